@@ -1,0 +1,130 @@
+// Package timer owns the table of protocol timers. The scheduler, the config and the trace all read it.
+package timer
+
+import (
+	"iter"
+	"strings"
+	"time"
+)
+
+// ID names a row of the table.
+type ID uint8
+
+// The timers. The zero ID is a plain delay, which has no row and leaves no trace.
+const (
+	T300 ID = iota + 1
+	T302
+	T3346
+	T3396
+	T3502
+	T3510
+	T3511
+	T3512
+	T3513
+	T3516
+	T3517
+	T3519
+	T3520
+	T3521
+	T3522
+	T3525
+	T3540
+	T3550
+	T3555
+	T3560
+	T3570
+	T3580
+	T3581
+	T3582
+	T3591
+	T3592
+	MobileReachable
+	ImplicitDeregistration
+	Inactivity
+	Response
+	count
+)
+
+// Row describes one timer.
+type Row struct {
+	Name    string
+	Default time.Duration // zero where a message always brings the value, so that it cannot be configured
+	Retries int           // how often the message that it guards is sent again
+	Runs    string        // the functions that run it
+	Purpose string
+	Clause  string
+}
+
+const (
+	s = time.Second
+	m = time.Minute
+)
+
+var table = [count]Row{
+	T300:  {"T300", 1 * s, 0, "UE", "waits for RRCSetup; broadcast in SIB1", "TS 38.331 §7.1.1"},
+	T302:  {"T302", 0, 0, "UE", "bars access after RRCReject", "TS 38.331 §7.1.1"},
+	T3346: {"T3346", 0, 0, "UE", "mobility management back-off", "TS 24.501 §5.3.9"},
+	T3396: {"T3396", 0, 0, "UE", "session management back-off, per DNN", "TS 24.501 §6.2.7"},
+	T3502: {"T3502", 12 * m, 0, "UE", "delays registration after five failed attempts", "TS 24.501 §10.2"},
+	T3510: {"T3510", 15 * s, 0, "UE", "waits for the answer to REGISTRATION REQUEST", "TS 24.501 §10.2"},
+	T3511: {"T3511", 10 * s, 0, "UE", "delays the next registration attempt", "TS 24.501 §10.2"},
+	T3512: {"T3512", 54 * m, 0, "UE", "periodic registration; sent by the AMF", "TS 24.501 §5.3.7"},
+	T3513: {"T3513", 4 * s, 2, "AMF", "waits for the answer to paging", "TS 24.501 §5.6.2.2"},
+	T3516: {"T3516", 30 * s, 0, "UE", "keeps RAND and RES* for a repeated challenge", "TS 24.501 §10.2"},
+	T3517: {"T3517", 15 * s, 0, "UE", "waits for the answer to SERVICE REQUEST", "TS 24.501 §10.2"},
+	T3519: {"T3519", 60 * s, 0, "UE", "keeps a SUCI for reuse", "TS 24.501 §10.2"},
+	T3520: {"T3520", 15 * s, 0, "UE", "waits for a new challenge after AUTHENTICATION FAILURE", "TS 24.501 §10.2"},
+	T3521: {"T3521", 15 * s, 4, "UE", "waits for DEREGISTRATION ACCEPT", "TS 24.501 §10.2"},
+	T3522: {"T3522", 6 * s, 4, "AMF", "waits for DEREGISTRATION ACCEPT", "TS 24.501 §10.2"},
+	T3525: {"T3525", 60 * s, 0, "UE", "bars service requests after five failed attempts", "TS 24.501 §10.2"},
+	T3540: {"T3540", 10 * s, 0, "UE", "waits for the network to release the connection", "TS 24.501 §5.3.1.3"},
+	T3550: {"T3550", 6 * s, 4, "AMF", "waits for REGISTRATION COMPLETE", "TS 24.501 §10.2"},
+	T3555: {"T3555", 6 * s, 4, "AMF", "waits for CONFIGURATION UPDATE COMPLETE", "TS 24.501 §10.2"},
+	T3560: {"T3560", 6 * s, 4, "AMF", "waits for the answer to authentication or security mode", "TS 24.501 §10.2"},
+	T3570: {"T3570", 6 * s, 4, "AMF", "waits for IDENTITY RESPONSE", "TS 24.501 §10.2"},
+	T3580: {"T3580", 16 * s, 4, "UE", "waits for the answer to PDU SESSION ESTABLISHMENT REQUEST", "TS 24.501 §10.3"},
+	T3581: {"T3581", 16 * s, 4, "UE", "waits for the answer to PDU SESSION MODIFICATION REQUEST", "TS 24.501 §10.3"},
+	T3582: {"T3582", 16 * s, 4, "UE", "waits for the answer to PDU SESSION RELEASE REQUEST", "TS 24.501 §10.3"},
+	T3591: {"T3591", 16 * s, 4, "SMF", "waits for PDU SESSION MODIFICATION COMPLETE", "TS 24.501 §10.3"},
+	T3592: {"T3592", 16 * s, 4, "SMF", "waits for PDU SESSION RELEASE COMPLETE", "TS 24.501 §10.3"},
+
+	MobileReachable:        {"mobile_reachable", 4 * m, 0, "AMF", "added to T3512: the silence after which a UE is not paged", "TS 24.501 §5.3.7"},
+	ImplicitDeregistration: {"implicit_deregistration", 4 * m, 0, "AMF", "the further silence after which a UE is deregistered", "TS 24.501 §5.3.7"},
+	Inactivity:             {"inactivity", 10 * s, 0, "gNB", "releases a connection that carries nothing", "TS 38.413 §8.3.2"},
+	Response:               {"response", 5 * s, 0, "network", "waits for an answer for which 3GPP names no timer", ""},
+}
+
+// Row returns the timer's description.
+func (id ID) Row() Row { return table[id] }
+
+func (id ID) String() string { return table[id].Name }
+
+// All yields every timer in the table's order.
+func All() iter.Seq[ID] {
+	return func(yield func(ID) bool) {
+		for id := ID(1); id < count && yield(id); id++ {
+		}
+	}
+}
+
+// Lookup finds a timer by its name, in either case.
+func Lookup(name string) (ID, bool) {
+	for id := range All() {
+		if strings.EqualFold(id.String(), name) {
+			return id, true
+		}
+	}
+	return 0, false
+}
+
+// Values holds the duration of every timer in one network.
+type Values [count]time.Duration
+
+// Defaults returns the table's durations.
+func Defaults() *Values {
+	var v Values
+	for id := range All() {
+		v[id] = id.Row().Default
+	}
+	return &v
+}
