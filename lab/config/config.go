@@ -1,0 +1,184 @@
+// Package config describes a network: its cells, core, data networks, UEs and subscribers.
+//
+// A Config comes from YAML files, by Load or Parse, or is built by hand and completed by Resolve. A zero field
+// means the default. So does a nil list, while an empty one means none. docs/config.md lists the defaults.
+//
+// A mismatch between a UE and the network, or between a gNB and the core, is not an error here: it is how one
+// sets up a failure to watch.
+package config
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// Config is a whole network.
+type Config struct {
+	Version     int
+	PLMN        ident.PLMN
+	Slices      []ident.SNSSAI // those that the core serves
+	Cells       []Cell
+	GNBs        []GNB
+	Core        Core
+	Networks    []Network
+	Security    Security
+	UEs         []UE
+	Subscribers []Subscriber
+	Timers      map[Timer]time.Duration // once resolved, every timer that can be set, spelt as in docs/config.md
+}
+
+// Timer is the name of a protocol timer, such as T3517 or inactivity, in either case.
+type Timer string
+
+// RAT is a radio access technology.
+type RAT string
+
+// The radio access technologies.
+const (
+	NR    RAT = "nr"
+	EUTRA RAT = "eutra"
+	WLAN  RAT = "wlan"
+)
+
+// ARFCN is a downlink channel: an NR-ARFCN, an EARFCN or a Wi-Fi channel number.
+type ARFCN uint32
+
+// Cell is one cell, or one Wi-Fi access point.
+type Cell struct {
+	Name      string
+	RAT       RAT
+	PLMN      ident.PLMN
+	TAC       ident.TAC
+	GNB       string // the name of its gNB; empty unless RAT is NR
+	Frequency ARFCN
+	Level     int // in dBm, as UEs receive it
+	Off       bool
+	Barred    bool
+	Delay     time.Duration // one way
+	Loss      float64       // the share of user data that is lost, 0 to 1
+}
+
+// Host is an IP address or a host name.
+type Host string
+
+// Addr returns the address, or false for a host name. It looks nothing up.
+func (h Host) Addr() (netip.Addr, bool) {
+	addr, err := netip.ParseAddr(string(h))
+	return addr, err == nil
+}
+
+// GNB is one gNB. Its cells name it.
+type GNB struct {
+	Name           string
+	ID             ident.GNBID // Value and Bits each have a default
+	Slices         []ident.SNSSAI
+	Address        Host // on N2 and N3
+	MaxConnections int  // beyond it the gNB answers RRCReject; 0 is no limit
+}
+
+// Core is the core network.
+type Core struct {
+	Name  string       // the network name sent to UEs
+	PLMNs []ident.PLMN // those that it serves
+	AMF   AMF
+	UPF   UPF
+	N3MTU int
+}
+
+// AMF is the access and mobility management function.
+type AMF struct {
+	ID      ident.AMFID // takes the default only if wholly zero
+	Address Host
+}
+
+// UPF is the user plane function.
+type UPF struct {
+	Address Host
+}
+
+// Network is a data network, known by its DNN or APN.
+type Network struct {
+	Name      ident.DNN
+	IPv4      netip.Prefix // not valid if the network has no IPv4
+	IPv6      netip.Prefix // likewise; each session gets a /64 of it
+	Slices    []ident.SNSSAI
+	MTU       int
+	DNS       []netip.Addr
+	Class     qos.Class // the 5QI of the default flow
+	QFI       qos.QFI
+	AMBR      qos.Rates
+	Emergency bool // serves sessions of the emergency request type
+	Host      bool // its gateway lives in the host's own network namespace
+}
+
+// GatewayIPv4 returns the first host address of IPv4, such as 10.45.0.1, or the zero Addr if there is none.
+func (n Network) GatewayIPv4() netip.Addr { return n.IPv4.Masked().Addr().Next() }
+
+// GatewayIPv6 returns the first host address of IPv6, such as fd00:45::1, or the zero Addr if there is none.
+func (n Network) GatewayIPv6() netip.Addr { return n.IPv6.Masked().Addr().Next() }
+
+// Security is the network's side of security.
+type Security struct {
+	Ciphering []security.Ciphering // the most preferred first
+	Integrity []security.Integrity
+	Keys      []security.HomeKey // the private keys that reveal SUCIs
+}
+
+// UE is what is in a device and its USIM or, with a Count above 1, in a range of devices that differ only in
+// name, IMSI and IMEISV.
+type UE struct {
+	Name             string // see NameAt
+	Count            int
+	IMSI             ident.IMSI // the first of the range
+	PLMN             ident.PLMN // the home network
+	K                security.Key128
+	OPc              security.Key128
+	OP               *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
+	SQN              security.SQN
+	IMEISV           ident.IMEISV   // the first of the range
+	Slices           []ident.SNSSAI // those that it requests
+	AccessIdentities []AccessIdentity
+	SUCI             SUCI
+	Ciphering        []security.Ciphering // those that it supports
+	Integrity        []security.Integrity
+	Cells            []string // the names of the cells that it can hear
+	Off              bool     // starts switched off
+	Sessions         []Session
+}
+
+// AccessIdentity is 1 (MPS), 2 (MCS) or an access class from 11 to 15 (TS 24.501 §4.5.2).
+type AccessIdentity uint8
+
+// SUCI says how a UE conceals its IMSI.
+type SUCI struct {
+	Scheme           ident.ProtectionScheme
+	KeyID            uint8
+	PublicKey        []byte // the home network's; nil under the null scheme
+	RoutingIndicator string // one to four digits
+}
+
+// Session is a PDU session that a UE opens once it has registered.
+type Session struct {
+	Network   ident.DNN // once resolved, empty only for an emergency session
+	Type      ident.SessionType
+	Slice     *ident.SNSSAI // nil leaves the choice to the network
+	Emergency bool
+}
+
+// Subscriber is what the network knows of one IMSI or, with a Count above 1, of consecutive ones.
+type Subscriber struct {
+	IMSI          ident.IMSI // the first of the range
+	Count         int
+	K             security.Key128
+	OPc           security.Key128
+	OP            *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
+	SQN           security.SQN
+	AMF           *uint16        // the authentication management field; never nil once resolved
+	Slices        []ident.SNSSAI // those subscribed to
+	DefaultSlices []ident.SNSSAI
+	Networks      []ident.DNN
+}
