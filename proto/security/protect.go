@@ -1,0 +1,157 @@
+package security
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/subtle"
+	"encoding/binary"
+
+	nas "github.com/free5gc/nas/security"
+	"github.com/free5gc/nas/security/snow3g"
+)
+
+// Keys are the chosen algorithms with the keys derived for them, for NAS or for RRC.
+// The zero value is null protection.
+type Keys struct {
+	Ciphering    Ciphering
+	Integrity    Integrity
+	CipheringKey Key128
+	IntegrityKey Key128
+}
+
+// Cipher enciphers or deciphers data in place.
+func (k Keys) Cipher(count Count, bearer Bearer, direction Direction, data []byte) {
+	k.Ciphering.Apply(k.CipheringKey, count, bearer, direction, data)
+}
+
+// MAC returns the NAS-MAC or MAC-I of data.
+func (k Keys) MAC(count Count, bearer Bearer, direction Direction, data []byte) [4]byte {
+	return k.Integrity.MAC(k.IntegrityKey, count, bearer, direction, data)
+}
+
+// Verify reports whether a received MAC is right for data. Under NIA0 the receiver does not check it
+// (TS 33.501 §D.1). Under an unsupported algorithm no MAC is right.
+func (k Keys) Verify(count Count, bearer Bearer, direction Direction, data []byte, mac [4]byte) bool {
+	if k.Integrity == NIA0 {
+		return true
+	}
+	want := k.MAC(count, bearer, direction, data)
+	return k.Integrity.Supported() && subtle.ConstantTimeCompare(want[:], mac[:]) == 1
+}
+
+// Apply enciphers or deciphers data in place. An unsupported algorithm zeroes the data,
+// so that nothing meant to be ciphered can leave in clear.
+func (c Ciphering) Apply(key Key128, count Count, bearer Bearer, direction Direction, data []byte) {
+	c.apply(newInput(key, count, bearer, direction), data, 8*len(data))
+}
+
+// MAC returns the message authentication code of data. It is zero under NIA0 and under an unsupported
+// algorithm, so check a received one with Keys.Verify.
+func (i Integrity) MAC(key Key128, count Count, bearer Bearer, direction Direction, data []byte) [4]byte {
+	return i.mac(newInput(key, count, bearer, direction), data, 8*len(data))
+}
+
+// input is what every algorithm takes beside the message, cut to its width.
+type input struct {
+	key       Key128
+	count     uint32
+	bearer    uint8
+	direction uint8
+}
+
+func newInput(key Key128, count Count, bearer Bearer, direction Direction) input {
+	return input{key, uint32(count), uint8(bearer) & 0x1f, uint8(direction) & 1}
+}
+
+// apply works on the first bits of data. It calls the library's algorithms and not its dispatcher, which
+// logs; they never return an error.
+func (c Ciphering) apply(in input, data []byte, bits int) {
+	if bits == 0 {
+		return
+	}
+	switch c {
+	case NEA0:
+	case NEA1:
+		out, _ := nas.NEA1(in.key, in.count, uint32(in.bearer), uint32(in.direction), data, uint32(bits))
+		copy(data, out)
+	case NEA2:
+		block, first := in.aes()
+		cipher.NewCTR(block, first[:]).XORKeyStream(data, data)
+	case NEA3:
+		out, _ := nas.NEA3(in.key, in.count, in.bearer, in.direction, data, uint32(bits))
+		copy(data, out)
+	default:
+		clear(data)
+	}
+}
+
+// mac works on the first bits of data, whose last octet must be padded with zeros.
+func (i Integrity) mac(in input, data []byte, bits int) [4]byte {
+	switch i {
+	case NIA1:
+		if bits == 0 {
+			return in.emptyNIA1()
+		}
+		mac, _ := nas.NIA1(in.key, in.count, in.bearer, uint32(in.direction), data, uint64(bits))
+		return [4]byte(mac)
+	case NIA2:
+		return in.cmac(data, bits)
+	case NIA3:
+		mac, _ := nas.NIA3(in.key, in.count, in.bearer, in.direction, data, uint32(bits))
+		return [4]byte(mac)
+	}
+	return [4]byte{}
+}
+
+// emptyNIA1 stands in where the library panics. With no message the polynomial of UIA2 is zero,
+// which leaves the fifth word of the keystream.
+func (in input) emptyNIA1() (mac [4]byte) {
+	var key [4]uint32
+	for i := range key {
+		key[3-i] = binary.BigEndian.Uint32(in.key[4*i:])
+	}
+	fresh, direction := uint32(in.bearer)<<27, uint32(in.direction)
+	iv := [4]uint32{fresh ^ direction<<15, in.count ^ direction<<31, fresh, in.count}
+	binary.BigEndian.PutUint32(mac[:], snow3g.GetKeyStream(key, iv, 5)[4])
+	return mac
+}
+
+// aes returns the cipher and the block COUNT, BEARER, DIRECTION, zeros with which both
+// 128-EEA2 and 128-EIA2 start (TS 33.401 §B.1.3, §B.2.3).
+func (in input) aes() (cipher.Block, *[aes.BlockSize]byte) {
+	block, _ := aes.NewCipher(in.key[:]) // only a key of the wrong size fails
+	var first [aes.BlockSize]byte
+	binary.BigEndian.PutUint32(first[:], in.count)
+	first[4] = in.bearer<<3 | in.direction<<2
+	return block, &first
+}
+
+// cmac is the CMAC of NIST SP 800-38B over the first 64 bits of the starting block and then the message.
+// Unlike the libraries' it takes a length in bits and does not copy the message.
+func (in input) cmac(data []byte, bits int) [4]byte {
+	block, state := in.aes()
+	data = data[:(bits+7)/8]
+	data = data[copy(state[8:], data):]
+	for len(data) > 0 {
+		block.Encrypt(state[:], state[:])
+		data = data[subtle.XORBytes(state[:], state[:], data):]
+	}
+
+	var subkey [aes.BlockSize]byte
+	block.Encrypt(subkey[:], subkey[:])
+	double(&subkey)
+	if used := (64 + bits) % 128; used != 0 {
+		state[used/8] ^= 0x80 >> (used % 8)
+		double(&subkey)
+	}
+	subtle.XORBytes(state[:], state[:], subkey[:])
+	block.Encrypt(state[:], state[:])
+	return [4]byte(state[:])
+}
+
+// double multiplies by x in GF(2^128).
+func double(b *[aes.BlockSize]byte) {
+	high, low := binary.BigEndian.Uint64(b[:]), binary.BigEndian.Uint64(b[8:])
+	binary.BigEndian.PutUint64(b[:], high<<1|low>>63)
+	binary.BigEndian.PutUint64(b[8:], low<<1^high>>63*0x87)
+}
