@@ -1,7 +1,7 @@
 // Package nrrrc encodes and decodes the NR RRC messages of TS 38.331 that cellrig uses.
 //
 // Each message is a small struct that holds what a network with no physical layer acts on. Encode fills in the
-// other mandatory fields; Decode checks them and leaves them out; Describe shows everything.
+// other mandatory fields; Decode reads them and leaves them out; Describe shows everything.
 package nrrrc
 
 import (
@@ -65,7 +65,7 @@ type SetupComplete struct {
 	STMSI         *ident.STMSI5G // never together with STMSIPart2
 }
 
-// SecurityModeCommand starts access stratum security.
+// SecurityModeCommand starts access stratum security. Spare algorithms pass both ways, for the UE to refuse.
 type SecurityModeCommand struct {
 	Transaction Transaction
 	Ciphering   security.Ciphering
@@ -103,6 +103,10 @@ type CapabilityContainer struct {
 // DRBID identifies a data radio bearer of a UE: 1 to 32.
 type DRBID uint8
 
+// MaxDRB is how many data radio bearers a UE can have. It is also the highest DRBID that Encode can set up or
+// release, since it puts bearer n on logical channel n+3.
+const MaxDRB DRBID = 29
+
 // DRB adds a data radio bearer, or changes the QoS flows mapped to one.
 type DRB struct {
 	ID             DRBID
@@ -111,6 +115,9 @@ type DRB struct {
 	AddFlows       []qos.QFI
 	ReleaseFlows   []qos.QFI
 	Unacknowledged bool // RLC UM, not AM
+	// Existing marks a change to a bearer that the UE has. What TS 38.331 allows only at set-up is then left
+	// out, the RLC mode included. With a zero Session, the mapping of flows is left out too.
+	Existing bool
 }
 
 // Reconfiguration adds, changes and releases radio bearers.
