@@ -41,7 +41,8 @@ func (n *Namespace) probe() error {
 // Namespace is a network namespace. Its methods are safe for concurrent use.
 type Namespace struct {
 	path    string
-	private bool // made by NewNamespace, so its main routing table is ours
+	current bool // the process's own, which needs no entering
+	private bool // no one else uses it, so its main routing table is ours
 
 	mu     sync.RWMutex
 	handle netns.NsHandle
@@ -49,7 +50,7 @@ type Namespace struct {
 
 // Current returns the namespace that the process runs in.
 func Current() *Namespace {
-	return &Namespace{path: fmt.Sprintf("/proc/%d/ns/net", os.Getpid()), handle: netns.None()}
+	return &Namespace{path: fmt.Sprintf("/proc/%d/ns/net", os.Getpid()), current: true, handle: netns.None()}
 }
 
 // NewNamespace makes a namespace with its loopback up. It has no name and no mount, so it ends with Close or
@@ -98,7 +99,7 @@ func (n *Namespace) Close() error {
 // Do runs f on a thread inside the namespace and waits for it. Sockets that f opens and processes that it
 // starts stay in the namespace; goroutines that it starts are not in it.
 func (n *Namespace) Do(f func() error) error {
-	if !n.private {
+	if n.current {
 		// The caller may itself be inside another Do, but a fresh thread is always at home.
 		return onThread(nil, f)
 	}
