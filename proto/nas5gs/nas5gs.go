@@ -1,23 +1,172 @@
 // Package nas5gs encodes and decodes the 5GMM and 5GSM messages of TS 24.501, in both directions.
+//
+// github.com/free5gc/nas writes and reads the messages, but does not handle errors as clause 7 asks. So Decode
+// first frames the IEs, and hands over only those that have a field here and are whole, new and of a known length.
+//
+// In a message, the zero value of an optional field is an absent IE. Where zero is a legal value, the field is a
+// pointer.
 package nas5gs
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 )
 
 // Message is a pointer to one of this package's messages.
 type Message interface {
 	proto.Message
 	messageType() uint8
+	encode(*encoder) error
+	decode(*decoder) error
 }
 
-// Encode returns the plain message.
-func Encode(m Message) ([]byte, error) { return nil, errors.ErrUnsupported }
+// Encode returns the plain message. A value that its IE cannot hold is an error, except that timers and bit rates
+// are rounded up.
+func Encode(m Message) ([]byte, error) {
+	if m == nil {
+		return nil, errors.New("there is no message to encode")
+	}
+	e := new(encoder)
+	e.out = *bytes.NewBuffer(e.space[:0])
+	e.fail(m.encode(e))
+	if e.err != nil {
+		return nil, fmt.Errorf("encoding %s: %w", m.MessageName(), e.err)
+	}
+	// The library has a type of its own for each message's header, so it is left blank there and filled in here.
+	b := e.out.Bytes()
+	if sm, ok := m.(SMMessage); ok {
+		b[0], b[1], b[2], b[3] = epdSM, byte(sm.Header().PSI), byte(sm.Header().PTI), m.messageType()
+	} else {
+		b[0], b[1], b[2] = epdMM, byte(Plain), m.messageType()
+	}
+	return b, nil
+}
 
-// Decode reads a plain 5GMM or 5GSM message.
-func Decode(b []byte) (Message, error) { return nil, errors.ErrUnsupported }
+// Decode reads a plain 5GMM or 5GSM message, which then shares no memory with b. Optional IEs that are unknown,
+// repeated or malformed are left out (§7.6, §7.7).
+//
+// The errors that call for an answer are *MandatoryError (cause #96), and *UnknownMessageError and
+// *proto.UnsupportedError (both #97). After any other, the message is to be ignored.
+func Decode(b []byte) (Message, error) {
+	l, header, err := identify(b)
+	if err != nil {
+		return nil, err
+	}
+	d := new(decoder)
+	d.framed = append(d.space[:0], header...)
+	m := l.blank(header)
+	if err = l.Walk(nasframe.FiveGS, b[len(header):], d.take); err == nil {
+		err = m.decode(d)
+	}
+	if err != nil {
+		return nil, &MandatoryError{Message: l.blank(header), Err: err}
+	}
+	return m, nil
+}
 
-// Describe lays a message out for reading.
-func Describe(b []byte) (proto.Description, error) { return proto.Description{}, errors.ErrUnsupported }
+// firstSMType divides the message types of 5GMM from those of 5GSM (§9.7).
+const firstSMType = 0xc0
+
+// identify returns the layout and the header of a plain message.
+func identify(b []byte) (*layout, []byte, error) {
+	p, err := Unwrap(b)
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.Header != Plain {
+		return nil, nil, fmt.Errorf("the message is not plain but %v", p.Header)
+	}
+	isSM, header := b[0] == epdSM, b[:mmHeaderLength]
+	if isSM {
+		if len(b) < smHeaderLength {
+			return nil, nil, ErrTooShort
+		}
+		header = b[:smHeaderLength]
+	}
+	messageType := header[len(header)-1]
+	if isSM == (messageType >= firstSMType) {
+		if l := layouts[messageType]; l != nil {
+			return l, header, nil
+		}
+		if name, ok := unsupported[messageType]; ok {
+			return nil, nil, &proto.UnsupportedError{Message: name}
+		}
+	}
+	unknown := &UnknownMessageError{Type: messageType}
+	if isSM {
+		unknown.SM = new(parseSMHeader(header))
+	}
+	return nil, nil, unknown
+}
+
+func parseSMHeader(b []byte) SMHeader { return SMHeader{PSI: ident.PSI(b[1]), PTI: PTI(b[2])} }
+
+// blank returns a message that has only its header.
+func (l *layout) blank(header []byte) Message {
+	m := l.newMessage()
+	if sm, ok := m.(SMMessage); ok {
+		*sm.Header() = parseSMHeader(header)
+	}
+	return m
+}
+
+// commonLength is room for most messages, which then need no buffer apart from their encoder or decoder.
+const commonLength = 128
+
+// encoder takes the library's output and keeps the first error.
+type encoder struct {
+	out   bytes.Buffer
+	err   error
+	space [commonLength]byte
+}
+
+func (e *encoder) fail(err error) {
+	if e.err == nil {
+		e.err = err
+	}
+}
+
+// has reports whether there is an IE to write, and fails if the value's length is wrong for it.
+func (e *encoder) has(s *spec, value []byte) bool {
+	switch n := len(value); {
+	case n == 0 && s.IEI != 0:
+	case n >= s.Min && n <= s.Max:
+		return true
+	case s.Min == s.Max:
+		e.fail(fmt.Errorf("%s has %d octets, not %d", s.Name, n, s.Min))
+	default:
+		e.fail(fmt.Errorf("%s has %d octets, not %d to %d", s.Name, n, s.Min, s.Max))
+	}
+	return false
+}
+
+// within returns a number for a field of the message, and fails if it is above the highest that the field takes.
+func within[T ~uint8 | ~uint16 | ~uint32 | ~int](e *encoder, name string, v, highest T) uint8 {
+	if v > highest {
+		e.fail(fmt.Errorf("%s is %d, and cannot be above %d", name, uint64(v), uint64(highest)))
+	}
+	return uint8(v)
+}
+
+// decoder gathers the IEs of a message that are to be read.
+type decoder struct {
+	framed []byte // the message for the library
+	aside  []byte // the value of the one IE of the message that the library cannot read
+	space  [commonLength]byte
+}
+
+func (d *decoder) take(ie nasframe.IE) {
+	switch {
+	case ie.Fault != nasframe.None:
+	case ie.Spec == ieRejectedNSSAIInReject, ie.Spec == ieAddress:
+		// The library lacks the first, and refuses the second when it holds the SMF's link-local address.
+		d.aside = ie.Value
+	default:
+		d.framed = ie.Spec.Append(d.framed, ie.Value)
+	}
+}

@@ -58,6 +58,7 @@ type SessionEstablishmentAccept struct {
 	Flows      []FlowDescription
 	PCO        nasie.PCO
 	DNN        ident.DNN
+	QoSError   SMCause // set by Decode, and never sent: why Flows or EPSBearers could not be read
 }
 
 // SessionEstablishmentReject is TS 24.501 §8.3.3.
@@ -76,6 +77,7 @@ type SessionModificationRequest struct {
 	Flows      []FlowDescription
 	EPSBearers []MappedEPSBearer
 	PCO        nasie.PCO
+	QoSError   SMCause // set by Decode, and never sent: why Rules, Flows or EPSBearers could not be read
 }
 
 // SessionModificationReject is TS 24.501 §8.3.8.
@@ -95,6 +97,7 @@ type SessionModificationCommand struct {
 	EPSBearers []MappedEPSBearer
 	Flows      []FlowDescription
 	PCO        nasie.PCO
+	QoSError   SMCause // set by Decode, and never sent: why Rules, Flows or EPSBearers could not be read
 }
 
 // SessionModificationComplete is TS 24.501 §8.3.10.

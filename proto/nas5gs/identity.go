@@ -1,0 +1,249 @@
+package nas5gs
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/cellrig/cellrig/proto/ident"
+)
+
+// The first octet of a 5GS mobile identity (TS 24.501 §9.11.3.4).
+const (
+	identityTypeMask = 0x07
+	oddDigits        = 0x08
+	noDigit          = 0xf0
+
+	supiFormatNAI = 1
+	supiFormatGCI = 2
+	supiFormatGLI = 3
+)
+
+const (
+	gutiLength       = 11
+	stmsiLength      = 7
+	suciHeaderLength = 8
+	imeiDigits       = 15
+	imeisvDigits     = 16
+)
+
+func (e *encoder) identity(id *MobileIdentity) []byte {
+	if len(id.Octets) > 0 {
+		return id.Octets
+	}
+	switch id.Type {
+	case IdentityNone:
+		return []byte{byte(IdentityNone)}
+	case IdentitySUCI:
+		if id.NAI != "" {
+			return append([]byte{supiFormatNAI<<4 | byte(IdentitySUCI)}, id.NAI...)
+		}
+		return e.suci(&id.SUCI)
+	case IdentityGUTI:
+		return new(e.guti(id.GUTI))[:]
+	case IdentitySTMSI:
+		return new(e.stmsi(id.STMSI))[:]
+	case IdentityIMEI:
+		return e.equipment(IdentityIMEI, string(id.IMEI), imeiDigits)
+	case IdentityIMEISV:
+		return e.equipment(IdentityIMEISV, string(id.IMEISV), imeisvDigits)
+	}
+	e.fail(fmt.Errorf("an identity of type %v needs its Octets", id.Type))
+	return nil
+}
+
+// parseIdentity reads a value of one octet or more.
+func parseIdentity(b []byte) (id MobileIdentity, err error) {
+	switch id.Type = IdentityType(b[0] & identityTypeMask); id.Type {
+	case IdentityNone:
+	case IdentitySUCI:
+		switch format := b[0] >> 4 & 7; {
+		case format == supiFormatNAI && len(b) > 1:
+			id.NAI = string(b[1:])
+		case format == supiFormatGCI, format == supiFormatGLI:
+			id.Octets = b
+		default:
+			id.SUCI, err = parseSUCI(b)
+		}
+	case IdentityGUTI:
+		id.GUTI, err = parseGUTI(b)
+	case IdentitySTMSI:
+		id.STMSI, err = parseSTMSI(b)
+	case IdentityIMEI:
+		id.IMEI, err = parseEquipment[ident.IMEI](b, IdentityIMEI, imeiDigits)
+	case IdentityIMEISV:
+		id.IMEISV, err = parseEquipment[ident.IMEISV](b, IdentityIMEISV, imeisvDigits)
+	default:
+		id.Octets = b
+	}
+	return id, err
+}
+
+// parseRegistrant reads the identity of a UE that registers or deregisters, which cannot be none.
+func parseRegistrant(b []byte) (MobileIdentity, error) {
+	if len(b) < shortestRegistrant {
+		return MobileIdentity{}, fmt.Errorf("the 5GS mobile identity has only %d octets", len(b))
+	}
+	id, err := parseIdentity(b)
+	if err == nil && id.Type == IdentityNone {
+		err = errNoIdentity
+	}
+	return id, err
+}
+
+func (e *encoder) registrant(id *MobileIdentity) []byte {
+	b := e.identity(id)
+	if len(b) < shortestRegistrant {
+		e.fail(errNoIdentity)
+	}
+	return b
+}
+
+const shortestRegistrant = 4
+
+var errNoIdentity = errors.New("the 5GS mobile identity holds no identity")
+
+func checkIdentity(b []byte, want IdentityType, length int) error {
+	if got := IdentityType(b[0] & identityTypeMask); got != want {
+		return fmt.Errorf("the identity is of type %v, not %v", got, want)
+	}
+	if len(b) < length {
+		return fmt.Errorf("the %v has %d octets and needs %d", want, len(b), length)
+	}
+	return nil
+}
+
+func (e *encoder) plmn(dst []byte, p ident.PLMN) []byte {
+	if p.IsZero() {
+		e.fail(errors.New("a PLMN is missing"))
+	}
+	octets := p.NAS()
+	return append(dst, octets[:]...)
+}
+
+func isDecimal(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// noRoutingIndicator is sent by a UE that has none.
+const noRoutingIndicator = "0"
+
+func (e *encoder) suci(s *ident.SUCI) []byte {
+	routing := cmp.Or(s.RoutingIndicator, noRoutingIndicator)
+	if len(routing) > 4 || !isDecimal(routing) {
+		e.fail(fmt.Errorf("routing indicator %q is not one to four digits", routing))
+	}
+	if len(s.Output) == 0 {
+		e.fail(errors.New("the SUCI has no scheme output"))
+	}
+	b := append(make([]byte, 0, suciHeaderLength+len(s.Output)), byte(IdentitySUCI))
+	b = ident.AppendTBCD(e.plmn(b, s.Home), routing)
+	if len(routing) <= 2 {
+		b = append(b, 0xff)
+	}
+	return append(append(b, within(e, "protection scheme", s.Scheme, 0xf), s.KeyID), s.Output...)
+}
+
+func parseSUCI(b []byte) (ident.SUCI, error) {
+	if err := checkIdentity(b, IdentitySUCI, suciHeaderLength+1); err != nil {
+		return ident.SUCI{}, err
+	}
+	home, err := ident.PLMNFromNAS([3]byte(b[1:]))
+	if err != nil {
+		return ident.SUCI{}, err
+	}
+	routing, err := ident.ParseTBCD(b[4:6])
+	if err != nil {
+		return ident.SUCI{}, fmt.Errorf("routing indicator: %w", err)
+	}
+	return ident.SUCI{
+		Home: home, RoutingIndicator: cmp.Or(routing, noRoutingIndicator),
+		Scheme: ident.ProtectionScheme(b[6] & 0xf), KeyID: b[7], Output: b[suciHeaderLength:],
+	}, nil
+}
+
+func (e *encoder) stmsi(s ident.STMSI5G) [stmsiLength]byte {
+	within(e, "AMF set ID", s.Set, 0x3ff)
+	within(e, "AMF pointer", s.Pointer, 0x3f)
+	var b [8]byte
+	binary.BigEndian.PutUint64(b[:], s.Uint48())
+	b[1] = noDigit | byte(IdentitySTMSI)
+	return [stmsiLength]byte(b[1:])
+}
+
+func stmsiAt(b []byte) ident.STMSI5G {
+	return ident.STMSI5GFromUint48(uint64(binary.BigEndian.Uint16(b))<<32 | uint64(binary.BigEndian.Uint32(b[2:])))
+}
+
+func parseSTMSI(b []byte) (ident.STMSI5G, error) {
+	if err := checkIdentity(b, IdentitySTMSI, stmsiLength); err != nil {
+		return ident.STMSI5G{}, err
+	}
+	return stmsiAt(b[1:]), nil
+}
+
+func (e *encoder) guti(g ident.GUTI5G) (b [gutiLength]byte) {
+	short := e.stmsi(g.STMSI())
+	b[0], b[4] = noDigit|byte(IdentityGUTI), g.GUAMI.AMF.Region
+	e.plmn(b[:1], g.GUAMI.PLMN)
+	copy(b[5:], short[1:])
+	return b
+}
+
+func parseGUTI(b []byte) (ident.GUTI5G, error) {
+	if err := checkIdentity(b, IdentityGUTI, gutiLength); err != nil {
+		return ident.GUTI5G{}, err
+	}
+	plmn, err := ident.PLMNFromNAS([3]byte(b[1:]))
+	if err != nil {
+		return ident.GUTI5G{}, err
+	}
+	s := stmsiAt(b[5:])
+	amf := ident.AMFID{Region: b[4], Set: s.Set, Pointer: s.Pointer}
+	return ident.GUTI5G{GUAMI: ident.GUAMI{PLMN: plmn, AMF: amf}, TMSI: s.TMSI}, nil
+}
+
+type gutiShape = struct {
+	Iei   uint8
+	Len   uint16
+	Octet [gutiLength]uint8
+}
+
+func putGUTI[T ~gutiShape](e *encoder, dst **T, g ident.GUTI5G) {
+	if !g.IsZero() {
+		*dst = &T{ieGUTI.IEI, gutiLength, e.guti(g)}
+	}
+}
+
+func getGUTI[T ~gutiShape](ie *T) (g ident.GUTI5G) {
+	if ie != nil {
+		octets := gutiShape(*ie).Octet
+		g, _ = parseGUTI(octets[:]) // a malformed one is absent
+	}
+	return g
+}
+
+// equipment returns an IMEI or an IMEISV, whose first digit shares an octet with the type.
+func (e *encoder) equipment(t IdentityType, digits string, count int) []byte {
+	b := make([]byte, count/2+1)
+	if len(digits) != count || !isDecimal(digits) {
+		e.fail(fmt.Errorf("%v %q is not %d digits", t, digits, count))
+		return b
+	}
+	b[0] = digits[0]<<4 | byte(count%2)*oddDigits | byte(t)
+	return ident.AppendTBCD(b[:1], digits[1:])
+}
+
+func parseEquipment[T ~string](b []byte, t IdentityType, count int) (T, error) {
+	length := count/2 + 1
+	if err := checkIdentity(b, t, length); err != nil {
+		return "", err
+	}
+	rest, err := ident.ParseTBCD(b[1:length])
+	if err != nil || b[0]>>4 > 9 || len(rest) != count-1 {
+		return "", fmt.Errorf("%v %x is not %d digits", t, b, count)
+	}
+	return T(string(rune('0'+b[0]>>4)) + rest), nil
+}
