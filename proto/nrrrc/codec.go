@@ -48,6 +48,7 @@ func Decode(c Channel, b []byte) (Message, error) {
 
 // Describe returns the whole ASN.1 value of a message that came on a channel, as JSON in the manner of X.697:
 // octets and bits in hex, items by name, and contained values decoded. It knows the same messages as Decode.
+// A contained value that is damaged is shown as its octets, with an "error".
 func Describe(c Channel, b []byte) (proto.Description, error) {
 	var fields []byte
 	m, _, err := open(c, func(v uper.Value) (err error) {

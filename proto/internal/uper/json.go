@@ -69,3 +69,11 @@ func (w *jsonWriter) item(name string, index int, names string) {
 func (w *jsonWriter) unknown(index int, octets []byte) {
 	w.hex("unknown extension "+strconv.Itoa(index), octets)
 }
+
+// undecoded writes the octets of a contained value, with the reason that they are not shown decoded.
+func (w *jsonWriter) undecoded(name string, octets []byte, reason string) {
+	w.open(name, '{')
+	w.hex("value", octets)
+	w.string("error", reason)
+	w.close()
+}

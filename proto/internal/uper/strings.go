@@ -57,30 +57,6 @@ func (c *Codec) Octets(name string, v *[]byte, lo, hi int) {
 	}
 }
 
-// Containing codes an OCTET STRING (CONTAINING T), which stays octets. Only Describe looks inside, with a T
-// from inner; if that fails, it shows the octets and the error, since the outer value is still sound.
-func (c *Codec) Containing(name string, v *[]byte, inner func() Value) {
-	if c.json == nil {
-		c.Octets(name, v, 0, Unbounded)
-		return
-	}
-	c.field = name
-	if *v, _ = c.readString(8, 0, Unbounded); c.err != nil {
-		return
-	}
-	sub := Codec{bitBuffer: bitBuffer{data: *v}, decoding: true, depth: c.depth, items: c.items, json: new(jsonWriter)}
-	inner().Code(&sub, name)
-	c.items = sub.items
-	c.json.open(name, '{')
-	if sub.err == nil {
-		c.json.raw("containing", string(sub.json.text))
-	} else {
-		c.json.hex("value", *v)
-		c.json.string("error", sub.err.Error())
-	}
-	c.json.close()
-}
-
 // writeString writes n units, of one bit or eight, with their length.
 func (c *Codec) writeString(src []byte, n, unit, lo, hi int) {
 	for s := (size{lo: lo, hi: hi, total: n}); !s.ended && c.err == nil; {
