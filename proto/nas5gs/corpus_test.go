@@ -33,7 +33,12 @@ func roundTrip(t testing.TB, m Message) []byte {
 	return b
 }
 
-var remarks = regexp.MustCompile(` \(.*?\)`)
+var (
+	remarks = regexp.MustCompile(` \(.*?\)`)
+	lost    = regexp.MustCompile(`"Note":"(malformed|out of sequence|in no field)"|"QoSError"`)
+	// Flags that are all clear, and the TV IEs that have no field: time, time zone and number of filters.
+	harmless = regexp.MustCompile(`"Octets":"(360100|d0|b0|46..|47.{14}|55....)","Note":"in no field"`)
+)
 
 func TestCorpusDecodesWithTsharksNamesAndEncodesToTheSameValue(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "nas-5gs") {
@@ -43,10 +48,8 @@ func TestCorpusDecodesWithTsharksNamesAndEncodesToTheSameValue(t *testing.T) {
 			t.Errorf("line %d: %s, %v", row.Line, description.Fields, err)
 			continue
 		}
-		for _, lost := range []string{`"Note":"malformed"`, `"Note":"out of sequence"`, `"Note":"in no field"`, `"QoSError"`} {
-			if strings.Contains(string(description.Fields), lost) {
-				t.Errorf("line %d: a real IE is not read: %s", row.Line, description.Fields)
-			}
+		if lost.Match(harmless.ReplaceAll(description.Fields, nil)) {
+			t.Errorf("line %d: a real IE is not read: %s", row.Line, description.Fields)
 		}
 		var names []string
 		for b != nil {

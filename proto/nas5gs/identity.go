@@ -154,9 +154,10 @@ func parseSUCI(b []byte) (ident.SUCI, error) {
 	if err != nil {
 		return ident.SUCI{}, err
 	}
-	routing, err := ident.ParseTBCD(b[4:6])
-	if err != nil {
-		return ident.SUCI{}, fmt.Errorf("routing indicator: %w", err)
+	// There are UEs that put the filler before the digit.
+	routing := strings.ReplaceAll(halves(b[4:6]), "f", "")
+	if !isDecimal(routing) {
+		return ident.SUCI{}, fmt.Errorf("routing indicator %x is not decimal digits", b[4:6])
 	}
 	return ident.SUCI{
 		Home: home, RoutingIndicator: cmp.Or(routing, noRoutingIndicator),
@@ -241,9 +242,19 @@ func parseEquipment[T ~string](b []byte, t IdentityType, count int) (T, error) {
 	if err := checkIdentity(b, t, length); err != nil {
 		return "", err
 	}
-	rest, err := ident.ParseTBCD(b[1:length])
-	if err != nil || b[0]>>4 > 9 || len(rest) != count-1 {
+	digits := halves(b[:length])[1 : 1+count] // whatever stands for the end mark: there are UEs that send 0
+	if !isDecimal(digits) {
 		return "", fmt.Errorf("%v %x is not %d digits", t, b, count)
 	}
-	return T(string(rune('0'+b[0]>>4)) + rest), nil
+	return T(digits), nil
+}
+
+// halves returns a hexadecimal digit for each half octet, low half first.
+func halves(b []byte) string {
+	const digits = "0123456789abcdef"
+	text := make([]byte, 0, imeisvDigits+2)
+	for _, octet := range b {
+		text = append(text, digits[octet&0xf], digits[octet>>4])
+	}
+	return string(text)
 }
