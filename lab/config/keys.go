@@ -1,0 +1,249 @@
+package config
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// This file is the table of keys. configs/cellrig.schema.json and docs/config.md follow it, and tests hold them to it.
+
+const (
+	version            = 1
+	maxCount           = 100_000_000
+	maxSlices          = 1024 // maxnoofSliceItems, TS 38.413 §9.4.7
+	maxPLMNs           = 12   // maxnoofPLMNs, likewise
+	maxRequestedSlices = 8    // TS 24.501 §9.11.3.37
+	maxNetworks        = 200
+	maxNRARFCN         = 3279165 // TS 38.331 §6.4
+)
+
+func configForm(c *Config) form {
+	plmn := func(p *ident.PLMN) form { return plmnForm(p, &c.PLMN) }
+	return mapping{keys: []key{
+		{"version", versionForm(&c.Version)},
+		{"plmn", plmn(&c.PLMN)},
+		{"slices", slicesForm(&c.Slices).notEmpty()},
+		{"cells", listOf(&c.Cells, func(cell *Cell) form { return cellForm(cell, plmn(&cell.PLMN)) })},
+		{"gnbs", listOf(&c.GNBs, gnbForm)},
+		{"core", mapping{keys: []key{
+			{"name", word(&c.Core.Name, "1 to 64 printable characters", isNetworkName)},
+			{"plmns", listOf(&c.Core.PLMNs, plmn).notEmpty().atMost(maxPLMNs)},
+			{"amf", amfForm(&c.Core.AMF)},
+			{"upf", mapping{keys: []key{{"address", hostForm(&c.Core.UPF.Address)}}}},
+			{"n3_mtu", number(&c.Core.N3MTU, 576, math.MaxUint16)},
+		}}},
+		{"networks", listOf(&c.Networks, networkForm).atMost(maxNetworks)},
+		{"security", mapping{keys: []key{
+			{"ciphering", cipheringForm(&c.Security.Ciphering)},
+			{"integrity", integrityForm(&c.Security.Integrity)},
+			{"keys", listOf(&c.Security.Keys, homeKeyForm).atMost(math.MaxUint8)},
+		}}},
+		{"ues", listOf(&c.UEs, func(u *UE) form { return ueForm(u, plmn(&u.PLMN)) })},
+		{"subscribers", listOf(&c.Subscribers, subscriberForm)},
+		{"timers", timersForm{&c.Timers}},
+	}}
+}
+
+func versionForm(v *int) form {
+	return number(v, version, version).wanting("1, the only version of the config that this cellrig reads")
+}
+
+// plmnForm takes a missing MCC or MNC from the top-level PLMN.
+func plmnForm(p, top *ident.PLMN) form {
+	start := cmp.Or(*p, *top, defaultPLMN)
+	mcc, mnc := start.MCC(), start.MNC()
+	return mapping{absent: p.IsZero(), keys: []key{
+		{"mcc", decimalDigits(&mcc, 3, 3, `three digits, such as "001"`)},
+		{"mnc", decimalDigits(&mnc, 2, 3, `two or three digits, such as "01"`)},
+	}, finish: func() string {
+		*p = ident.MustPLMN(mcc, mnc)
+		return ""
+	}}
+}
+
+func slicesForm(v *[]ident.SNSSAI) list { return listOf(v, sliceForm).atMost(maxSlices) }
+
+func sliceForm(s *ident.SNSSAI) form {
+	sst := s.SST()
+	var sd *uint32
+	if value, ok := s.SD(); ok {
+		sd = &value
+	}
+	return mapping{keys: []key{
+		{"sst", number(&sst, 0, math.MaxUint8)},
+		{"sd", optionalOf(&sd, func(v *uint32) form { return hexNumber(v, 6, "010203") })},
+	}, start: func() { sst = defaultSST }, finish: func() string {
+		if *s = ident.Slice(sst); sd != nil {
+			*s = s.WithSD(*sd)
+		}
+		return ""
+	}}
+}
+
+func cellForm(c *Cell, plmn form) form {
+	return mapping{keys: []key{
+		{"name", nameForm(&c.Name)},
+		{"rat", oneOf(&c.RAT, "nr, eutra or wlan", NR, EUTRA, WLAN)},
+		{"plmn", plmn},
+		{"tac", number(&c.TAC, 1, 1<<24-1)},
+		{"gnb", nameForm(&c.GNB)},
+		{"frequency", number(&c.Frequency, 1, maxNRARFCN).wanting("a channel number (ARFCN) from 1 to 3279165")},
+		{"level", number(&c.Level, -156, -1).wanting("a whole number of dBm from -156 to -1")},
+		{"off", boolean(&c.Off)},
+		{"barred", boolean(&c.Barred)},
+		{"delay", duration(&c.Delay, 0, time.Minute, "5ms")},
+		{"loss", fraction(&c.Loss)},
+	}}
+}
+
+func gnbForm(g *GNB) form {
+	return mapping{keys: []key{
+		{"name", nameForm(&g.Name)},
+		{"id", number(&g.ID.Value, 1, math.MaxUint32)},
+		{"id_length", number(&g.ID.Bits, minGNBIDBits, 32)},
+		{"slices", slicesForm(&g.Slices).notEmpty()},
+		{"address", hostForm(&g.Address)},
+		{"max_connections", number(&g.MaxConnections, 0, math.MaxInt32)},
+	}}
+}
+
+// isNetworkName keeps to what UCS2 can spell (TS 24.008 §10.5.3.5a).
+func isNetworkName(text string) bool {
+	if n := utf8.RuneCountInString(text); n < 1 || n > 64 || text[0] == ' ' || text[len(text)-1] == ' ' {
+		return false
+	}
+	return !slices.ContainsFunc([]rune(text), func(c rune) bool { return !unicode.IsPrint(c) || c > math.MaxUint16 })
+}
+
+func amfForm(a *AMF) form {
+	id := cmp.Or(a.ID, defaultAMFID)
+	return mapping{keys: []key{
+		{"region", number(&id.Region, 0, 1<<8-1)},
+		{"set", number(&id.Set, 0, 1<<10-1)},
+		{"pointer", number(&id.Pointer, 0, 1<<6-1)},
+		{"address", hostForm(&a.Address)},
+	}, finish: func() string {
+		if a.ID = id; id == (ident.AMFID{}) {
+			return "region, set and pointer are all 0; make one of them another number"
+		}
+		return ""
+	}}
+}
+
+func networkForm(n *Network) form {
+	return mapping{keys: []key{
+		{"name", dnnForm(&n.Name)},
+		{"ipv4", poolForm(&n.IPv4, 32, 30, "an IPv4 prefix of /30 or shorter with no host bits, such as 10.45.0.0/16")},
+		{"ipv6", poolForm(&n.IPv6, 128, 63, "an IPv6 prefix shorter than /64 with no host bits, such as fd00:45::/48: each session gets a /64 of it")},
+		{"slices", slicesForm(&n.Slices).notEmpty()},
+		{"mtu", number(&n.MTU, 500, math.MaxUint16)},
+		{"dns", listOf(&n.DNS, addressForm).atMost(8)},
+		{"5qi", number(&n.Class, 1, math.MaxUint8)},
+		{"qfi", number(&n.QFI, 1, 63)},
+		{"ambr", mapping{keys: []key{{"uplink", bitRate(&n.AMBR.Uplink)}, {"downlink", bitRate(&n.AMBR.Downlink)}}}},
+		{"emergency", boolean(&n.Emergency)},
+		{"host", boolean(&n.Host)},
+	}}
+}
+
+func dnnForm(v *ident.DNN) form {
+	return word(v, "a network name of up to 99 letters, digits, hyphens and dots, such as internet", func(text string) bool {
+		_, err := ident.ParseDNN(text)
+		return err == nil
+	})
+}
+
+func cipheringForm(v *[]security.Ciphering) form {
+	return listOf(v, func(c *security.Ciphering) form {
+		return algorithm("NEA0, NEA1, NEA2 or NEA3", c.UnmarshalText, c.String())
+	}).notEmpty()
+}
+
+func integrityForm(v *[]security.Integrity) form {
+	return listOf(v, func(i *security.Integrity) form {
+		return algorithm("NIA0, NIA1, NIA2 or NIA3", i.UnmarshalText, i.String())
+	}).notEmpty()
+}
+
+func algorithm(want string, set func([]byte) error, name string) form {
+	return scalar{want, func(text string) bool { return set([]byte(text)) == nil }, func() *node { return textOf(name) }}
+}
+
+func homeKeyForm(k *security.HomeKey) form {
+	return mapping{keys: []key{
+		{"id", number(&k.ID, 1, math.MaxUint8)},
+		{"scheme", oneOf(&k.Scheme, "A or B", ident.SchemeProfileA, ident.SchemeProfileB)},
+		{"private_key", octets(&k.Key, "64 hex digits", 32)},
+	}}
+}
+
+func imsiForm(v *ident.IMSI) form {
+	return decimalDigits(v, 6, 15, `6 to 15 digits, such as "001010000000001"`)
+}
+
+func sqnForm(v *security.SQN) form { return hexNumber(v, 12, "000000000020") }
+
+func ueForm(u *UE, plmn form) form {
+	return mapping{keys: []key{
+		{"name", nameForm(&u.Name)},
+		{"count", number(&u.Count, 1, maxCount)},
+		{"imsi", imsiForm(&u.IMSI)},
+		{"plmn", plmn},
+		{"k", keyForm(&u.K)},
+		{"opc", keyForm(&u.OPc)},
+		{"op", optionalOf(&u.OP, opForm)},
+		{"sqn", sqnForm(&u.SQN)},
+		{"imeisv", decimalDigits(&u.IMEISV, 16, 16, "16 digits")},
+		{"slices", slicesForm(&u.Slices).atMost(maxRequestedSlices)},
+		{"access_identities", listOf(&u.AccessIdentities, accessIdentityForm)},
+		{"suci", mapping{keys: []key{
+			{"scheme", oneOf(&u.SUCI.Scheme, "null, A or B", ident.SchemeNull, ident.SchemeProfileA, ident.SchemeProfileB)},
+			{"key_id", number(&u.SUCI.KeyID, 1, math.MaxUint8)},
+			{"public_key", octets(&u.SUCI.PublicKey, "64 hex digits for scheme A, or 66 or 130 for scheme B", 32, 33, 65)},
+			{"routing_indicator", decimalDigits(&u.SUCI.RoutingIndicator, 1, 4, "one to four digits")},
+		}}},
+		{"ciphering", cipheringForm(&u.Ciphering)},
+		{"integrity", integrityForm(&u.Integrity)},
+		{"cells", listOf(&u.Cells, nameForm)},
+		{"off", boolean(&u.Off)},
+		{"sessions", listOf(&u.Sessions, sessionForm).atMost(int(ident.MaxPSI))},
+	}}
+}
+
+func accessIdentityForm(v *AccessIdentity) form {
+	s := number(v, 1, 15).wanting("1, 2, or 11 to 15")
+	parse := s.parse
+	s.parse = func(text string) bool { return parse(text) && (*v <= 2 || *v >= 11) }
+	return s
+}
+
+func sessionForm(s *Session) form {
+	return mapping{keys: []key{
+		{"network", dnnForm(&s.Network)},
+		{"type", oneOf(&s.Type, "ipv4, ipv6 or ipv4v6", ident.IPv4, ident.IPv6, ident.IPv4v6)},
+		{"slice", optionalOf(&s.Slice, sliceForm)},
+		{"emergency", boolean(&s.Emergency)},
+	}}
+}
+
+func subscriberForm(s *Subscriber) form {
+	return mapping{keys: []key{
+		{"imsi", imsiForm(&s.IMSI)},
+		{"count", number(&s.Count, 1, maxCount)},
+		{"k", keyForm(&s.K)},
+		{"opc", keyForm(&s.OPc)},
+		{"op", optionalOf(&s.OP, opForm)},
+		{"sqn", sqnForm(&s.SQN)},
+		{"amf", optionalOf(&s.AMF, func(v *uint16) form { return hexNumber(v, 4, "8000") })},
+		{"slices", slicesForm(&s.Slices)},
+		{"default_slices", slicesForm(&s.DefaultSlices)},
+		{"networks", listOf(&s.Networks, dnnForm)},
+	}}
+}
