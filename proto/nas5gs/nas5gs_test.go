@@ -203,30 +203,44 @@ func TestSetsKeysAndCapabilitiesAnswerQuestions(t *testing.T) {
 	}
 }
 
-// Whatever decodes must encode, read back the same, and keep no hold on its input.
 func FuzzDecode(f *testing.F) {
 	for _, e := range examples {
 		f.Add(mustEncode(e.message))
 	}
 	f.Add(Protected{Header: Integrity, Payload: mustEncode(examples[0].message)}.Bytes())
-	f.Fuzz(func(t *testing.T, b []byte) {
-		if d, err := Describe(b); err == nil && !json.Valid(d.Fields) {
-			t.Fatalf("described as %s", d.Fields)
+	f.Fuzz(checkInput)
+}
+
+// checkInput holds that whatever decodes must encode, read back the same, and keep no hold on its input.
+func checkInput(t *testing.T, b []byte) {
+	if d, err := Describe(b); err == nil && !json.Valid(d.Fields) {
+		t.Fatalf("described as %s", d.Fields)
+	}
+	input := bytes.Clone(b)
+	m, err := Decode(input)
+	if err != nil {
+		return
+	}
+	clear(input)
+	if again, _ := Decode(b); !reflect.DeepEqual(again, m) {
+		t.Fatalf("%+v shares memory with its input", m)
+	}
+	if cause := reflect.ValueOf(m).Elem().FieldByName("QoSError"); cause.IsValid() {
+		cause.SetZero()
+	}
+	roundTrip(t, m)
+}
+
+func TestEachExampleCutOrChangedAtEachOctetIsHandled(t *testing.T) {
+	for _, e := range examples {
+		b := mustEncode(e.message)
+		for i, octet := range b {
+			checkInput(t, b[:i])
+			for _, b[i] = range []byte{0, 0xff, octet - 1, octet + 1, octet ^ 0x60, octet} {
+				checkInput(t, b)
+			}
 		}
-		input := bytes.Clone(b)
-		m, err := Decode(input)
-		if err != nil {
-			return
-		}
-		clear(input)
-		if again, _ := Decode(b); !reflect.DeepEqual(again, m) {
-			t.Fatalf("%+v shares memory with its input", m)
-		}
-		if cause := reflect.ValueOf(m).Elem().FieldByName("QoSError"); cause.IsValid() {
-			cause.SetZero()
-		}
-		roundTrip(t, m)
-	})
+	}
 }
 
 // BenchmarkRegistration encodes and decodes each NAS message of an initial registration with one session.
