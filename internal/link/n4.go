@@ -1,0 +1,75 @@
+package link
+
+import (
+	"net/netip"
+
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// UPF is the user plane as the SMF sees it, shaped after PFCP (TS 29.244).
+type UPF struct {
+	Establish Service[SessionEstablishment, SessionEstablished]
+	Modify    Service[SessionModification, SessionModified]
+	Delete    Port[SessionDeletion]
+}
+
+// SEID names a session between the SMF and the UPF.
+type SEID uint64
+
+// SessionEstablishment gives the UPF a session's addresses and first rules.
+type SessionEstablishment struct {
+	SEID    SEID
+	Reports Port[DownlinkDataReport]
+	Network ident.DNN
+	IPv4    netip.Addr
+	IPv6    netip.Prefix
+	Rules   Rules
+}
+
+// Rules says how a session's downlink packets are detected and where they go. Uplink packets are detected by
+// their tunnel and source address, and go to the data network.
+type Rules struct {
+	// Detection is in order of precedence. A packet that no rule detects is dropped.
+	Detection []DetectionRule
+	// Forward is the RAN's end of the tunnel. While it is zero, packets are buffered and the first is reported.
+	Forward ident.Tunnel
+}
+
+// DetectionRule marks the packets that pass one of its filters, or all if it has none, with a QoS flow.
+type DetectionRule struct {
+	Filters []qos.Filter
+	QFI     qos.QFI
+}
+
+// SessionEstablished has the UPF's end of the tunnel, which is zero if it had no room.
+type SessionEstablished struct {
+	Uplink ident.Tunnel
+}
+
+// SessionModification replaces a session's rules.
+type SessionModification struct {
+	SEID         SEID
+	Rules        Rules
+	DropBuffered bool
+}
+
+// SessionModified says that the new rules are in force.
+type SessionModified struct{}
+
+// SessionDeletion ends a session.
+type SessionDeletion struct {
+	SEID SEID
+}
+
+// DownlinkDataReport says that packets are being buffered.
+type DownlinkDataReport struct {
+	SEID SEID
+}
+
+func (SessionEstablishment) MessageName() string { return "Session Establishment Request" }
+func (SessionEstablished) MessageName() string   { return "Session Establishment Response" }
+func (SessionModification) MessageName() string  { return "Session Modification Request" }
+func (SessionModified) MessageName() string      { return "Session Modification Response" }
+func (SessionDeletion) MessageName() string      { return "Session Deletion Request" }
+func (DownlinkDataReport) MessageName() string   { return "Session Report Request (downlink data)" }

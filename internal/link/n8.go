@@ -1,0 +1,75 @@
+package link
+
+import (
+	"errors"
+
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// HSS is the home network as the AMF sees it: the services of the AUSF (TS 29.509) and the UDM (TS 29.503).
+type HSS struct {
+	Authenticate Service[AuthenticateRequest, AuthenticateResponse]
+	Confirm      Service[ConfirmRequest, ConfirmResponse]
+	Subscription Service[SubscriptionRequest, Subscription]
+}
+
+// AuthenticateRequest asks for a 5G-AKA challenge for the IMSI or, if that is empty, the SUCI.
+type AuthenticateRequest struct {
+	IMSI    ident.IMSI
+	SUCI    ident.SUCI
+	Serving ident.PLMN
+	Resync  *Resync
+}
+
+// Resync carries a USIM's refusal of a challenge's sequence number.
+type Resync struct {
+	RAND [16]byte
+	AUTS [14]byte
+}
+
+// AuthenticateResponse is a challenge, or the reason why there is none.
+type AuthenticateResponse struct {
+	Context    AuthContext
+	RAND, AUTN [16]byte
+	HXRESStar  [16]byte
+	Err        error
+}
+
+// ErrNotRevealed is the reason for having no challenge when the home network cannot read the SUCI.
+var ErrNotRevealed = errors.New("the SUCI cannot be revealed")
+
+// AuthContext names a challenge that awaits its answer.
+type AuthContext uint64
+
+// ConfirmRequest has the home network check the UE's answer.
+type ConfirmRequest struct {
+	Context AuthContext
+	RESStar [16]byte
+}
+
+// ConfirmResponse tells the serving network, only now, who the subscriber is (TS 33.501 §6.1.3.2 step 12).
+type ConfirmResponse struct {
+	Success bool
+	IMSI    ident.IMSI
+	KSEAF   security.Key256
+}
+
+// SubscriptionRequest asks what a subscriber may use.
+type SubscriptionRequest struct {
+	IMSI ident.IMSI
+}
+
+// Subscription is what a subscriber may use. Its lists are shared and never changed.
+type Subscription struct {
+	Slices        []ident.SNSSAI
+	DefaultSlices []ident.SNSSAI
+	Networks      []ident.DNN // the first is the default
+}
+
+func (AuthenticateRequest) MessageName() string  { return "Nausf_UEAuthentication_Authenticate" }
+func (AuthenticateResponse) MessageName() string { return "5G serving environment vector" }
+func (ConfirmRequest) MessageName() string       { return "Nausf_UEAuthentication_Authenticate (RES*)" }
+func (ConfirmResponse) MessageName() string      { return "Authentication result" }
+func (SubscriptionRequest) MessageName() string  { return "Nudm_SDM_Get" }
+func (Subscription) MessageName() string         { return "Subscription data" }

@@ -1,0 +1,136 @@
+package radio
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// SRB identifies a signalling radio bearer. SRB0 is the common control channel.
+type SRB uint8
+
+// DRB identifies a data radio bearer.
+type DRB uint8
+
+// Receiver is the RRC entity at one end of a link. Its methods run on its node's actor.
+type Receiver interface {
+	// Receive takes a PDU, which it may change in place.
+	Receive(SRB, []byte)
+	// Lost says that the other end has gone.
+	Lost()
+}
+
+// Sink takes the packets of a data radio bearer, on the sender's goroutine. The QFI is that of the SDAP header.
+type Sink interface {
+	Packet(qos.QFI, link.Packet)
+}
+
+// Link is one end of a connection between a UE and a cell. SendPacket may be called from anywhere;
+// the other methods are for the end's actor.
+type Link struct {
+	// UE names the device in the trace. The network learns nothing from it.
+	UE   string
+	Cell *Cell
+
+	node     *link.Node
+	peer     *Link
+	receiver Receiver // nil once closed
+	bearers  atomic.Pointer[[]bearer]
+	losses   atomic.Uint64 // the state of the generator that picks the packets to lose
+}
+
+type bearer struct {
+	id   DRB
+	sink Sink
+}
+
+// Connect opens a link from a UE to a cell, as random access does.
+func Connect(from *link.Node, ue string, cell *Cell, r Receiver) *Link {
+	near := &Link{UE: ue, Cell: cell, node: from, receiver: r}
+	far := &Link{UE: ue, Cell: cell, node: cell.Station, peer: near}
+	near.peer = far
+	if cell.Loss > 0 {
+		near.losses.Store(from.Uint64())
+		far.losses.Store(from.Uint64())
+	}
+	cell.Station.PostAfter(cell.Delay, func() { far.receiver = cell.Accept(far) })
+	return near
+}
+
+// Peer names the other end.
+func (l *Link) Peer() string { return l.peer.node.NameFor(l.UE) }
+
+// Send sends a PDU on a signalling radio bearer. The name is for the wire tap.
+func (l *Link) Send(srb SRB, name string, pdu []byte) {
+	frame := link.Frame{UE: l.UE, Interface: trace.Uu, Name: name, Bytes: pdu}
+	l.node.Carry(l.peer.node, l.Cell.Delay, frame, func(b []byte) {
+		if r := l.peer.receiver; r != nil {
+			r.Receive(srb, b)
+		}
+	})
+}
+
+// Close ends the link. The other end learns of it after all that was sent before, as it would by its own timers.
+func (l *Link) Close() {
+	if l.receiver == nil {
+		return
+	}
+	l.receiver = nil
+	l.bearers.Store(nil)
+	l.peer.node.PostAfter(l.Cell.Delay, func() {
+		if r := l.peer.receiver; r != nil {
+			r.Lost()
+		}
+	})
+}
+
+// Bind makes sink the receiver of a data radio bearer at this end. nil removes the bearer.
+func (l *Link) Bind(id DRB, sink Sink) {
+	var bearers []bearer
+	if old := l.bearers.Load(); old != nil {
+		bearers = slices.DeleteFunc(slices.Clone(*old), func(b bearer) bool { return b.id == id })
+	}
+	if sink != nil {
+		bearers = append(bearers, bearer{id, sink})
+	}
+	l.bearers.Store(&bearers)
+}
+
+// SendPacket sends a packet on a data radio bearer. It reports false if the other end has no such bearer, which a
+// real sender learns from the missing acknowledgement.
+func (l *Link) SendPacket(id DRB, qfi qos.QFI, p link.Packet) bool {
+	sink := l.peer.sink(id)
+	switch {
+	case sink == nil:
+		return false
+	case l.Cell.Loss > 0 && l.lose():
+	case l.Cell.Delay > 0:
+		late := p.Clone()
+		l.peer.node.OfferAfter(l.Cell.Delay, func() { sink.Packet(qfi, late) })
+	default:
+		sink.Packet(qfi, p)
+	}
+	return true
+}
+
+func (l *Link) sink(id DRB) Sink {
+	if bearers := l.bearers.Load(); bearers != nil {
+		for _, b := range *bearers {
+			if b.id == id {
+				return b.sink
+			}
+		}
+	}
+	return nil
+}
+
+// lose draws from SplitMix64, whose state is one atomic addition.
+func (l *Link) lose() bool {
+	x := l.losses.Add(0x9e3779b97f4a7c15)
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return float64((x^x>>31)>>11)/(1<<53) < l.Cell.Loss
+}
