@@ -3,6 +3,8 @@ package ngap
 import (
 	"time"
 
+	"github.com/free5gc/ngap/ie"
+
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -16,6 +18,19 @@ type NGSetupRequest struct {
 	PagingDRX PagingDRX // zero is sent as DRX128
 }
 
+func (*NGSetupRequest) MessageName() string { return "NGSetupRequest" }
+
+func (m *NGSetupRequest) ies(c *container) {
+	drx := &m.PagingDRX
+	if !c.reading && *drx == 0 {
+		drx = new(DRX128)
+	}
+	mandatory(c, ie.ProtocolIEIDGlobalRANNodeID, reject, m, globalRANNodeID)
+	optional(c, ie.ProtocolIEIDRANNodeName, ignore, m.Name != "", &m.Name, nodeName)
+	mandatory(c, ie.ProtocolIEIDSupportedTAList, reject, &m.Areas, supportedTAs)
+	mandatory(c, ie.ProtocolIEIDDefaultPagingDRX, ignore, drx, pagingDRX)
+}
+
 // NGSetupResponse accepts a RAN node (TS 38.413 §9.2.6.2).
 type NGSetupResponse struct {
 	Name     string
@@ -24,10 +39,26 @@ type NGSetupResponse struct {
 	PLMNs    []PLMNSlices
 }
 
+func (*NGSetupResponse) MessageName() string { return "NGSetupResponse" }
+
+func (m *NGSetupResponse) ies(c *container) {
+	mandatory(c, ie.ProtocolIEIDAMFName, reject, &m.Name, nodeName)
+	mandatory(c, ie.ProtocolIEIDServedGUAMIList, reject, &m.GUAMIs, servedGUAMIs)
+	mandatory(c, ie.ProtocolIEIDRelativeAMFCapacity, ignore, &m.Capacity, capacity)
+	mandatory(c, ie.ProtocolIEIDPLMNSupportList, reject, &m.PLMNs, plmnSlices)
+}
+
 // NGSetupFailure refuses a RAN node (TS 38.413 §9.2.6.3).
 type NGSetupFailure struct {
 	Cause      Cause
 	TimeToWait time.Duration // optional: 1, 2, 5, 10, 20 or 60 s
+}
+
+func (*NGSetupFailure) MessageName() string { return "NGSetupFailure" }
+
+func (m *NGSetupFailure) ies(c *container) {
+	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	optional(c, ie.ProtocolIEIDTimeToWait, ignore, m.TimeToWait != 0, &m.TimeToWait, timeToWait)
 }
 
 // NGReset drops UE-associated connections (TS 38.413 §9.2.6.11).
@@ -36,9 +67,22 @@ type NGReset struct {
 	Connections []Connection // none means all
 }
 
+func (*NGReset) MessageName() string { return "NGReset" }
+
+func (m *NGReset) ies(c *container) {
+	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	mandatory(c, ie.ProtocolIEIDResetType, reject, &m.Connections, resetType)
+}
+
 // NGResetAcknowledge answers NGReset (TS 38.413 §9.2.6.12).
 type NGResetAcknowledge struct {
 	Connections []Connection
+}
+
+func (*NGResetAcknowledge) MessageName() string { return "NGResetAcknowledge" }
+
+func (m *NGResetAcknowledge) ies(c *container) {
+	optional(c, ie.ProtocolIEIDUEAssociatedLogicalNGConnectionList, ignore, len(m.Connections) > 0, &m.Connections, connections)
 }
 
 // ErrorIndication reports a fault that no failure message can (TS 38.413 §9.2.6.13). Every field is optional.
@@ -48,6 +92,14 @@ type ErrorIndication struct {
 	Cause Cause
 }
 
+func (*ErrorIndication) MessageName() string { return "ErrorIndication" }
+
+func (m *ErrorIndication) ies(c *container) {
+	optional(c, ie.ProtocolIEIDAMFUENGAPID, ignore, m.AMF != nil, &m.AMF, optionalAMFID)
+	optional(c, ie.ProtocolIEIDRANUENGAPID, ignore, m.RAN != nil, &m.RAN, optionalRANID)
+	optional(c, ie.ProtocolIEIDCause, ignore, !m.Cause.IsZero(), &m.Cause, cause)
+}
+
 // Paging asks a RAN node to page an idle UE (TS 38.413 §9.2.4.1).
 type Paging struct {
 	STMSI ident.STMSI5G
@@ -55,23 +107,10 @@ type Paging struct {
 	TAIs  []ident.TAI
 }
 
-func (*NGSetupRequest) MessageName() string { return "NGSetupRequest" }
-func (*NGSetupRequest) message()            {}
-
-func (*NGSetupResponse) MessageName() string { return "NGSetupResponse" }
-func (*NGSetupResponse) message()            {}
-
-func (*NGSetupFailure) MessageName() string { return "NGSetupFailure" }
-func (*NGSetupFailure) message()            {}
-
-func (*NGReset) MessageName() string { return "NGReset" }
-func (*NGReset) message()            {}
-
-func (*NGResetAcknowledge) MessageName() string { return "NGResetAcknowledge" }
-func (*NGResetAcknowledge) message()            {}
-
-func (*ErrorIndication) MessageName() string { return "ErrorIndication" }
-func (*ErrorIndication) message()            {}
-
 func (*Paging) MessageName() string { return "Paging" }
-func (*Paging) message()            {}
+
+func (m *Paging) ies(c *container) {
+	mandatory(c, ie.ProtocolIEIDUEPagingIdentity, ignore, &m.STMSI, pagingIdentity)
+	optional(c, ie.ProtocolIEIDPagingDRX, ignore, m.DRX != 0, &m.DRX, pagingDRX)
+	mandatory(c, ie.ProtocolIEIDTAIListForPaging, ignore, &m.TAIs, pagingTAIs)
+}

@@ -1,6 +1,8 @@
 package ngap
 
 import (
+	"github.com/free5gc/ngap/ie"
+
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -14,10 +16,31 @@ type InitialUEMessage struct {
 	ContextRequested bool
 }
 
+func (*InitialUEMessage) MessageName() string { return "InitialUEMessage" }
+
+func (m *InitialUEMessage) ies(c *container) {
+	mandatory(c, ie.ProtocolIEIDRANUENGAPID, reject, &m.RAN, ranID)
+	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	mandatory(c, ie.ProtocolIEIDUserLocationInformation, reject, &m.Location, location)
+	mandatory(c, ie.ProtocolIEIDRRCEstablishmentCause, ignore, &m.Cause, establishmentCause)
+	optional(c, ie.ProtocolIEIDFiveGSTMSI, reject, m.STMSI != nil, &m.STMSI, optionalSTMSI)
+	optional(c, ie.ProtocolIEIDUEContextRequest, ignore, m.ContextRequested, &m.ContextRequested, contextRequest)
+	c.skip(ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDIABNodeIndication)
+	c.skip(ie.ProtocolIEIDCEmodeBSupportIndicator, ie.ProtocolIEIDNPNAccessInformation)
+}
+
 // DownlinkNASTransport carries a NAS message to the UE (TS 38.413 §9.2.5.2).
 type DownlinkNASTransport struct {
 	UEIDs
 	NAS []byte
+}
+
+func (*DownlinkNASTransport) MessageName() string { return "DownlinkNASTransport" }
+
+func (m *DownlinkNASTransport) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	c.skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDUERadioCapabilityID)
 }
 
 // UplinkNASTransport carries a NAS message from the UE (TS 38.413 §9.2.5.3).
@@ -27,6 +50,15 @@ type UplinkNASTransport struct {
 	Location Location
 }
 
+func (*UplinkNASTransport) MessageName() string { return "UplinkNASTransport" }
+
+func (m *UplinkNASTransport) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	mandatory(c, ie.ProtocolIEIDUserLocationInformation, ignore, &m.Location, location)
+	c.skip(ie.ProtocolIEIDWAGFIdentityInformation, ie.ProtocolIEIDTNGFIdentityInformation, ie.ProtocolIEIDTWIFIdentityInformation)
+}
+
 // NASNonDeliveryIndication returns a NAS message that may not have reached the UE (TS 38.413 §9.2.5.4).
 type NASNonDeliveryIndication struct {
 	UEIDs
@@ -34,14 +66,10 @@ type NASNonDeliveryIndication struct {
 	Cause Cause
 }
 
-func (*InitialUEMessage) MessageName() string { return "InitialUEMessage" }
-func (*InitialUEMessage) message()            {}
-
-func (*DownlinkNASTransport) MessageName() string { return "DownlinkNASTransport" }
-func (*DownlinkNASTransport) message()            {}
-
-func (*UplinkNASTransport) MessageName() string { return "UplinkNASTransport" }
-func (*UplinkNASTransport) message()            {}
-
 func (*NASNonDeliveryIndication) MessageName() string { return "NASNonDeliveryIndication" }
-func (*NASNonDeliveryIndication) message()            {}
+
+func (m *NASNonDeliveryIndication) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	mandatory(c, ie.ProtocolIEIDNASPDU, ignore, &m.NAS, octetString)
+	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+}

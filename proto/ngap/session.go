@@ -1,6 +1,8 @@
 package ngap
 
 import (
+	"github.com/free5gc/ngap/ie"
+
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/qos"
 )
@@ -34,6 +36,15 @@ type SessionSetupRequest struct {
 	AMBR     qos.Rates // optional: the UE's
 }
 
+func (*SessionSetupRequest) MessageName() string { return "PDUSessionResourceSetupRequest" }
+
+func (m *SessionSetupRequest) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	optional(c, ie.ProtocolIEIDNASPDU, reject, len(m.NAS) > 0, &m.NAS, octetString)
+	mandatory(c, ie.ProtocolIEIDPDUSessionResourceSetupListSUReq, reject, &m.Sessions, sessionSetups)
+	optional(c, ie.ProtocolIEIDUEAggregateMaximumBitRate, ignore, m.AMBR != qos.Rates{}, &m.AMBR, ambr)
+}
+
 // SessionSetupResponse is PDU SESSION RESOURCE SETUP RESPONSE (TS 38.413 §9.2.1.2).
 type SessionSetupResponse struct {
 	UEIDs
@@ -41,10 +52,25 @@ type SessionSetupResponse struct {
 	Failed []SessionTransfer // each with a SetupUnsuccessfulTransfer
 }
 
+func (*SessionSetupResponse) MessageName() string { return "PDUSessionResourceSetupResponse" }
+
+func (m *SessionSetupResponse) ies(c *container) {
+	c.ueIDs(ignore, &m.UEIDs)
+	c.outcomes(ie.ProtocolIEIDPDUSessionResourceSetupListSURes, &m.Done)
+	c.outcomes(ie.ProtocolIEIDPDUSessionResourceFailedToSetupListSURes, &m.Failed)
+}
+
 // SessionModifyRequest is PDU SESSION RESOURCE MODIFY REQUEST (TS 38.413 §9.2.1.5).
 type SessionModifyRequest struct {
 	UEIDs
 	Sessions []SessionModify
+}
+
+func (*SessionModifyRequest) MessageName() string { return "PDUSessionResourceModifyRequest" }
+
+func (m *SessionModifyRequest) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	mandatory(c, ie.ProtocolIEIDPDUSessionResourceModifyListModReq, reject, &m.Sessions, sessionModifies)
 }
 
 // SessionModifyResponse is PDU SESSION RESOURCE MODIFY RESPONSE (TS 38.413 §9.2.1.6).
@@ -54,11 +80,27 @@ type SessionModifyResponse struct {
 	Failed []SessionTransfer // each with a ModifyUnsuccessfulTransfer
 }
 
+func (*SessionModifyResponse) MessageName() string { return "PDUSessionResourceModifyResponse" }
+
+func (m *SessionModifyResponse) ies(c *container) {
+	c.ueIDs(ignore, &m.UEIDs)
+	c.outcomes(ie.ProtocolIEIDPDUSessionResourceModifyListModRes, &m.Done)
+	c.outcomes(ie.ProtocolIEIDPDUSessionResourceFailedToModifyListModRes, &m.Failed)
+}
+
 // SessionReleaseCommand is PDU SESSION RESOURCE RELEASE COMMAND (TS 38.413 §9.2.1.3).
 type SessionReleaseCommand struct {
 	UEIDs
 	NAS      []byte            // optional
 	Sessions []SessionTransfer // each with a ReleaseCommandTransfer
+}
+
+func (*SessionReleaseCommand) MessageName() string { return "PDUSessionResourceReleaseCommand" }
+
+func (m *SessionReleaseCommand) ies(c *container) {
+	c.ueIDs(reject, &m.UEIDs)
+	optional(c, ie.ProtocolIEIDNASPDU, ignore, len(m.NAS) > 0, &m.NAS, octetString)
+	mandatory(c, ie.ProtocolIEIDPDUSessionResourceToReleaseListRelCmd, reject, &m.Sessions, sessionTransfers)
 }
 
 // SessionReleaseResponse is PDU SESSION RESOURCE RELEASE RESPONSE (TS 38.413 §9.2.1.4).
@@ -67,20 +109,9 @@ type SessionReleaseResponse struct {
 	Sessions []SessionTransfer // each with a ReleaseResponseTransfer
 }
 
-func (*SessionSetupRequest) MessageName() string { return "PDUSessionResourceSetupRequest" }
-func (*SessionSetupRequest) message()            {}
-
-func (*SessionSetupResponse) MessageName() string { return "PDUSessionResourceSetupResponse" }
-func (*SessionSetupResponse) message()            {}
-
-func (*SessionModifyRequest) MessageName() string { return "PDUSessionResourceModifyRequest" }
-func (*SessionModifyRequest) message()            {}
-
-func (*SessionModifyResponse) MessageName() string { return "PDUSessionResourceModifyResponse" }
-func (*SessionModifyResponse) message()            {}
-
-func (*SessionReleaseCommand) MessageName() string { return "PDUSessionResourceReleaseCommand" }
-func (*SessionReleaseCommand) message()            {}
-
 func (*SessionReleaseResponse) MessageName() string { return "PDUSessionResourceReleaseResponse" }
-func (*SessionReleaseResponse) message()            {}
+
+func (m *SessionReleaseResponse) ies(c *container) {
+	c.ueIDs(ignore, &m.UEIDs)
+	mandatory(c, ie.ProtocolIEIDPDUSessionResourceReleasedListRelRes, ignore, &m.Sessions, sessionTransfers)
+}

@@ -1,0 +1,101 @@
+package ngap
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
+	"github.com/cellrig/cellrig/proto"
+)
+
+// roundTrip requires that m comes back from its encoding, and returns that.
+func roundTrip(t testing.TB, m Message) []byte {
+	t.Helper()
+	b, err := Encode(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := Decode(b); err != nil || !reflect.DeepEqual(got, m) {
+		t.Fatalf("%.400s\ncame back as %.400s, %v", fmt.Sprintf("%+v", m), fmt.Sprintf("%+v", got), err)
+	}
+	return b
+}
+
+// transferRoundTrip returns an error if b is no such transfer, and otherwise requires that it comes back.
+func transferRoundTrip(t testing.TB, typ reflect.Type, b []byte) error {
+	t.Helper()
+	first, second := reflect.New(typ).Interface().(transfer), reflect.New(typ).Interface().(transfer)
+	if _, err := readTransfer(first, b, false); err != nil {
+		return err
+	}
+	again, err := encodeTransfer(first)
+	if err == nil {
+		_, err = readTransfer(second, again, false)
+	}
+	if err != nil || !reflect.DeepEqual(first, second) {
+		t.Fatalf("%+v came back as %+v, %v", first, second, err)
+	}
+	return nil
+}
+
+// checkForeign holds someone else's PDU to the name that tshark gave it.
+func checkForeign(t *testing.T, b []byte, name string) {
+	t.Helper()
+	m, err := Decode(b)
+	if e, ok := errors.AsType[*proto.UnsupportedError](err); ok && e.Message == name && kindByName[name] == nil {
+		return
+	}
+	if err != nil {
+		t.Fatalf("%s %x: %v", name, b, err)
+	}
+	if m.MessageName() != name {
+		t.Errorf("%s was read as %s", name, m.MessageName())
+	}
+	roundTrip(t, m)
+	for field, typ := range transfersOf(m) {
+		if sessions := reflect.ValueOf(m).Elem().FieldByName(field); sessions.IsValid() {
+			for _, session := range sessions.Seq2() {
+				if err := transferRoundTrip(t, typ, session.FieldByName("Transfer").Bytes()); err != nil {
+					t.Errorf("%s %x: %v", name, b, err)
+				}
+			}
+		}
+	}
+	if d, err := Describe(b); err != nil || d.Message != name || !json.Valid(d.Fields) || bytes.Contains(d.Fields, []byte(`"error"`)) {
+		t.Errorf("%s is described as %s %s, %v", name, d.Message, d.Fields, err)
+	}
+}
+
+func TestCorpusRowsComeBackOrAreRefusedByName(t *testing.T) {
+	for _, row := range testenv.Corpus(t, "ngap") {
+		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), summaryName(row.Summary)) })
+	}
+}
+
+func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
+	folder := testenv.Data(t, "corpus/pcap")
+	paths := must(filepath.Glob(filepath.Join(folder, "keyed-5g-*")))
+	paths = append(paths, filepath.Join(folder, "5g-procedures.pcapng"), filepath.Join(folder, "n3iwf-registration.pcapng"))
+	// A frame may bundle several PDUs, so tshark's JSON repeats the key.
+	raw := regexp.MustCompile(`"ngap_raw": \[\s*"([0-9a-f]+)"`)
+	var pdus [][]byte
+	for _, path := range paths {
+		found := raw.FindAllStringSubmatch(string(tshark(t, "-r", path, "-Y", "ngap", "-T", "jsonraw", "-j", "ngap")), -1)
+		if len(found) == 0 {
+			t.Errorf("%s has no NGAP", path)
+		}
+		for _, match := range found {
+			pdus = append(pdus, unhex(match[1]))
+		}
+	}
+	t.Logf("%d PDUs in %d captures", len(pdus), len(paths))
+	for i, got := range dissect(t, pdus, "_ws.col.Info") {
+		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, pdus[i], summaryName(got["_ws.col.Info"]+got["_ws.col.info"])) })
+	}
+}
