@@ -1,0 +1,139 @@
+package amf
+
+import (
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/ngap"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// connection is a NAS signalling connection with its NGAP association. The 5GMM procedures that need the UE run in
+// its scope, so they end when it does.
+type connection struct {
+	sim.Scope
+	ran *ranNode
+	ids ngap.UEIDs
+	tai ident.TAI
+	ue  *ueContext // nil once the UE has moved on to another connection
+
+	// keyCount is the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2).
+	keyCount     security.Count
+	secured      bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
+	wantsContext bool // the RAN asked for one
+	hasContext   bool
+	serving      bool // the procedure that opened it has succeeded, so other messages may use it
+	releasing    bool
+}
+
+func (c *connection) send(m ngap.Message) { c.ran.send(c.UE, m) }
+
+func (c *connection) sendNAS(pdu []byte) {
+	if pdu != nil {
+		c.send(&ngap.DownlinkNASTransport{UEIDs: c.ids, NAS: pdu})
+	}
+}
+
+func (c *connection) onN2(m ngap.UEMessage) {
+	if c.Deliver(m) {
+		return
+	}
+	switch m := m.(type) {
+	case *ngap.UEContextReleaseRequest:
+		c.release(m.Cause)
+		return
+	case *ngap.UEContextReleaseComplete:
+		c.releaseLocally()
+		return
+	}
+	u := c.ue
+	if u == nil {
+		return
+	}
+	switch m := m.(type) {
+	case *ngap.UplinkNASTransport:
+		u.receive(m.NAS)
+	case *ngap.UERadioCapabilityInfoIndication:
+		u.radioCapability = m.RadioCapability
+	case *ngap.InitialContextSetupResponse:
+		u.relay(link.SetupResponse, m.Done)
+		u.relay(link.SetupFailure, m.Failed)
+	case *ngap.InitialContextSetupFailure:
+		c.Problem("the RAN did not set up the context: %v", m.Cause)
+		u.failActivations()
+		c.release(m.Cause)
+	case *ngap.SessionSetupResponse:
+		u.relay(link.SetupResponse, m.Done)
+		u.relay(link.SetupFailure, m.Failed)
+	case *ngap.SessionModifyResponse:
+		u.relay(link.ModifyResponse, m.Done)
+		u.relay(link.ModifyFailure, m.Failed)
+	case *ngap.SessionReleaseResponse:
+		u.relay(link.ReleaseResponse, m.Sessions)
+	}
+}
+
+// setUp has the RAN pass on a NAS message and set up sessions, making the UE's context there if it has none.
+func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
+	u, config := c.ue, &c.ran.amf.config
+	switch {
+	case c.hasContext && len(sessions) == 0:
+		c.sendNAS(nas)
+	case c.hasContext:
+		c.send(&ngap.SessionSetupRequest{UEIDs: c.ids, NAS: nas, Sessions: sessions, AMBR: config.AMBR})
+	default:
+		c.hasContext = true
+		c.send(&ngap.InitialContextSetupRequest{
+			UEIDs: c.ids, GUAMI: u.guti.GUAMI, AMBR: config.AMBR, AllowedSlices: u.allowed, Capabilities: u.radioAlgorithms(),
+			Key: security.KgNB(u.security.KAMF, c.keyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
+		})
+	}
+}
+
+// release ends the connection (TS 23.502 §4.2.6). Step 5 comes first, so that the UPF buffers before the RAN lets
+// go and no downlink packet is lost. The UE stays connected until the RAN has answered, since paging that came
+// sooner would find it deaf.
+func (c *connection) release(cause ngap.Cause) {
+	if c.releasing {
+		return
+	}
+	c.releasing, c.serving = true, false
+	c.Abort()
+	a, deactivations := c.ran.amf, c.deactivations()
+	c.Go(func(p *sim.Proc) {
+		_, _ = a.smf.UserPlane.CallAll(p, a.node, deactivations) // the release goes on without the SMF
+		command := &ngap.UEContextReleaseCommand{UEIDs: c.ids, Cause: cause}
+		if _, _ = p.Exchange(timer.Response, func() { c.send(command) }, sim.Is[*ngap.UEContextReleaseComplete]); !p.Aborted() {
+			c.releaseLocally()
+		}
+	})
+}
+
+func (c *connection) deactivations() (requests []link.UserPlaneRequest) {
+	if c.ue == nil {
+		return nil
+	}
+	for _, s := range c.ue.sessions {
+		if s.up != down {
+			s.up = down
+			requests = append(requests, link.UserPlaneRequest{Context: s.context})
+		}
+	}
+	return requests
+}
+
+// releaseLocally forgets the connection with no word to the RAN.
+func (c *connection) releaseLocally() {
+	a := c.ran.amf
+	c.releasing, c.serving = true, false
+	c.Close()
+	for _, r := range c.deactivations() {
+		a.smf.UserPlane.Ask(a.node, c.UE, r, func(link.UserPlaneResponse) {})
+	}
+	delete(a.connections, c.ids.AMF)
+	if u := c.ue; u != nil {
+		c.ue, u.conn = nil, nil
+		u.onIdle()
+	}
+}

@@ -1,0 +1,112 @@
+package amf
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/ngap"
+)
+
+// initial is a NAS message that opens a connection, with what could be made of it.
+type initial struct {
+	message nas5gs.Message
+	tmsi    ident.TMSI
+	claimed *ueContext // whose identity it bears, if anybody's
+	genuine bool       // it passed the integrity check with that context
+}
+
+// TS 38.413 §8.6.1.
+func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
+	a := r.amf
+	in, err := a.readInitial(m.NAS)
+	open := func() *connection {
+		a.lastID = a.lastID%ngap.MaxAMFUEID + 1
+		c := &connection{
+			Scope: a.node.Scope(ue), ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
+			tai: m.Location.TAI, wantsContext: m.ContextRequested,
+		}
+		a.connections[c.ids.AMF] = c
+		return c
+	}
+	if err != nil {
+		c := open()
+		c.Problem("an initial NAS message is discarded: %v", err)
+		c.release(ngap.CauseNASUnspecified)
+		return
+	}
+	link.Tap(a.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, in.message,
+		func(message nas5gs.Message) { in.contextFor(open()).handle(message) },
+		func(reject nas5gs.Message) { in.contextFor(open()).reject(reject) })
+}
+
+// contextFor joins a new connection to the UE's context, or to a fresh one if the message proved nothing.
+func (in initial) contextFor(c *connection) *ueContext {
+	a := c.ran.amf
+	if u := in.claimed; in.genuine && a.byIMSI[u.imsi] == u && u.security != nil {
+		u.attach(c)
+		u.settleGUTI(in.tmsi)
+		c.secured, c.keyCount = true, u.security.LastUplink()
+		return u
+	}
+	u := a.newContext(c.UE)
+	if in.claimed != nil {
+		u.imsi = in.claimed.imsi
+	}
+	u.attach(c)
+	return u
+}
+
+// readInitial verifies an initial message and opens its container (TS 24.501 §4.4.4.3, §4.4.6).
+func (a *AMF) readInitial(pdu []byte) (in initial, err error) {
+	protected, err := nas5gs.Unwrap(pdu)
+	if err != nil {
+		return in, err
+	}
+	if in.message, err = nas5gs.Decode(protected.Payload); err != nil {
+		return in, err
+	}
+	var container []byte
+	var ksi nas5gs.KSI
+	switch m := in.message.(type) {
+	case *nas5gs.RegistrationRequest:
+		in.tmsi, ksi, container = a.ownTMSI(m.Identity.GUTI), m.KSI, m.Container
+	case *nas5gs.DeregistrationRequest:
+		in.tmsi, ksi = a.ownTMSI(m.Identity.GUTI), m.KSI
+	case *nas5gs.ServiceRequest:
+		if m.STMSI.Set == a.config.ID.Set && m.STMSI.Pointer == a.config.ID.Pointer {
+			in.tmsi = m.STMSI.TMSI
+		}
+		ksi, container = m.KSI, m.Container
+	default:
+		return in, fmt.Errorf("%s cannot open a connection", m.MessageName())
+	}
+	u := a.byTMSI[in.tmsi]
+	if in.claimed = u; u == nil || u.security == nil || u.security.KSI != ksi {
+		return in, nil
+	}
+	if _, err := u.security.Open(protected); err != nil {
+		u.Problem("%s: %v", in.message.MessageName(), err)
+		return in, nil
+	}
+	if in.genuine = true; container == nil {
+		return in, nil
+	}
+	whole, err := nas5gs.Decode(u.security.OpenContainer(container))
+	if err != nil || whole.MessageName() != in.message.MessageName() {
+		return in, errors.Join(errors.New("its container does not hold the same message"), err)
+	}
+	in.message = whole
+	return in, nil
+}
+
+// ownTMSI returns the TMSI of a GUTI that this AMF may have given, and otherwise zero, which it never gives.
+func (a *AMF) ownTMSI(g ident.GUTI5G) ident.TMSI {
+	if g.GUAMI.AMF == a.config.ID && slices.Contains(a.config.PLMNs, g.GUAMI.PLMN) {
+		return g.TMSI
+	}
+	return 0
+}

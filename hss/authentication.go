@@ -1,0 +1,84 @@
+package hss
+
+import (
+	"crypto/subtle"
+	"fmt"
+	"time"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// indexBits is the length of IND, the low part of a sequence number (TS 33.102 §C.3.2).
+const indexBits = 5
+
+// challenge is what the AUSF keeps until the UE has answered.
+type challenge struct {
+	imsi     ident.IMSI
+	xresStar [16]byte
+	kseaf    security.Key256
+	keep     func() // cancels its expiry
+}
+
+// TS 33.501 §6.1.3.2 steps 1 to 5.
+func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(link.AuthenticateResponse)) {
+	imsi, v, err := h.vector(r)
+	if err != nil {
+		answer(link.AuthenticateResponse{Err: err})
+		return
+	}
+	h.lastContext++
+	id := h.lastContext
+	lifetime := h.node.Duration(timer.T3560) * time.Duration(timer.T3560.Row().Retries+2)
+	c := challenge{
+		imsi:     imsi,
+		xresStar: security.RESStar(v.CK, v.IK, r.Serving, v.RAND, v.XRES[:]),
+		kseaf:    security.KSEAF(security.KAUSF(v.CK, v.IK, r.Serving, v.AUTN), r.Serving),
+		keep:     h.node.After(lifetime, func() { delete(h.challenges, id) }),
+	}
+	h.challenges[id] = c
+	answer(link.AuthenticateResponse{Context: id, RAND: v.RAND, AUTN: v.AUTN, HXRESStar: security.HRESStar(v.RAND, c.xresStar)})
+}
+
+func (h *hss) vector(r link.AuthenticateRequest) (imsi ident.IMSI, v security.Vector, err error) {
+	if imsi = r.IMSI; imsi == "" {
+		if imsi, err = security.Reveal(r.SUCI, h.config.Keys); err != nil {
+			return "", v, fmt.Errorf("%w: %w", link.ErrNotRevealed, err)
+		}
+	}
+	s := h.find(imsi)
+	if s == nil {
+		return "", v, fmt.Errorf("IMSI %s is not a subscriber", imsi)
+	}
+	sqn, used := h.sqn[imsi]
+	if !used {
+		sqn = s.SQN
+	}
+	if r.Resync != nil {
+		// TS 33.102 §6.3.5.
+		if sqn, err = s.Credentials.Resynchronise(r.Resync.RAND, r.Resync.AUTS); err != nil {
+			return "", v, fmt.Errorf("AUTS of IMSI %s: %w", imsi, err)
+		}
+	}
+	sqn = (sqn>>indexBits + 1) << indexBits & security.MaxSQN
+	h.sqn[imsi] = sqn
+	var rand [16]byte
+	h.node.Fill(rand[:])
+	return imsi, s.Credentials.Vector(rand, sqn, s.AMF), nil
+}
+
+// TS 33.501 §6.1.3.2 steps 11 and 12.
+func (h *hss) confirm(_ string, r link.ConfirmRequest, answer func(link.ConfirmResponse)) {
+	c, known := h.challenges[r.Context]
+	if known {
+		c.keep()
+		delete(h.challenges, r.Context)
+	}
+	if !known || subtle.ConstantTimeCompare(c.xresStar[:], r.RESStar[:]) != 1 {
+		answer(link.ConfirmResponse{})
+		return
+	}
+	answer(link.ConfirmResponse{Success: true, IMSI: c.imsi, KSEAF: c.kseaf})
+}

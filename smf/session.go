@@ -1,0 +1,218 @@
+package smf
+
+import (
+	"errors"
+	"net/netip"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/pool"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// state is the 5GSM state of a session in the network (TS 24.501 §6.1.3.3).
+type state uint8
+
+const (
+	inactive state = iota
+	active
+	inactivePending
+)
+
+type session struct {
+	sim.Scope
+	smf     *SMF
+	amf     *link.AMF
+	context link.SMContext
+	imsi    ident.IMSI
+	psi     ident.PSI
+	state   state
+	// accepting is the PTI of the establishment until the RAN has confirmed that the UE got its answer.
+	accepting nas5gs.PTI
+	slice     ident.SNSSAI
+	dnn       ident.DNN // as asked for
+	emergency bool
+
+	network *network
+	ipv4    netip.Addr
+	ipv6    netip.Prefix
+	flows   []flow // the dedicated ones, in order of precedence
+
+	up               upState
+	uplink, downlink ident.Tunnel
+}
+
+// flow is a dedicated QoS flow, with the one QoS rule that leads packets into it.
+type flow struct {
+	qos.Flow
+	filters []qos.Filter
+}
+
+// The default rule is last in precedence. A dedicated flow's rule takes its QFI as its precedence, and one more
+// than that as its identifier.
+const (
+	defaultRuleID     = 1
+	defaultPrecedence = 255
+)
+
+func ruleID(qfi qos.QFI) uint8 { return defaultRuleID + uint8(qfi) }
+
+func (s *session) sessionType() ident.SessionType {
+	switch {
+	case !s.ipv6.IsValid():
+		return ident.IPv4
+	case !s.ipv4.IsValid():
+		return ident.IPv6
+	}
+	return ident.IPv4v6
+}
+
+func (f *SMF) update(_ string, u link.UpdateSMContext) {
+	s := f.sessions[u.Context]
+	switch {
+	case s == nil:
+	case u.Unreachable:
+		s.onUnreachable()
+	case u.N1 != nil:
+		s.receive(u.N1)
+	default:
+		s.onN2(u.N2)
+	}
+}
+
+// receive takes a 5GSM message past the clear tap.
+func (s *session) receive(n1 []byte) {
+	m, err := nas5gs.Decode(n1)
+	message, isSM := m.(nas5gs.SMMessage)
+	if !isSM {
+		s.onUndecodable(err)
+		return
+	}
+	at := link.Point{UE: s.UE, Way: link.Inbound}
+	link.Tap(s.smf.node, at, message, s.handle, func(reject nas5gs.SMMessage) {
+		*reject.Header() = *message.Header()
+		s.refuse(reject)
+	})
+}
+
+func (s *session) handle(m nas5gs.SMMessage) {
+	if s.smf.sessions[s.context] != s || s.Deliver(m) {
+		return
+	}
+	switch m := m.(type) {
+	case *nas5gs.SessionEstablishmentRequest:
+		if s.state == inactive && !s.Busy() {
+			s.Go(func(p *sim.Proc) { s.onEstablishmentRequest(p, m) })
+			return
+		}
+	case *nas5gs.SessionModificationRequest:
+		if s.state != inactive {
+			s.onModificationRequest(m)
+			return
+		}
+	case *nas5gs.SessionReleaseRequest:
+		if s.state != inactive {
+			s.onReleaseRequest(m)
+			return
+		}
+	case *nas5gs.SMStatus:
+		s.Problem("the UE reports 5GSM status %v for session %d", m.Cause, s.psi)
+		if m.Cause == nas5gs.SMCauseInvalidPSI || s.state == inactive {
+			s.end() // TS 24.501 §6.5.3
+		}
+		return
+	}
+	s.refuse(&nas5gs.SMStatus{SMHeader: *m.Header(), Cause: nas5gs.SMCauseMessageTypeNotCompatible})
+}
+
+// TS 24.501 §7.4 and §7.5.
+func (s *session) onUndecodable(err error) {
+	status := &nas5gs.SMStatus{SMHeader: s.header(nas5gs.NoPTI), Cause: nas5gs.SMCauseUnknownMessageType}
+	if _, mandatory := errors.AsType[*nas5gs.MandatoryError](err); mandatory {
+		status.Cause = nas5gs.SMCauseInvalidMandatoryInformation
+	}
+	s.Problem("a 5GSM message for session %d is not understood: %v", s.psi, err)
+	s.refuse(status)
+}
+
+// refuse sends a negative answer. A session that never came to be ends with it.
+func (s *session) refuse(answer nas5gs.SMMessage) {
+	s.transfer(answer, link.N2Info{})
+	if s.state == inactive {
+		s.end()
+	}
+}
+
+func (s *session) header(pti nas5gs.PTI) nas5gs.SMHeader {
+	return nas5gs.SMHeader{PSI: s.psi, PTI: pti}
+}
+
+// transfer has the AMF pass on a 5GSM message, an N2 transfer or both.
+func (s *session) transfer(m nas5gs.SMMessage, n2 link.N2Info) {
+	t := link.N1N2Transfer{Context: s.context, IMSI: s.imsi, N2: n2}
+	if m == nil {
+		s.amf.Transfer.Send(s.smf.node, s.UE, t)
+		return
+	}
+	link.Tap(s.smf.node, link.Point{UE: s.UE}, m, func(m nas5gs.SMMessage) {
+		var err error
+		if t.N1, err = nas5gs.Encode(m); err != nil {
+			s.Problem("cannot encode %s: %v", m.MessageName(), err)
+			return
+		}
+		s.amf.Transfer.Send(s.smf.node, s.UE, t)
+	}, nil)
+}
+
+// n2 encodes a transfer for the RAN.
+func (s *session) n2(kind link.N2Type, transfer interface{ Encode() ([]byte, error) }) link.N2Info {
+	b, err := transfer.Encode()
+	if err != nil {
+		s.Problem("cannot encode an N2 transfer: %v", err)
+		return link.N2Info{}
+	}
+	return link.N2Info{Type: kind, Transfer: b}
+}
+
+// freeResources gives back the session's addresses and its place in the UPF.
+func (s *session) freeResources() {
+	if s.network == nil {
+		return
+	}
+	s.smf.upf.Delete.Send(s.smf.node, s.UE, link.SessionDeletion{SEID: link.SEID(s.context)})
+	if number, ok := pool.Number(s.network.IPv4, s.ipv4); ok {
+		s.network.freeIPv4.Return(number)
+	}
+	if number, ok := pool.Number(s.network.IPv6, s.ipv6.Addr()); ok {
+		s.network.freeIPv6.Return(number)
+	}
+	s.network, s.up, s.downlink = nil, deactivated, ident.Tunnel{}
+}
+
+// forget removes every trace of the session, and reports whether there was any.
+func (s *session) forget() bool {
+	f := s.smf
+	if f.sessions[s.context] != s {
+		return false
+	}
+	delete(f.sessions, s.context)
+	if others := slices.DeleteFunc(f.byIMSI[s.imsi], func(o *session) bool { return o == s }); len(others) > 0 {
+		f.byIMSI[s.imsi] = others
+	} else {
+		delete(f.byIMSI, s.imsi)
+	}
+	s.state = inactive
+	s.Close()
+	s.freeResources()
+	return true
+}
+
+// end forgets the session and tells the AMF so.
+func (s *session) end() {
+	if s.forget() {
+		s.amf.Released.Send(s.smf.node, s.UE, link.SMContextReleased{Context: s.context, IMSI: s.imsi})
+	}
+}

@@ -1,0 +1,84 @@
+// Package smf owns PDU sessions on the network's side: their addresses, QoS flows and user plane.
+//
+// Like every network function it is wired by package lab, and its API may change.
+package smf
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/pool"
+	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// Network describes a data network. A family that it lacks has the zero prefix.
+type Network struct {
+	Name       ident.DNN
+	IPv4, IPv6 netip.Prefix
+	Slices     []ident.SNSSAI
+	Settings   nasie.Settings
+	Flow       qos.Flow // the default one
+	AMBR       qos.Rates
+	Emergency  bool
+}
+
+type network struct {
+	Network
+	freeIPv4, freeIPv6 pool.Numbers
+}
+
+// SMF is the actor's state. Its exported methods, N11 aside, run on the actor.
+type SMF struct {
+	node     *link.Node
+	hss      link.HSS
+	upf      link.UPF
+	reports  link.Port[link.DownlinkDataReport]
+	networks []*network
+	sessions map[link.SMContext]*session
+	byIMSI   map[ident.IMSI][]*session
+}
+
+// New puts an SMF on the node.
+func New(node *link.Node, networks []Network, hss link.HSS, upf link.UPF) *SMF {
+	f := &SMF{node: node, hss: hss, upf: upf, sessions: map[link.SMContext]*session{}, byIMSI: map[ident.IMSI][]*session{}}
+	f.reports = link.NewPort(node, trace.N4, f.onDownlinkData)
+	for _, n := range networks {
+		f.networks = append(f.networks, &network{n, pool.Addresses(n.IPv4), pool.Addresses(n.IPv6)})
+	}
+	return f
+}
+
+// N11 returns the services for the AMF.
+func (f *SMF) N11() link.SMF {
+	return link.SMF{
+		Create:    link.NewPort(f.node, trace.N11, f.create),
+		Update:    link.NewPort(f.node, trace.N11, f.update),
+		UserPlane: link.NewService(f.node, trace.N11, f.switchUserPlane),
+		Release:   link.NewPort(f.node, trace.N11, f.onRelease),
+	}
+}
+
+// Sessions counts the sessions.
+func (f *SMF) Sessions() int { return len(f.sessions) }
+
+// Target names a subscriber's session for a command of the operator.
+type Target struct {
+	IMSI    ident.IMSI
+	Network ident.DNN
+}
+
+// with runs a command on its session, or fails it.
+func (f *SMF) with(t Target, done func(error), command func(*session)) {
+	sessions := f.byIMSI[t.IMSI]
+	i := slices.IndexFunc(sessions, func(s *session) bool { return s.state == active && s.network.Name.Is(t.Network) })
+	if i < 0 {
+		done(fmt.Errorf("the SMF has no session of IMSI %s on %q", t.IMSI, t.Network))
+		return
+	}
+	command(sessions[i])
+}

@@ -1,0 +1,153 @@
+package smf
+
+import (
+	"errors"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/ngap"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// upState is the state of a session's user plane connection (TS 29.502 §6.1.6.3.2).
+type upState uint8
+
+const (
+	deactivated upState = iota
+	activating
+	activated
+)
+
+// rules returns the N4 rules for the session as it stands.
+func (s *session) rules() link.Rules {
+	r := link.Rules{Forward: s.downlink, Detection: make([]link.DetectionRule, 0, len(s.flows)+1)}
+	for _, f := range s.flows {
+		r.Detection = append(r.Detection, link.DetectionRule{Filters: f.filters, QFI: f.QFI})
+	}
+	r.Detection = append(r.Detection, link.DetectionRule{QFI: s.network.Flow.QFI})
+	return r
+}
+
+// program gives the UPF the session's rules, and calls then once they are in force.
+func (s *session) program(dropBuffered bool, then func()) {
+	change := link.SessionModification{SEID: link.SEID(s.context), Rules: s.rules(), DropBuffered: dropBuffered}
+	s.smf.upf.Modify.Ask(s.smf.node, s.UE, change, func(link.SessionModified) {
+		if then != nil {
+			then()
+		}
+	})
+}
+
+// activate returns what the RAN needs to set up the user plane.
+func (s *session) activate() link.N2Info {
+	s.up = activating
+	flows := []qos.Flow{s.network.Flow}
+	for _, f := range s.flows {
+		flows = append(flows, f.Flow)
+	}
+	return s.n2(link.SetupRequest, ngap.SetupRequestTransfer{AMBR: s.network.AMBR, Uplink: s.uplink, Type: s.sessionType(), Flows: flows})
+}
+
+// deactivate has the UPF buffer.
+func (s *session) deactivate(dropBuffered bool, then func()) {
+	s.up, s.downlink = deactivated, ident.Tunnel{}
+	s.program(dropBuffered, then)
+}
+
+// TS 23.502 §4.2.3.2 steps 4 and 11, and §4.2.6 steps 5 to 7.
+func (f *SMF) switchUserPlane(_ string, r link.UserPlaneRequest, answer func(link.UserPlaneResponse)) {
+	s := f.sessions[r.Context]
+	switch {
+	case s == nil || s.state != active:
+		answer(link.UserPlaneResponse{})
+	case r.Activate:
+		answer(link.UserPlaneResponse{Transfer: s.activate().Transfer})
+	default:
+		s.deactivate(false, func() { answer(link.UserPlaneResponse{}) })
+	}
+}
+
+// TS 23.502 §4.2.3.3 steps 2a to 3a.
+func (f *SMF) onDownlinkData(_ string, r link.DownlinkDataReport) {
+	if s := f.sessions[link.SMContext(r.SEID)]; s != nil && s.state == active && s.up == deactivated {
+		s.transfer(nil, s.activate())
+	}
+}
+
+// TS 23.502 §4.2.3.3 step 5.
+func (s *session) onUnreachable() {
+	switch {
+	case s.state != active || s.accepting != nas5gs.NoPTI:
+		s.end()
+	default:
+		s.deactivate(true, nil)
+		s.Deliver(refused{errors.New("the UE does not answer paging")})
+	}
+}
+
+// refused tells a procedure that its command did not reach the UE.
+type refused struct{ err error }
+
+func (refused) MessageName() string { return "transfer failure" }
+
+// released tells a procedure that the RAN has given up the session's resources.
+type released struct{}
+
+func (released) MessageName() string { return "PDUSessionResourceReleaseResponseTransfer" }
+
+func (s *session) onN2(info link.N2Info) {
+	switch {
+	case info.Type == link.ReleaseResponse:
+		s.Deliver(released{})
+	case info.Type == link.ModifyResponse || info.Type == link.ModifyFailure:
+		if err := modifyOutcome(info); err != nil {
+			s.Deliver(refused{err})
+		}
+	case s.up != activating:
+	case info.Type == link.SetupResponse:
+		// TS 23.502 §4.2.3.2 steps 15 to 18.
+		response, err := ngap.DecodeSetupResponseTransfer(info.Transfer)
+		if err != nil {
+			s.onSetupFailure(err.Error())
+			return
+		}
+		s.up, s.downlink, s.accepting = activated, response.Downlink, nas5gs.NoPTI
+		s.program(false, nil)
+	case info.Type == link.SetupFailure:
+		reason := "no cause given"
+		if failure, err := ngap.DecodeSetupUnsuccessfulTransfer(info.Transfer); err == nil {
+			reason = failure.Cause.String()
+		}
+		s.onSetupFailure(reason)
+	}
+}
+
+// TS 23.502 §4.3.2.2.1 step 15: without its user plane, a new session is rejected.
+func (s *session) onSetupFailure(reason string) {
+	s.Problem("the RAN did not set up session %d: %s", s.psi, reason)
+	if s.accepting == nas5gs.NoPTI {
+		s.deactivate(true, nil)
+		return
+	}
+	s.state = inactive
+	s.refuse(&nas5gs.SessionEstablishmentReject{SMHeader: s.header(s.accepting), Cause: nas5gs.SMCauseInsufficientResources})
+}
+
+// Deactivate releases a session's user plane and leaves the UE connected (TS 23.502 §4.3.7).
+func (f *SMF) Deactivate(t Target, done func(error)) {
+	f.with(t, done, func(s *session) {
+		s.Enqueue(func(p *sim.Proc) {
+			if s.up == deactivated {
+				done(nil)
+				return
+			}
+			s.deactivate(false, nil)
+			s.transfer(nil, s.n2(link.ReleaseCommand, ngap.ReleaseCommandTransfer{Cause: ngap.CauseUserInactivity}))
+			_, err := p.Wait(timer.Response, sim.Is[released])
+			done(err)
+		})
+	})
+}
