@@ -88,7 +88,7 @@ func (r *report) err() error {
 		all = append(all, e)
 	}
 	if r.full() {
-		all = append(all, &Error{File: r.errors[maxErrors-1].File, Problem: fmt.Sprintf("stopped after %d errors", maxErrors)})
+		all = append(all, &Error{File: r.errors[maxErrors-1].File, Problem: fmt.Sprintf("stopped after %d errors; mend these, or check that the file is a config", maxErrors)})
 	}
 	return errors.Join(all...)
 }

@@ -34,6 +34,8 @@ func (s scalar) read(r *report, at path, n *node) {
 	case s.parse(n.text):
 	case strings.ContainsAny(n.text, "‘’“”„"):
 		r.add(n.position, at, "must be "+s.want+"; use straight quotes, not curly ones")
+	case strings.Contains(n.text, " //") || strings.Contains(n.text, " /*") || strings.Contains(n.text, "#"):
+		r.add(n.position, at, "must be "+s.want+"; start a comment with a space and #")
 	default:
 		r.add(n.position, at, "must be "+s.want)
 	}

@@ -154,7 +154,7 @@ func networkForm(n *Network) form {
 }
 
 func dnnForm(v *ident.DNN) form {
-	return word(v, "a network name of up to 99 letters, digits, hyphens and dots, such as internet", func(text string) bool {
+	return word(v, "a network name of up to 99 ASCII letters, digits, hyphens and dots, such as internet", func(text string) bool {
 		_, err := ident.ParseDNN(text)
 		return err == nil
 	})

@@ -83,5 +83,5 @@ func unreadable(name string, err error) *Error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		reason = pathErr.Err
 	}
-	return &Error{File: name, Problem: fmt.Sprintf("cannot be read: %v", reason), cause: err}
+	return &Error{File: name, Problem: fmt.Sprintf("cannot be read: %v; give the path of a YAML or JSON file that you may read", reason), cause: err}
 }

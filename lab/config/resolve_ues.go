@@ -49,7 +49,7 @@ func (r *resolver) ues() {
 	for _, name := range cells {
 		isCell[name] = true
 	}
-	publicKeys := map[uint8][]byte{}
+	publicKeys, integrity := map[uint8][]byte{}, r.defaultIntegrity()
 	ordinal := uint64(1)
 	for i := range r.UEs {
 		u, at := &r.UEs[i], path("ues").item(i)
@@ -69,7 +69,7 @@ func (r *resolver) ues() {
 		fill(r, at.key("slices"), &u.Slices, nil)
 		fill(r, at.key("access_identities"), &u.AccessIdentities, nil)
 		fill(r, at.key("ciphering"), &u.Ciphering, []security.Ciphering{security.NEA0, security.NEA1, security.NEA2, security.NEA3})
-		fill(r, at.key("integrity"), &u.Integrity, []security.Integrity{security.NIA0, security.NIA1, security.NIA2, security.NIA3})
+		fill(r, at.key("integrity"), &u.Integrity, integrity)
 		for j, name := range u.Cells {
 			if !isCell[name] {
 				r.unknownName(at.key("cells").item(j), name, "cells", cells)
@@ -80,6 +80,15 @@ func (r *resolver) ues() {
 	}
 	r.distinctNames()
 	r.distinctIMSIs("ues", collect(r.UEs, func(u UE) Subscriber { return Subscriber{IMSI: u.IMSI, Count: u.Count} }))
+}
+
+// defaultIntegrity is what a UE supports unless it says. NIA0 protects nothing and is meant for unauthenticated
+// emergency sessions (TS 33.501 §5.2.3), so a UE has it only where the network's preference asks for it.
+func (r *resolver) defaultIntegrity() []security.Integrity {
+	if slices.Contains(r.Security.Integrity, security.NIA0) {
+		return []security.Integrity{security.NIA0, security.NIA1, security.NIA2, security.NIA3}
+	}
+	return []security.Integrity{security.NIA1, security.NIA2, security.NIA3}
 }
 
 func imsiPrefix(p ident.PLMN) string { return p.MCC() + p.MNC() }

@@ -55,7 +55,7 @@ func decimalDigits[T ~string](v *T, least, most int, want string) form {
 var safeName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}$`)
 
 func nameForm(v *string) form {
-	return word(v, "a name of up to 32 letters, digits and _ . - that starts with a letter or a digit", safeName.MatchString)
+	return word(v, "a name of up to 32 ASCII letters, digits and _ . - that starts with a letter or a digit", safeName.MatchString)
 }
 
 // oneOf is the form of a value from a short list, spelt as it prints, in either case. A zero that is not in the
@@ -108,6 +108,8 @@ func parseInteger(text string) (int64, bool) {
 	text, base := strings.ReplaceAll(strings.ToLower(text), "_", ""), 10
 	if rest, ok := strings.CutPrefix(text, "0x"); ok {
 		text, base = rest, 16
+	} else {
+		text = strings.TrimSuffix(text, ".0") // as a program that knows only floats writes it
 	}
 	n, err := strconv.ParseInt(text, base, 64)
 	return n, err == nil
@@ -120,20 +122,25 @@ func fraction(v *float64) form {
 	}), func() *node { return literalOf(strconv.FormatFloat(*v, 'f', -1, 64)) }}
 }
 
-// bareHex drops the 0x, spaces, colons and hyphens with which people group hex digits.
-func bareHex(text string) string {
+func bareHex(text string) string { return strings.Join(hexGroups(text), "") }
+
+// hexGroups splits at the spaces, colons and hyphens with which people group hex digits, and drops each 0x.
+func hexGroups(text string) []string {
 	groups := strings.FieldsFunc(strings.ToLower(text), func(c rune) bool { return unicode.IsSpace(c) || c == ':' || c == '-' })
 	for i := range groups {
 		groups[i] = strings.TrimPrefix(groups[i], "0x")
 	}
-	return strings.Join(groups, "")
+	return groups
 }
 
 // hexNumber is the form of a number that is hex with or without 0x.
 func hexNumber[T ~uint16 | ~uint32 | ~uint64](v *T, width int, example string) form {
 	return scalar{fmt.Sprintf("up to %d hex digits, such as %q", width, example), assign(v, func(text string) (T, bool) {
-		n, err := strconv.ParseUint(bareHex(text), 16, 4*width)
-		return T(n), err == nil && !strings.HasPrefix(text, "-")
+		groups := hexGroups(text)
+		n, err := strconv.ParseUint(strings.Join(groups, ""), 16, 4*width)
+		// 1:2:3 could be 123 or 010203.
+		ambiguous := len(groups) > 1 && slices.ContainsFunc(groups, func(g string) bool { return len(g)%2 == 1 })
+		return T(n), err == nil && !ambiguous && !strings.HasPrefix(text, "-")
 	}), func() *node { return textOf(fmt.Sprintf("%0*x", width, uint64(*v))) }}
 }
 

@@ -110,7 +110,7 @@ func parseFile(r *report, file string, raw []byte) *node {
 		}
 		for _, content := range document.Content {
 			switch tree := e.expand(content, 0); {
-			case e.exhausted:
+			case e.stopped:
 				return nil
 			case tree.unset():
 			case len(root.children) > 0:
@@ -133,10 +133,17 @@ func parseFile(r *report, file string, raw []byte) *node {
 	return root
 }
 
+const foreignComment = "is a comment that YAML does not know; start it with #"
+
+// isForeignComment knows the comments that people put in JSON.
+func isForeignComment(text string) bool {
+	return strings.HasPrefix(text, "//") || strings.HasPrefix(text, "/*")
+}
+
 func syntaxError(r *report, file, text string, err error) {
 	failure, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
-		r.add(position{file: file}, "", "is not valid YAML: "+err.Error())
+		r.add(position{file: file}, "", "is not valid YAML: "+err.Error()+"; check the indentation, brackets and quotes")
 		return
 	}
 	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
@@ -148,11 +155,23 @@ func syntaxError(r *report, file, text string, err error) {
 			return
 		}
 	}
+	// YAML takes a fence or a foreign comment for text, and stumbles only some lines on.
+	for n := 1; n <= line; n++ {
+		if start := strings.TrimSpace(lines[n-1]); strings.HasPrefix(start, "```") {
+			r.add(position{file, n}, "", "is a Markdown fence; remove the lines of ```")
+			return
+		} else if isForeignComment(start) {
+			r.add(position{file, n}, "", foreignComment)
+			return
+		}
+	}
 	problem := "is not valid YAML: " + failure.Message
 	if from := failure.ContextMark.Line; failure.ContextMsg != "" && from > 0 && from != line {
 		problem += fmt.Sprintf(" %s that starts on line %d", failure.ContextMsg, from)
 	}
-	if failure.Stage != yaml.ComposerStage {
+	if failure.Stage == yaml.ComposerStage {
+		problem += "; put an &anchor before each *alias, and quote any other text that starts with *"
+	} else {
 		problem += "; check the indentation, brackets and quotes"
 	}
 	r.add(position{file, line}, "", problem)
@@ -163,7 +182,7 @@ type expander struct {
 	*report
 	file        string
 	nodes, text int
-	exhausted   bool
+	stopped     bool
 }
 
 func (e *expander) expand(y *yaml.Node, depth int) *node {
@@ -173,6 +192,12 @@ func (e *expander) expand(y *yaml.Node, depth int) *node {
 	}
 	if y.Tag != "" && y.Style&yaml.TaggedStyle != 0 && (!strings.HasPrefix(y.Tag, "!!") || y.Tag == "!!binary") {
 		e.add(n.position, "", "has a YAML tag, which cellrig does not read; write the value itself")
+		return n
+	}
+	if y.Kind == yaml.ScalarNode && y.Style == 0 && isForeignComment(y.Value) {
+		// YAML runs such a comment into the key or value after it, so what follows cannot be judged.
+		e.add(n.position, "", foreignComment)
+		e.stopped = true
 		return n
 	}
 	switch y.Kind {
@@ -198,7 +223,7 @@ func (e *expander) expand(y *yaml.Node, depth int) *node {
 func (e *expander) afford(y *yaml.Node, depth int) bool {
 	e.nodes, e.text = e.nodes+1, e.text+len(y.Value)
 	switch at := (position{e.file, y.Line}); {
-	case e.exhausted:
+	case e.stopped:
 	case depth > maxDepth:
 		e.add(at, "", fmt.Sprintf("nests more than %d deep; check for an alias within its own anchor", maxDepth))
 	case e.nodes > maxNodes || e.text > maxText:
@@ -206,7 +231,7 @@ func (e *expander) afford(y *yaml.Node, depth int) bool {
 	default:
 		return true
 	}
-	e.exhausted = true
+	e.stopped = true
 	return false
 }
 
@@ -218,7 +243,7 @@ func (e *expander) entries(y *yaml.Node, depth int) []*node {
 		key, value := e.expand(pair[0], depth), e.expand(pair[1], depth)
 		value.name, value.line = key.text, pair[0].Line
 		switch first, twice := lines[key.text]; {
-		case e.exhausted:
+		case e.stopped:
 			return nil
 		case key.kind != textNode:
 			e.add(value.position, "", "has a key that is not a word; fill in any {{placeholder}} and check the colons")

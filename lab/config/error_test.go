@@ -1,0 +1,155 @@
+package config
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+func errorsOf(t testing.TB, err error) []*Error {
+	t.Helper()
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		t.Fatalf("got %v, want errors", err)
+	}
+	return collect(joined.Unwrap(), func(e error) *Error { return e.(*Error) })
+}
+
+const secret = "8baf473f2f8fd09487cccbd7097c6862"
+
+// faults each give one error, which starts as shown after the file's name.
+var faults = []struct{ text, want string }{
+	{"plmn:\n  mcc: 'MCC'", `2: plmn.mcc: must be three digits, such as "001"`},
+	{"plmn: {mnc: “01”}", `1: plmn.mnc: must be two or three digits, such as "01"; use straight quotes`},
+	{"plmn: 00101", "1: plmn: must be a mapping"},
+	{"version: 2\nnovelty: 1", "1: version: must be 1,"},
+	{"version: 0", "1: version: must be 1,"},
+	{"cells:\n- tak: 1", `2: cells[0]: unknown key "tak"; the nearest known key is "tac"`},
+	{"ues: [{IMSI: 1}]", `1: ues[0]: unknown key "IMSI"; the nearest known key is "imsi"`},
+	{"cells: [{tac:1}]", `1: cells[0]: unknown key "tac:..."; the nearest known key is "tac", and a key ends with a colon and a space`},
+	{"ues: []\n\nues: []", `3: key "ues" is already on line 1`},
+	{"core:\n\tname: x", "2: is indented with a tab"},
+	{"core:\n  name: x\n\tn3_mtu: 1500", "3: is indented with a tab"},
+	{"core: {name: x\nues: []", "2: is not valid YAML"},
+	{"ues: []\n---\ncells: []", "2: starts a second YAML document"},
+	{"```yaml\nues: []\n```", "1: is a Markdown fence"},
+	{"{\n// mine\n\"ues\": []}", "2: is a comment that YAML does not know"},
+	{"{\"ues\": [\n/* mine */\n{}]}", "2: is a comment that YAML does not know"},
+	{"ues: []\n// note: mine\ncells: []", "2: is a comment that YAML does not know"},
+	{"// mine\n{\n\n\"ues\": []}", "1: is a comment that YAML does not know"},
+	{"// mine\nues: []", "1: is a comment that YAML does not know"},
+	{"core:\n  n3_mtu: 1500 // mine", "2: core.n3_mtu: must be a whole number from 576 to 65535; start a comment with a space and #"},
+	{"\nslices: [*a]", "2: is not valid YAML: unknown anchor 'a' referenced; put an &anchor before each *alias"},
+	{"ues: [{sqn: 1:2:3}]", "1: ues[0].sqn: must be up to 12 hex digits"},
+	{"- a", "1: is not a config"},
+	{"\n\x01", "2: holds the control character U+0001"},
+	{"core: {name: T\xe9l\xe9}", "1: core.name: holds a character that is not UTF-8"},
+	{"core: {name: !ENV x}", "1: has a YAML tag"},
+	{"core: {<<: 1}", "1: << must be followed by a mapping"},
+	{"ues: &a [*a]", "1: nests more than 32 deep"},
+	{"ues: {name: a}", "1: ues: must be a list"},
+	{"ues:\n- name: a\n-\n", "3: ues[1]: is empty"},
+	{"slices: []", "1: slices: is empty"},
+	{"slices:\n- {sst: 1}\n- {sst: 1, sd: ffffff}", "3: slices[1]: lists 1 a second time"},
+	{"slices: [{sd: 16777215}]", "1: slices[0].sd: must be up to 6 hex digits"},
+	{"slices: [{sd: -1}]", "1: slices[0].sd: must be up to 6 hex digits"},
+	{"cells: [{rat: lte}]", "1: cells[0].rat: must be nr, eutra or wlan"},
+	{"cells: [{tac: 0}]", "1: cells[0].tac: must be a whole number from 1"},
+	{"cells:\n- rat: eutra\n  tac: 65536", "3: cells[0].tac: must be from 1 to 65535"},
+	{"cells: [{rat: eutra, frequency: 632448}]", "1: cells[0].frequency: must be a channel number from 1 to 262143"},
+	{"cells: [{rat: eutra, gnb: a}]", "1: cells[0].gnb: is only for a cell of rat nr"},
+	{"cells: [{loss: nan}]", "1: cells[0].loss: must be a number from 0 to 1"},
+	{"cells: [{delay: 5}]", "1: cells[0].delay: must be a duration with a unit"},
+	{"cells:\n- name: a\n- name: a", "3: cells[1].name: a is already the name of cells[0]"},
+	{"gnbs: [{name: hill}]\ncells: [{gnb: hil}]", `2: cells[0].gnb: "hil" is not in gnbs; add it there, or did you mean "hill"?`},
+	{"gnbs: []", "1: gnbs: is empty, but cell nr1 needs a gNB"},
+	{"gnbs: [{id: 0x400000, id_length: 22}]", "1: gnbs[0].id: does not fit in 22 bits"},
+	{"gnbs:\n- {id: 4}\n- {id: 1, id_length: 22}", "3: gnbs[1].id: gives the same cell identities as gnbs[0]"},
+	{"gnbs: [{id_length: 32}]\ncells: [" + strings.Repeat("{},", 16) + "]", "1: gnbs[0].id_length: 32 bits leave room for 15 cells"},
+	{"gnbs: [{address: 127.0.0.7}]", "1: gnbs[0].address: 127.0.0.7 is already the address of core.upf"},
+	{"gnbs: [{address: NR_GNB_IP}]", "1: gnbs[0].address: must be a unicast IP address or a host name"},
+	{"gnbs: [{address: 10.0.0.256}]", "1: gnbs[0].address: must be a unicast IP address or a host name"},
+	{"core: {amf: {region: 0, set: 0}}", "1: core.amf: region, set and pointer are all 0"},
+	{"networks:\n- ipv4: 10.0.0.0/8\n- ipv4: 10.1.0.0/16", "3: networks[1].ipv4: 10.1.0.0/16 overlaps 10.0.0.0/8 of network internet"},
+	{"networks:\n- ipv4: 10.0.0.0/8\n- name: b", "3: networks[1]: has no prefix"},
+	{"networks: [{name: a}, {name: A}]", "1: networks[1].name: a is already the name of networks[0]"},
+	{"networks: [{ipv4: 127.1.0.0/16}]", "1: networks[0].ipv4: 127.1.0.0/16 overlaps the reserved range"},
+	{"networks: [{ipv4: 10.45.3.0/16}]", "1: networks[0].ipv4: must be an IPv4 prefix"},
+	{"networks: [{ipv6: 'fd00::/64'}]", "1: networks[0].ipv6: must be an IPv6 prefix shorter than /64"},
+	{"networks: [{mtu: 1457}]", "1: networks[0].mtu: 1457 does not fit in an N3 of MTU 1500 with 44 octets of headers; lower it to 1456"},
+	{"networks: [{mtu: 1279, ipv6: 'fd00::/48'}]", "1: networks[0].mtu: is below the 1280"},
+	{"networks: [{ipv6: 'fd00::/48'}]\ncore: {n3_mtu: 1300}", "2: core.n3_mtu: leaves network internet less than the 1280"},
+	{"networks: [{ambr: {uplink: 1 MBps}}]", "1: networks[0].ambr.uplink: must be a bit rate"},
+	{"security: {ciphering: [NEA4, NEA0]}", "1: security.ciphering[0]: must be NEA0,"},
+	{"security: {keys: [{id: 1}]}", "1: security.keys[0]: has no private_key"},
+	{"security: {keys: [{private_key: " + secret + "}]}\nues: [{suci: {scheme: A}}]", "1: security.keys[0].private_key: must be 64 hex digits"},
+	{"security: {keys: [{scheme: B, private_key: " + strings.Repeat("f", 64) + "}]}", "1: security.keys[0].private_key: is not a private key of scheme B"},
+	{"ues: [{suci: {scheme: A, key_id: 3}}]", "1: ues[0].suci: security.keys has no key of scheme A with id 3"},
+	{"ues: [{suci: {key_id: 3}}]", "1: ues[0].suci.scheme: is null"},
+	{"ues: [{suci: {scheme: B, public_key: " + secret + secret + "}}]", "1: ues[0].suci.public_key: is not a public key of scheme B"},
+	{"ues: [{name: dn}]", `1: ues[0].name: "dn" is reserved`},
+	{"ues: [{name: ../x}]", "1: ues[0].name: must be a name"},
+	{"ues: [{name: a$b}]", "1: ues[0].name: must be a name"},
+	{"ues:\n- {name: ue08, count: 5}\n- {name: ue11}", "3: ues[1].name: ue11 is already a name in ues[0]"},
+	{"ues:\n- {name: car3}\n- {name: car, count: 5}", "3: ues[1].name: car3 is already a name in ues[0]"},
+	{"ues:\n- {imsi: 001010000000001, count: 1000000}\n- {imsi: 001010001000000}", "3: ues[1].imsi: 001010001000000 is already an IMSI in ues[0]"},
+	{"ues: [{imsi: 001019999999999, count: 2}]", "1: ues[0].count: runs past the last IMSI of PLMN 001/01"},
+	{"ues: [{imsi: 001010000000001, plmn: {mnc: 02}}]", "1: ues[0].imsi: must be the digits of the UE's plmn, 001/02,"},
+	{"ues: [{imeisv: 9999999999999901, count: 2}]", "1: ues[0].imeisv: leaves too few serial numbers"},
+	{"ues: [{access_identities: [3]}]", "1: ues[0].access_identities[0]: must be 1, 2, or 11 to 15"},
+	{"ues: [{cells: [nr2]}]", `1: ues[0].cells[0]: "nr2" is not in cells`},
+	{"ues: [{sessions: [{type: ethernet}]}]", "1: ues[0].sessions[0].type: must be ipv4, ipv6 or ipv4v6"},
+	{"ues:\n- opc: " + secret + "\n  op: " + secret, "3: ues[0].op: stands beside opc"},
+	{"ues: [{k: " + strings.Repeat("0", 32) + "}]", "1: ues[0].k: must be 32 hex digits, not all zero"},
+	{"subscribers: [{count: 2}, {imsi: 999999999999999, count: 2}]", "1: subscribers[1].count: runs past the last IMSI"},
+	{"subscribers: [{imsi: 001011}, {imsi: 001011}]", "1: subscribers[1].imsi: 001011 is already an IMSI in subscribers[0]"},
+	{"subscribers: [{default_slices: [{sst: 2}]}]", "1: subscribers[0].default_slices[0]: slice 2 is not among"},
+	{"timers: {T5317: 1s}", `1: timers: unknown key "T5317"; the nearest known key is "T3517"`},
+	{"timers: {T3346: 1s}", "1: timers.T3346: cannot be set"},
+	{"timers: {T3517: 0s}", "1: timers.T3517: must be a duration"},
+	{"timers: {T300: 5s}", "1: timers.T300: must be a value that SIB1 can carry"},
+	{"timers:\n  T3517: 1s\n  t3517: 2s", "3: timers.t3517: is the same timer as T3517"},
+}
+
+func TestFaultGivesOneErrorWithLineAndCure(t *testing.T) {
+	for _, c := range faults {
+		_, err := Parse("lab.yaml", []byte(c.text))
+		if err == nil || !strings.HasPrefix(err.Error(), "lab.yaml:"+c.want) || len(errorsOf(t, err)) != 1 {
+			t.Errorf("%s\ngot  %v\nwant lab.yaml:%s", c.text, err, c.want)
+		}
+	}
+}
+
+func TestAllErrorsOfAFileComeInLineOrder(t *testing.T) {
+	_, err := Parse("lab.yaml", []byte("timers: {T3517: soon}\nues: [{name: dn}]\nplnm: {}\ncells: [{tac: x}]\ncells: []\n"))
+	equal(t, collect(errorsOf(t, err), func(e *Error) int { return e.Line }), []int{1, 2, 3, 4, 5})
+}
+
+func TestMisplacedSecretIsNeverShown(t *testing.T) {
+	for _, text := range []string{
+		"ues: [{k: %s0}]", "ues: [{k:%s}]", "ues: [{k=%s}]", "ues: [{k %s}]", "ues: [{k%s}]", "ues: [{%s}]", "ues: [{k: [%s]}]",
+		"ues: [{k: *%s}]", "ues: [{k: !%s x}]", "ues: [{sqn: %s}]", "ues: [{cells: [%s]}]", "ues: [{k: \"%s}]", "timers: {%s: 1s}", "%s",
+	} {
+		_, err := Parse("lab.yaml", fmt.Appendf(nil, text, secret))
+		if err == nil || strings.Contains(err.Error(), secret[4:12]) {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
+func TestOversizedFileIsRefused(t *testing.T) {
+	aliases := "a0: &a0 [x, x, x, x, x, x, x, x]\n"
+	for i := range 10 {
+		aliases += fmt.Sprintf("a%d: &a%[1]d [%s]\n", i+1, strings.Repeat(fmt.Sprintf("*a%d, ", i), 8))
+	}
+	for want, text := range map[string]string{
+		"too many values":           aliases,
+		"larger than 8 MiB":         strings.Repeat("#", maxFileSize+1),
+		"nests more than":           "ues: " + strings.Repeat("[", 100) + strings.Repeat("]", 100),
+		"stopped after 1000 errors": "ues: [" + strings.Repeat("x, ", 2000) + "]",
+	} {
+		if _, err := Parse("lab.yaml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %.200v, want %s", err, want)
+		}
+	}
+}
