@@ -1,0 +1,39 @@
+package lterrc
+
+func (*MIB) MessageName() string                     { return "MasterInformationBlock" }
+func (*SIB1) MessageName() string                    { return "SystemInformationBlockType1" }
+func (*SystemInformation) MessageName() string       { return "SystemInformation" }
+func (*Paging) MessageName() string                  { return "Paging" }
+func (*SetupRequest) MessageName() string            { return "RRCConnectionRequest" }
+func (*Setup) MessageName() string                   { return "RRCConnectionSetup" }
+func (*Reject) MessageName() string                  { return "RRCConnectionReject" }
+func (*SetupComplete) MessageName() string           { return "RRCConnectionSetupComplete" }
+func (*SecurityModeCommand) MessageName() string     { return "SecurityModeCommand" }
+func (*SecurityModeComplete) MessageName() string    { return "SecurityModeComplete" }
+func (*SecurityModeFailure) MessageName() string     { return "SecurityModeFailure" }
+func (*CapabilityEnquiry) MessageName() string       { return "UECapabilityEnquiry" }
+func (*CapabilityInformation) MessageName() string   { return "UECapabilityInformation" }
+func (*Reconfiguration) MessageName() string         { return "RRCConnectionReconfiguration" }
+func (*ReconfigurationComplete) MessageName() string { return "RRCConnectionReconfigurationComplete" }
+func (*Release) MessageName() string                 { return "RRCConnectionRelease" }
+func (*DLInformationTransfer) MessageName() string   { return "DLInformationTransfer" }
+func (*ULInformationTransfer) MessageName() string   { return "ULInformationTransfer" }
+
+func (*MIB) Channel() Channel                     { return BCCHBCH }
+func (*SIB1) Channel() Channel                    { return BCCHDLSCH }
+func (*SystemInformation) Channel() Channel       { return BCCHDLSCH }
+func (*Paging) Channel() Channel                  { return PCCH }
+func (*SetupRequest) Channel() Channel            { return ULCCCH }
+func (*Setup) Channel() Channel                   { return DLCCCH }
+func (*Reject) Channel() Channel                  { return DLCCCH }
+func (*SetupComplete) Channel() Channel           { return ULDCCH }
+func (*SecurityModeCommand) Channel() Channel     { return DLDCCH }
+func (*SecurityModeComplete) Channel() Channel    { return ULDCCH }
+func (*SecurityModeFailure) Channel() Channel     { return ULDCCH }
+func (*CapabilityEnquiry) Channel() Channel       { return DLDCCH }
+func (*CapabilityInformation) Channel() Channel   { return ULDCCH }
+func (*Reconfiguration) Channel() Channel         { return DLDCCH }
+func (*ReconfigurationComplete) Channel() Channel { return ULDCCH }
+func (*Release) Channel() Channel                 { return DLDCCH }
+func (*DLInformationTransfer) Channel() Channel   { return DLDCCH }
+func (*ULInformationTransfer) Channel() Channel   { return ULDCCH }
