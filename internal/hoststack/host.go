@@ -79,7 +79,7 @@ func (s *Stack) metric(i link.Interface) int {
 	switch {
 	case name == "ims":
 		return imsMetric + int(i.PSI)
-	// An emergency session needs no DNN, since the AMF picks it (TS 24.501 §5.4.5.2.3); "sos" is the usual one.
+	// An emergency session needs no DNN, since the AMF picks it (TS 24.501 §5.4.5.2.5); "sos" is the usual one.
 	case name == "" || name == "sos" || slices.ContainsFunc(s.options.Emergency, same):
 		return emergencyMetric + int(i.PSI)
 	}
