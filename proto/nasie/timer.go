@@ -1,4 +1,4 @@
-// Package nasie owns the information elements that TS 24.008 defines for both 5GS and EPS NAS.
+// Package nasie owns the information elements that 5GS and EPS NAS share, most of which TS 24.008 defines.
 package nasie
 
 import "time"
@@ -115,4 +115,17 @@ func (f TimerFormat) Round(t Timer) Timer {
 		return t
 	}
 	return f.Decode(f.Encode(t))
+}
+
+// EncodeWhole gives the same value as Encode, but counts it in the longest unit that divides it, as the test cases
+// of TS 36.523-1 do: five minutes are 5 × 1 min and not 10 × 30 s.
+func (f TimerFormat) EncodeWhole(t Timer) byte {
+	octet := f.Encode(t)
+	d := f.Decode(octet).duration
+	for _, u := range f.units() {
+		if count := d / u.step; count > 0 && count <= maxCount && d%u.step == 0 {
+			octet = u.code<<unitShift | byte(count)
+		}
+	}
+	return octet
 }

@@ -1,5 +1,6 @@
 // Package nasframe cuts a NAS message into its information elements (TS 24.007 §11.2) and judges each as clause 7
-// of TS 24.501 and TS 24.301 asks. It knows nothing of what an IE means.
+// of TS 24.501 and TS 24.301 asks. It also holds what else the codecs of 5GS and EPS do alike: the codings that
+// both use, and the laying out of a message for reading.
 package nasframe
 
 import (

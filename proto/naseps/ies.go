@@ -1,0 +1,103 @@
+package naseps
+
+import (
+	"math"
+
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
+)
+
+type spec = nasframe.Spec
+
+var define = nasframe.Define
+
+// The mandatory IEs. Two half octets count as one IE.
+var (
+	mustKSIAndType         = define("eKSI and type", nasframe.V, 0, 1, 1)
+	mustKSIAndSequence     = define("KSI and sequence number", nasframe.V, 0, 1, 1)
+	mustKSI                = define("eKSI", nasframe.V, 0, 1, 1)
+	mustType               = define("type", nasframe.V, 0, 1, 1)
+	mustResult             = define("result", nasframe.V, 0, 1, 1)
+	mustCause              = define("cause", nasframe.V, 0, 1, 1)
+	mustT3412              = define("T3412 value", nasframe.V, 0, 1, 1)
+	mustAlgorithms         = define("selected NAS security algorithms", nasframe.V, 0, 1, 1)
+	mustEBI                = define("EPS bearer identity", nasframe.V, 0, 1, 1)
+	mustRequestAndPDNType  = define("request type and PDN type", nasframe.V, 0, 1, 1)
+	mustShortMAC           = define("short MAC", nasframe.V, 0, 2, 2)
+	mustRAND               = define("RAND", nasframe.V, 0, 16, 16)
+	mustAUTN               = define("AUTN", nasframe.LV, 0, 16, 16)
+	mustRES                = define("RES", nasframe.LV, 0, 4, 16)
+	mustEPSIdentity        = define("EPS mobile identity", nasframe.LV, 0, 4, 11)
+	mustIdentity           = define("mobile identity", nasframe.LV, 0, 1, 9)
+	mustGUTI               = define("GUTI", nasframe.LV, 0, 11, 11)
+	mustTMSI               = define("M-TMSI", nasframe.LV, 0, 5, 5)
+	mustCapability         = define("UE network capability", nasframe.LV, 0, 2, 13)
+	mustReplayedCapability = define("replayed UE security capabilities", nasframe.LV, 0, 2, 5)
+	mustTAIs               = define("TAI list", nasframe.LV, 0, 6, 96)
+	mustQoS                = define("EPS QoS", nasframe.LV, 0, 1, 13)
+	mustAPN                = define("access point name", nasframe.LV, 0, 1, 100)
+	mustAddress            = define("PDN address", nasframe.LV, 0, 5, 13)
+	mustTFT                = define("TFT", nasframe.LV, 0, 1, math.MaxUint8)
+	mustESM                = define("ESM message container", nasframe.LVE, 0, 3, math.MaxUint16)
+)
+
+// The optional IEs of EMM.
+var (
+	ieRadioCapabilityUpdate = define("UE radio capability information update needed", nasframe.Half, 0xa0, 1, 1)
+	ieNonCurrentKSI         = define("non-current native NAS key set identifier", nasframe.Half, 0xb0, 1, 1)
+	ieIMEISVRequest         = define("IMEISV request", nasframe.Half, 0xc0, 1, 1)
+	ieMSFeatures            = define("MS network feature support", nasframe.Half, 0xc0, 1, 1)
+	ieMMDeviceProperties    = define("device properties", nasframe.Half, 0xd0, 1, 1)
+	ieOldGUTIType           = define("old GUTI type", nasframe.Half, 0xe0, 1, 1)
+	ieLAI                   = define("location area identification", nasframe.TV, 0x13, 5, 5)
+	ieInformationRequested  = define("additional information requested", nasframe.TV, 0x17, 1, 1)
+	ieT3402                 = define("T3402 value", nasframe.TV, 0x17, 1, 1)
+	ieOldSignature          = define("old P-TMSI signature", nasframe.TV, 0x19, 3, 3)
+	ieTimeZone              = define("local time zone", nasframe.TV, 0x46, 1, 1)
+	ieTime                  = define("universal time and local time zone", nasframe.TV, 0x47, 7, 7)
+	ieLastVisitedTAI        = define("last visited registered TAI", nasframe.TV, 0x52, 5, 5)
+	ieMMCause               = define("EMM cause", nasframe.TV, 0x53, 1, 1)
+	ieNonceUE               = define("NonceUE", nasframe.TV, 0x55, 4, 4)
+	ieNonceMME              = define("NonceMME", nasframe.TV, 0x56, 4, 4)
+	ieT3423                 = define("T3423 value", nasframe.TV, 0x59, 1, 1)
+	ieT3412                 = define("T3412 value", nasframe.TV, 0x5a, 1, 1)
+	ieT3442                 = define("T3442 value", nasframe.TV, 0x5b, 1, 1)
+	ieDRX                   = define("DRX parameter", nasframe.TV, 0x5c, 2, 2)
+	ieT3402InReject         = define("T3402 value", nasframe.TLV, 0x16, 1, 1)
+	ieIMEISV                = define("IMEISV", nasframe.TLV, 0x23, 9, 9)
+	ieAUTS                  = define("AUTS", nasframe.TLV, 0x30, 14, 14)
+	ieMSCapability          = define("MS network capability", nasframe.TLV, 0x31, 2, 8)
+	ieFullName              = define("full name for network", nasframe.TLV, 0x43, 1, math.MaxUint8)
+	ieShortName             = define("short name for network", nasframe.TLV, 0x45, 1, math.MaxUint8)
+	ieDaylightSaving        = define("network daylight saving time", nasframe.TLV, 0x49, 1, 1)
+	ieEquivalentPLMNs       = define("equivalent PLMNs", nasframe.TLV, 0x4a, 3, 45)
+	ieHashMME               = define("HashMME", nasframe.TLV, 0x4f, 8, 8)
+	ieGUTI                  = define("GUTI", nasframe.TLV, 0x50, 11, 11)
+	ieTAIs                  = define("TAI list", nasframe.TLV, 0x54, 6, 96)
+	ieBearerStatus          = define("EPS bearer context status", nasframe.TLV, 0x57, 2, 2)
+	ieCapability            = define("UE network capability", nasframe.TLV, 0x58, 2, 13)
+	ieVoice                 = define("voice domain preference and UE's usage setting", nasframe.TLV, 0x5d, 1, 1)
+	ieT3412Extended         = define("T3412 extended value", nasframe.TLV, 0x5e, 1, 1)
+	ieT3346                 = define("T3346 value", nasframe.TLV, 0x5f, 1, 1)
+	ieFeatures              = define("EPS network feature support", nasframe.TLV, 0x64, 1, 3)
+	ieUEStatus              = define("UE status", nasframe.TLV, 0x6d, 1, 1)
+	ieAdditionalSecurity    = define("UE additional security capability", nasframe.TLV, 0x6f, 4, 4)
+	ieESM                   = define("ESM message container", nasframe.TLVE, 0x78, 3, math.MaxUint16)
+	ieContainer             = define("replayed NAS message container", nasframe.TLVE, 0x79, 1, math.MaxUint16)
+)
+
+// The optional IEs of ESM.
+var (
+	ieSMDeviceProperties  = define("device properties", nasframe.Half, 0xc0, 1, 1)
+	ieInformationTransfer = define("ESM information transfer flag", nasframe.Half, 0xd0, 1, 1)
+	ieLLCSAPI             = define("negotiated LLC SAPI", nasframe.TV, 0x32, 1, 1)
+	ieSMCause             = define("ESM cause", nasframe.TV, 0x58, 1, 1)
+	iePCO                 = define("protocol configuration options", nasframe.TLV, 0x27, 1, 251)
+	ieAPN                 = define("access point name", nasframe.TLV, 0x28, 1, 100)
+	ieTFT                 = define("TFT", nasframe.TLV, 0x36, 1, math.MaxUint8)
+	ieBackOff             = define("back-off timer value", nasframe.TLV, 0x37, 1, 1)
+	ieQoS                 = define("EPS QoS", nasframe.TLV, 0x5b, 1, 13)
+	ieExtendedQoS         = define("extended EPS QoS", nasframe.TLV, 0x5c, 10, 10)
+	ieAMBR                = define("APN-AMBR", nasframe.TLV, 0x5e, 2, 6)
+	ieExtendedAMBR        = define("extended APN-AMBR", nasframe.TLV, 0x5f, 6, 6)
+	ieExtendedPCO         = define("extended protocol configuration options", nasframe.TLVE, 0x7b, 1, math.MaxUint16)
+)
