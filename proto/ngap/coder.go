@@ -3,6 +3,7 @@ package ngap
 import (
 	"encoding/binary"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/free5gc/ngap/aper"
@@ -82,19 +83,11 @@ type unsigned interface {
 	~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
-// marker says whether an ASN.1 type ends in "...".
-type marker bool
-
-const (
-	closed     marker = false
-	extensible marker = true
-)
-
 // integer codes an INTEGER (low..high). The library checks no range when it reads.
-func integer[T unsigned](c *coder, v *T, what string, low, high int64, ext marker) {
+func integer[T unsigned](c *coder, v *T, what string, low, high int64) {
 	n := int64(*v)
 	if c.read() {
-		n, c.err = c.bits.ReadInteger(bool(ext), &low, &high)
+		n, c.err = c.bits.ReadInteger(false, &low, &high)
 	}
 	switch {
 	case c.err != nil:
@@ -103,7 +96,33 @@ func integer[T unsigned](c *coder, v *T, what string, low, high int64, ext marke
 	case c.reading:
 		*v = T(n)
 	default:
-		c.err = c.bits.WriteInteger(n, bool(ext), &low, &high)
+		c.err = c.bits.WriteInteger(n, false, &low, &high)
+	}
+}
+
+// extensibleInteger codes an INTEGER (0..root, ...) that has a meaning here up to most. Any other value is well
+// formed, but not comprehended.
+func extensibleInteger[T unsigned](c *coder, v *T, what string, root int64, most T) {
+	if !c.reading && *v > most {
+		c.failf("%s %d is not within 0 to %d", what, *v, most)
+	}
+	extended := uint64(*v) > uint64(root)
+	if c.bit(&extended); !extended {
+		integer(c, v, what, 0, root)
+		return
+	}
+	// Past the root comes a length and two's complement (X.691 §13.1). The library works that length out in
+	// floating point, and gets it wrong for the largest values.
+	n := new(big.Int).SetUint64(uint64(*v))
+	octets := n.FillBytes(make([]byte, n.BitLen()/8+1))
+	switch octetString(c, &octets); {
+	case !c.read():
+	case len(octets) == 0:
+		c.err = errCutShort
+	case octets[0] >= 0x80 || !n.SetBytes(octets).IsUint64() || n.Uint64() > uint64(most):
+		c.failf("a %s outside 0 to %d is %w", what, most, errNotComprehended)
+	default:
+		*v = T(n.Uint64())
 	}
 }
 
@@ -115,7 +134,7 @@ func enumerated[T ~uint8](c *coder, v *T, what string, root int64) {
 	}
 	switch {
 	case c.err != nil:
-	case n < 0 || int64(n) >= root+64:
+	case n >= aper.Enumerated(root+64):
 		c.failf("%s %d is %w", what, n, errNotComprehended)
 	case c.reading:
 		*v = T(n)
@@ -174,7 +193,7 @@ func octetString(c *coder, v *[]byte) {
 // choice codes which alternative of a CHOICE follows. The alternatives are counted without choice-Extensions,
 // which is always the last and is never comprehended.
 func (c *coder) choice(index *uint8, what string, alternatives uint8) {
-	integer(c, index, what, 0, int64(alternatives), closed)
+	integer(c, index, what, 0, int64(alternatives))
 	if *index == alternatives {
 		c.failf("this kind of %s is %w", what, errNotComprehended)
 	}

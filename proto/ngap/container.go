@@ -41,6 +41,13 @@ type field struct {
 	value       []byte
 }
 
+// gap is a mandatory IE that a message was read without.
+type gap struct {
+	id      int64
+	missing bool          // or else it came and was not comprehended
+	field   reflect.Value // points to its stand-in
+}
+
 // container reads or writes a SEQUENCE that holds only a ProtocolIE-Container: the body of every message, and
 // of some transfers. All its parts are whole octets. After the first error it does nothing.
 type container struct {
@@ -52,6 +59,7 @@ type container struct {
 	count uint16
 
 	fields     []field
+	gaps       []gap
 	additions  []byte // what follows the SEQUENCE's extension marker
 	describing bool
 }
@@ -71,8 +79,6 @@ func (c *container) written() ([]byte, error) {
 	binary.BigEndian.PutUint16(c.out[1:], c.count)
 	return c.out, nil
 }
-
-var errCutShort = errors.New("it is cut short")
 
 func newReader(name string, b []byte) (*container, error) {
 	c := &container{name: name, coder: coder{reading: true}}
@@ -151,8 +157,31 @@ func (c *container) find(id int64) (found *field) {
 	return found
 }
 
-// mandatory codes an IE that must be there.
+// mandatory codes an IE that is always sent. If its criticality is ignore, a message is read without it too, and
+// v stays zero.
 func mandatory[T any](c *container, id int64, crit criticality, v *T, layout func(*coder, *T)) {
+	if crit == reject {
+		essential(c, id, crit, v, layout)
+	} else {
+		var zero T
+		mandatoryOr(c, id, v, zero, layout)
+	}
+}
+
+// mandatoryOr codes a mandatory IE of criticality ignore. When it is missing (TS 38.413 §10.3.5) or passed over
+// as not comprehended (§10.3.4.2), the procedure goes on and v takes standIn.
+func mandatoryOr[T any](c *container, id int64, v *T, standIn T, layout func(*coder, *T)) {
+	if !c.reading {
+		writeIE(c, id, ignore, v, layout)
+	} else if f := c.find(id); f == nil || !readOrPassOver(c, f, v, layout) {
+		*v = standIn
+		c.gaps = append(c.gaps, gap{id: id, missing: f == nil, field: reflect.ValueOf(v)})
+	}
+}
+
+// essential codes an IE without which the message is refused, whatever its criticality. That goes for the
+// identities that say which UE is meant: zero is an identity too, and would lay the message at another UE's door.
+func essential[T any](c *container, id int64, crit criticality, v *T, layout func(*coder, *T)) {
 	if !c.reading {
 		writeIE(c, id, crit, v, layout)
 	} else if f := c.find(id); f == nil {
@@ -174,14 +203,22 @@ func optional[T any](c *container, id int64, crit criticality, set bool, v *T, l
 	if f == nil {
 		return
 	}
-	if err := readIE(c, f, v, layout); errors.Is(err, errNotComprehended) && f.criticality != reject {
+	if !readOrPassOver(c, f, v, layout) {
 		*v = *new(T)
-	} else if err != nil {
-		c.blame(id, err)
 	}
 	if f.reproduced && reflect.ValueOf(v).Elem().IsZero() {
 		f.reproduced = false // the field cannot tell it from an absent one
 	}
+}
+
+// readOrPassOver reports whether v was read. A value that is not comprehended is no fault unless its sender gave it
+// criticality reject (TS 38.413 §10.3.4.2).
+func readOrPassOver[T any](c *container, f *field, v *T, layout func(*coder, *T)) bool {
+	err := readIE(c, f, v, layout)
+	if err != nil && (f.criticality == reject || !errors.Is(err, errNotComprehended)) {
+		c.blame(f.id, err)
+	}
+	return err == nil
 }
 
 // blame lays an error at the door of an IE, or of the extension IE within it that was not comprehended.
@@ -189,7 +226,7 @@ func (c *container) blame(id int64, err error) {
 	if extension, ok := errors.AsType[unknownExtension](err); ok {
 		c.refuse(int64(extension), IEUnknown, nil)
 	} else {
-		c.refuse(id, IEInvalid, err)
+		c.refuse(id, IEInvalid, plainly(err))
 	}
 }
 

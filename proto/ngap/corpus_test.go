@@ -49,6 +49,7 @@ func checkForeign(t *testing.T, b []byte, name string) {
 	t.Helper()
 	m, err := Decode(b)
 	if e, ok := errors.AsType[*proto.UnsupportedError](err); ok && e.Message == name && kindByName[name] == nil {
+		t.Log("refused:", name)
 		return
 	}
 	if err != nil {
@@ -79,23 +80,25 @@ func TestCorpusRowsComeBackOrAreRefusedByName(t *testing.T) {
 }
 
 func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
-	folder := testenv.Data(t, "corpus/pcap")
-	paths := must(filepath.Glob(filepath.Join(folder, "keyed-5g-*")))
-	paths = append(paths, filepath.Join(folder, "5g-procedures.pcapng"), filepath.Join(folder, "n3iwf-registration.pcapng"))
+	paths := must(filepath.Glob(filepath.Join(testenv.Data(t, "corpus/pcap"), "*")))
 	// A frame may bundle several PDUs, so tshark's JSON repeats the key.
 	raw := regexp.MustCompile(`"ngap_raw": \[\s*"([0-9a-f]+)"`)
 	var pdus [][]byte
 	for _, path := range paths {
-		found := raw.FindAllStringSubmatch(string(tshark(t, "-r", path, "-Y", "ngap", "-T", "jsonraw", "-j", "ngap")), -1)
-		if len(found) == 0 {
-			t.Errorf("%s has no NGAP", path)
+		out := tshark(t, "-n", "-r", path, "-Y", "ngap", "-T", "jsonraw", "-j", "ngap")
+		found := raw.FindAllSubmatch(out, -1)
+		if frames := bytes.Count(out, []byte(`"_source"`)); len(found) < frames {
+			t.Errorf("%s: only %d PDUs were found in %d frames of NGAP", path, len(found), frames)
 		}
 		for _, match := range found {
-			pdus = append(pdus, unhex(match[1]))
+			pdus = append(pdus, unhex(string(match[1])))
 		}
 	}
+	if len(pdus) == 0 {
+		t.Fatal("the captures have no NGAP")
+	}
 	t.Logf("%d PDUs in %d captures", len(pdus), len(paths))
-	for i, got := range dissect(t, pdus, "_ws.col.Info") {
-		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, pdus[i], summaryName(got["_ws.col.Info"]+got["_ws.col.info"])) })
+	for i, name := range tsharkNames(t, pdus) {
+		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, pdus[i], name) })
 	}
 }

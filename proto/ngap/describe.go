@@ -22,6 +22,7 @@ import (
 //
 // Nothing on the wire is hidden: an IE that has no field, or that holds more than its field shows, is listed
 // under other_ies with its octets. A transfer that is not made of IEs gives its own octets in that case.
+// A mandatory IE that the message was read without is listed under missing_ies.
 func Describe(b []byte) (proto.Description, error) {
 	m, c, err := open(b)
 	if err != nil {
@@ -33,6 +34,11 @@ func Describe(b []byte) (proto.Description, error) {
 		return proto.Description{}, err
 	}
 	fields := members(reflect.ValueOf(m).Elem(), transfersOf(m))
+	for f, value := range reflect.ValueOf(m).Elem().Fields() {
+		if slices.ContainsFunc(c.gaps, func(g gap) bool { return g.field.Equal(value.Addr()) }) {
+			fields = fields.without(key(f)) // a stand-in was not on the wire
+		}
+	}
 	return proto.Description{Message: m.MessageName(), Fields: append(fields, c.leftovers()...).json()}, nil
 }
 
@@ -64,17 +70,30 @@ func (c *container) leftovers() (o object) {
 		if f.reproduced {
 			continue
 		}
-		other := object{{"id", strconv.AppendInt(nil, f.id, 10)}}
-		if name, ok := ieNames[f.id]; ok {
-			other = append(other, member{"name", text(name)})
-		}
-		others = append(others, append(other, member{"criticality", text(f.criticality.String())}, member{"hex", hexText(f.value)}).json())
+		others = append(others, append(nameIE(f.id), member{"criticality", text(f.criticality.String())}, member{"hex", hexText(f.value)}).json())
 	}
 	if len(others) > 0 {
 		o = append(o, member{"other_ies", enclose('[', others, ']')})
 	}
+	var missing []json.RawMessage
+	for _, g := range c.gaps {
+		if g.missing {
+			missing = append(missing, nameIE(g.id).json())
+		}
+	}
+	if len(missing) > 0 {
+		o = append(o, member{"missing_ies", enclose('[', missing, ']')})
+	}
 	if len(c.additions) > 0 {
 		o = append(o, member{"extension_additions", hexText(c.additions)})
+	}
+	return o
+}
+
+func nameIE(id int64) object {
+	o := object{{"id", strconv.AppendInt(nil, id, 10)}}
+	if name, ok := ieNames[id]; ok {
+		o = append(o, member{"name", text(name)})
 	}
 	return o
 }
@@ -111,7 +130,7 @@ func members(v reflect.Value, transfers transferTypes) (o object) {
 		}
 	}
 	if m, ok := v.Interface().(UEContextReleaseCommand); ok && m.OnlyAMFID {
-		o = slices.DeleteFunc(o, func(m member) bool { return m.key == ranIDKey })
+		o = o.without(ranIDKey)
 	}
 	return o
 }
@@ -174,6 +193,10 @@ type object []member
 type member struct {
 	key   string
 	value json.RawMessage
+}
+
+func (o object) without(key string) object {
+	return slices.DeleteFunc(o, func(m member) bool { return m.key == key })
 }
 
 func (o object) json() json.RawMessage {

@@ -3,6 +3,9 @@ package ngap
 import (
 	"errors"
 	"fmt"
+	"strings"
+
+	"github.com/free5gc/ngap/message"
 
 	"github.com/cellrig/cellrig/proto"
 )
@@ -45,11 +48,34 @@ func (e *IEError) Error() string {
 func (e *IEError) Unwrap() error { return e.Err }
 
 var (
+	errCutShort         = errors.New("it is cut short")
+	errPadding          = errors.New("its padding bits are not zero")
 	errUnknownProcedure = errors.New("unknown NGAP procedure")
 	// errNotComprehended marks a value that is well formed but means nothing here, so that criticality
 	// decides what follows (TS 38.413 §10.3.1).
 	errNotComprehended = errors.New("not supported")
 )
+
+// plainly rewords the library's two commonest errors, which have no type and read as a list of its functions.
+func plainly(err error) error {
+	switch text := err.Error(); {
+	case strings.Contains(text, "getBits error"), strings.Contains(text, "getSingleBit"):
+		return errCutShort
+	case strings.Contains(text, "getAlignBits error"):
+		return errPadding
+	}
+	return err
+}
+
+// Ignorable reports whether a PDU that Decode refused is to get no answer. That goes for an ERROR INDICATION
+// (TS 38.413 §10.5), and for a procedure that is not used here and whose criticality is ignore (§10.3.4.1).
+func Ignorable(pdu []byte) bool {
+	h, err := readHeader(pdu)
+	if err != nil {
+		return false
+	}
+	return int64(h.procedure) == message.ProcedureCodeErrorIndication || h.kind() == nil && h.criticality == ignore
+}
 
 // CauseOf returns the cause with which to report an error of Decode to the peer (TS 38.413 §10).
 func CauseOf(err error) Cause {

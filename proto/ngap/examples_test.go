@@ -79,8 +79,8 @@ var examples = []example{
 	{&NGSetupFailure{Cause: CauseUnknownPLMN, TimeToWait: 20 * time.Second}, "misc=4 TimeToWait=4"},
 	{&NGReset{Cause: CauseTransportUnspecified}, "transport=1 nG_Interface=0"},
 	{&NGReset{Cause: CauseOMIntervention, Connections: []Connection{{AMF: new(AMFUEID(1))}, {AMF: new(AMFUEID(2)), RAN: new(RANUEID(3))}}},
-		"misc=3 aMF_UE_NGAP_ID=1,2 rAN_UE_NGAP_ID=3"},
-	{&NGResetAcknowledge{Connections: []Connection{{RAN: new(RANUEID(0))}}}, "rAN_UE_NGAP_ID=0"},
+		"misc=3 AMF_UE_NGAP_ID=1,2 RAN_UE_NGAP_ID=3"},
+	{&NGResetAcknowledge{Connections: []Connection{{RAN: new(RANUEID(0))}}}, "RAN_UE_NGAP_ID=0"},
 	{&ErrorIndication{AMF: &testIDs.AMF, RAN: &testIDs.RAN, Cause: CauseSemanticError}, wantIDs + "protocol=4"},
 	{&Paging{STMSI: testSTMSI, DRX: DRX64, TAIs: []ident.TAI{testTAI, {PLMN: testPLMN, TAC: 2}}}, wantSTMSI + "PagingDRX=1 tAC=66051,2"},
 
@@ -97,7 +97,7 @@ var examples = []example{
 	{&InitialContextSetupRequest{UEIDs: testIDs, GUAMI: testGUAMI, AMBR: testAMBR, AllowedSlices: testSlices,
 		Capabilities: SecurityCapabilities{Algorithms(0).With(1), Algorithms(0).With(2), Algorithms(0).With(3), Algorithms(0).With(1).With(2)},
 		Key:          [32]byte(bytes.Repeat([]byte{0x5a, 0xc3}, 16)), RadioCapability: radioCapability, NAS: identityRequest, Sessions: toSetUp},
-		wantIDs + wantAMBR + wantToSetUp + "aMFRegionID=ca sST=02,01,02 NAS_PDU=7e005b01 nAS_PDU=7e005b01 " +
+		wantIDs + wantAMBR + wantToSetUp + "aMFRegionID=ca sST=02,01,02 NAS_PDU=7e005b01,7e005b01 " +
 			"NrencryptionAlgorithms.nea1=1 NrencryptionAlgorithms.nea2=0 NrintegrityProtectionAlgorithms.nia2=1 " +
 			"EUTRAencryptionAlgorithms.eea3=1 eUTRAintegrityProtectionAlgorithms=c000 " +
 			"SecurityKey=5ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac3"},
@@ -105,14 +105,14 @@ var examples = []example{
 	{&InitialContextSetupFailure{testIDs, notSetUp, CauseAlgorithmsNotSupported}, wantIDs + "pDUSessionID=2 radioNetwork=39,30"},
 	{&UERadioCapabilityInfoIndication{testIDs, radioCapability}, wantIDs + "UERadioCapability=000800"},
 	{&UEContextReleaseRequest{testIDs, []ident.PSI{1, 15}, CauseUserInactivity}, wantIDs + "pDUSessionID=1,15 radioNetwork=20"},
-	{&UEContextReleaseCommand{UEIDs: testIDs, Cause: CauseDeregister}, "aMF_UE_NGAP_ID=1095216660481 rAN_UE_NGAP_ID=4294967294 nas=2"},
-	{&UEContextReleaseCommand{UEIDs: UEIDs{AMF: 6}, OnlyAMFID: true, Cause: CausePreemption}, "aMF_UE_NGAP_ID=6 rAN_UE_NGAP_ID= radioNetwork=46"},
+	{&UEContextReleaseCommand{UEIDs: testIDs, Cause: CauseDeregister}, "AMF_UE_NGAP_ID=1095216660481 RAN_UE_NGAP_ID=4294967294 nas=2"},
+	{&UEContextReleaseCommand{UEIDs: UEIDs{AMF: 6}, OnlyAMFID: true, Cause: CausePreemption}, "AMF_UE_NGAP_ID=6 RAN_UE_NGAP_ID= radioNetwork=46"},
 	{&UEContextReleaseComplete{testIDs, testCell, []ident.PSI{1, 15}}, wantIDs + wantCell + "pDUSessionID=1,15"},
 
 	{&SessionSetupRequest{testIDs, identityRequest, toSetUp, testAMBR}, wantIDs + wantAMBR + wantToSetUp + "NAS_PDU=7e005b01 pDUSessionNAS_PDU=7e005b01"},
 	{&SessionSetupResponse{testIDs, setUp, notSetUp}, wantIDs + wantSetUp},
 	{&SessionModifyRequest{testIDs, []SessionModify{{4, identityRequest, must(modifyRequest.Encode())}}},
-		wantIDs + wantVoice + wantSessAMBR + "pDUSessionID=4 nAS_PDU=7e005b01 qosFlowIdentifier=63,2,3 fiveQI=1 nas=0"},
+		wantIDs + wantVoice + wantSessAMBR + "pDUSessionID=4 NAS_PDU=7e005b01 qosFlowIdentifier=63,2,3 fiveQI=1 nas=0"},
 	{&SessionModifyResponse{testIDs, []SessionTransfer{{4, must(modifyResponse.Encode())}},
 		[]SessionTransfer{{5, must(ModifyUnsuccessfulTransfer{CauseUnknownSessionID}.Encode())}}},
 		wantIDs + "pDUSessionID=4,5 qosFlowIdentifier=2,63 radioNetwork=36,26"},

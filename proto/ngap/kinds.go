@@ -1,6 +1,10 @@
 package ngap
 
-import "github.com/free5gc/ngap/message"
+import (
+	"fmt"
+
+	"github.com/free5gc/ngap/message"
+)
 
 // The alternatives of NGAP-PDU.
 const (
@@ -11,11 +15,32 @@ const (
 
 var outcomeNames = [...]string{"initiating message", "successful outcome", "unsuccessful outcome"}
 
-// kind is a message's place among the elementary procedures (TS 38.413 §9.4.3).
-type kind struct {
+// header is the first octets of an NGAP-PDU: its place among the elementary procedures (TS 38.413 §9.4.3).
+type header struct {
 	outcome, procedure uint8
 	criticality        criticality
-	new                func() Message
+}
+
+const headerSize = 3
+
+func readHeader(b []byte) (header, error) {
+	if len(b) < headerSize {
+		return header{}, fmt.Errorf("an NGAP-PDU of %d octets is cut short", len(b))
+	}
+	crit, ok := criticalityOf(b[2])
+	if !ok || b[0]&0x1f != 0 || b[0]>>5 > unsuccessful {
+		return header{}, fmt.Errorf("%x is not the start of an NGAP-PDU", b[:headerSize])
+	}
+	return header{b[0] >> 5, b[1], crit}, nil
+}
+
+// kind returns nil for a message that has no typed form.
+func (h header) kind() *kind { return kindByCode[h.outcome][h.procedure] }
+
+// kind is a message that has a typed form.
+type kind struct {
+	header
+	new func() Message
 }
 
 var kinds = []*kind{
@@ -51,7 +76,7 @@ func kindOf[T any, M interface {
 	*T
 	Message
 }](outcome uint8, procedure int64, crit criticality) *kind {
-	return &kind{outcome, uint8(procedure), crit, func() Message { return M(new(T)) }}
+	return &kind{header{outcome, uint8(procedure), crit}, func() Message { return M(new(T)) }}
 }
 
 func indexKinds() (byName map[string]*kind, byCode [len(outcomeNames)][256]*kind) {

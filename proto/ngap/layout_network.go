@@ -95,7 +95,7 @@ func servedGUAMIs(c *coder, v *[]ident.GUAMI) {
 	})
 }
 
-func capacity(c *coder, v *uint8) { integer(c, v, "capacity", 0, 255, closed) }
+func capacity(c *coder, v *uint8) { integer(c, v, "capacity", 0, 255) }
 
 func globalRANNodeID(c *coder, m *NGSetupRequest) {
 	const gNB, ngENB, n3IWF = 0, 1, 2
@@ -119,25 +119,23 @@ func globalRANNodeID(c *coder, m *NGSetupRequest) {
 
 // gnbID is a BIT STRING (SIZE(22..32)): its size, and then its bits as if that size were fixed.
 func gnbID(c *coder, v *ident.GNBID) {
-	integer(c, &v.Bits, "gNB ID length", 22, 32, closed)
+	integer(c, &v.Bits, "gNB ID length", 22, 32)
 	bitString(c, &v.Value, "gNB ID", uint64(v.Bits))
 }
 
-var errNodeName = errors.New("is not 1 to 150 letters, digits, spaces and '()+,-./:=?")
+var errNodeName = errors.New("is not 1 to 150 visible ASCII characters and spaces")
 
-// nodeName serves AMFName and RANNodeName. Peers do send other characters, so only writing is strict.
+// nodeName serves AMFName and RANNodeName. These are PrintableStrings, which have no underscore (X.680 §41.4), but
+// deployed nodes have names with one and aligned PER gives each character a whole octet. So any name is read, and
+// any in visible ASCII is written.
 func nodeName(c *coder, name *string) {
-	if !c.reading && (*name == "" || len(*name) > 150 || strings.ContainsFunc(*name, notPrintable)) {
+	invisible := func(r rune) bool { return r < ' ' || r > '~' }
+	if !c.reading && (*name == "" || len(*name) > 150 || strings.ContainsFunc(*name, invisible)) {
 		c.failf("name %q %w", *name, errNodeName)
 	}
 	if x := (ie.AMFName{Value: aper.PrintableString(*name)}); c.code(&x) {
 		*name = string(x.Value)
 	}
-}
-
-// notPrintable reports whether r is outside PrintableString (X.680 §41.4).
-func notPrintable(r rune) bool {
-	return (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && !strings.ContainsRune(" '()+,-./:=?", r)
 }
 
 func pagingDRX(c *coder, v *PagingDRX) { oneOf(c, v, "paging DRX", DRX32, DRX64, DRX128, DRX256) }
@@ -165,6 +163,11 @@ func cause(c *coder, v *Cause) {
 	}
 }
 
+// cause codes the mandatory Cause IE. Its stand-in can be passed on, as an AMF does with that of a release request.
+func (c *container) cause(v *Cause) {
+	mandatoryOr(c, ie.ProtocolIEIDCause, v, CauseMiscUnspecified, cause)
+}
+
 // address is a TransportLayerAddress (TS 38.414 §5.1). Of an IPv4 and an IPv6 address together, it keeps the first.
 func address(c *coder, a *netip.Addr) {
 	if !c.reading && !a.IsValid() {
@@ -181,6 +184,6 @@ func address(c *coder, a *netip.Addr) {
 	case 128:
 		*a = netip.AddrFrom16([16]byte(x.Value.Bytes)).Unmap()
 	default:
-		c.failf("an address of %d bits is neither IPv4 nor IPv6", x.Value.BitLength)
+		c.failf("an address of %d bits, neither IPv4 nor IPv6, is %w", x.Value.BitLength, errNotComprehended)
 	}
 }

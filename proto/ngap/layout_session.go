@@ -3,6 +3,8 @@ package ngap
 // The layouts of PDU sessions, their tunnels and their QoS flows (TS 38.413 §9.2.1, §9.3.1, §9.3.2).
 
 import (
+	"math"
+
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/cellrig/cellrig/proto/ident"
@@ -12,10 +14,11 @@ import (
 const (
 	maxSessions = 256
 	maxFlows    = 64
-	maxBitRate  = 4_000_000_000_000
+	maxQFI      = 63                // all that GTP-U and NAS can carry
+	maxBitRate  = 4_000_000_000_000 // before the extension marker
 )
 
-func psi(c *coder, v *ident.PSI) { integer(c, v, "PDU session ID", 0, 255, closed) }
+func psi(c *coder, v *ident.PSI) { integer(c, v, "PDU session ID", 0, 255) }
 
 func sessionIDs(c *coder, v *[]ident.PSI) {
 	list(c, v, "sessions", maxSessions, func(c *coder, v *ident.PSI) { wrapped(c, v, psi) })
@@ -77,15 +80,19 @@ func tunnel(c *coder, v *ident.Tunnel) {
 	c.end(t)
 }
 
+func bitRate(c *coder, v *qos.BitRate) {
+	extensibleInteger(c, v, "bit rate", maxBitRate, math.MaxUint64)
+}
+
 func rates(c *coder, v *qos.Rates) {
-	integer(c, &v.Downlink, "bit rate", 0, maxBitRate, extensible)
-	integer(c, &v.Uplink, "bit rate", 0, maxBitRate, extensible)
+	bitRate(c, &v.Downlink)
+	bitRate(c, &v.Uplink)
 }
 
 // ambr serves the UE's and the session's aggregate maximum bit rate.
 func ambr(c *coder, v *qos.Rates) { wrapped(c, v, rates) }
 
-func qfi(c *coder, v *qos.QFI) { integer(c, v, "QFI", 0, 63, extensible) }
+func qfi(c *coder, v *qos.QFI) { extensibleInteger(c, v, "QFI", maxQFI, maxQFI) }
 
 func flowsToSetUp(c *coder, v *[]qos.Flow) {
 	list(c, v, "QoS flows", maxFlows, func(c *coder, f *qos.Flow) {
@@ -132,7 +139,7 @@ func flowProfile(c *coder, f *qos.Flow) {
 	c.end(t)
 }
 
-func fiveQI(c *coder, v *qos.Class) { integer(c, v, "5QI", 0, 255, extensible) }
+func fiveQI(c *coder, v *qos.Class) { extensibleInteger(c, v, "5QI", math.MaxUint8, math.MaxUint8) }
 
 func nonDynamic5QI(c *coder, v *qos.Class) {
 	var priority, window, burst bool
@@ -162,7 +169,7 @@ func dynamic5QI(c *coder, v *qos.Class) {
 
 func arp(c *coder, v *qos.ARP) {
 	t := c.sequence()
-	integer(c, &v.Priority, "ARP priority", 1, 15, closed)
+	integer(c, &v.Priority, "ARP priority", 1, 15)
 	oneOf(c, &v.MayPreempt, "pre-emption capability", false, true)
 	oneOf(c, &v.Preemptable, "pre-emption vulnerability", false, true)
 	c.end(t)
@@ -202,6 +209,22 @@ func tunnelWithFlows(c *coder, v *SetupResponseTransfer) {
 		c.end(t)
 	})
 	c.end(t)
+}
+
+// discardTunnel and discardSecurityResult do without the library's types, which cannot skip an extension.
+func discardTunnel(c *coder, present bool) {
+	if present {
+		tunnel(c, new(ident.Tunnel))
+	}
+}
+
+func discardSecurityResult(c *coder, present bool) {
+	if present {
+		t := c.sequence()
+		c.code(new(ie.IntegrityProtectionResult))
+		c.code(new(ie.ConfidentialityProtectionResult))
+		c.end(t)
+	}
 }
 
 // discardSplitTunnels reads past the further tunnels of dual connectivity.

@@ -12,16 +12,16 @@ import (
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
-func amfID(c *coder, v *AMFUEID) { integer(c, v, "AMF UE NGAP ID", 0, int64(MaxAMFUEID), closed) }
-func ranID(c *coder, v *RANUEID) { integer(c, v, "RAN UE NGAP ID", 0, math.MaxUint32, closed) }
+func amfID(c *coder, v *AMFUEID) { integer(c, v, "AMF UE NGAP ID", 0, int64(MaxAMFUEID)) }
+func ranID(c *coder, v *RANUEID) { integer(c, v, "RAN UE NGAP ID", 0, math.MaxUint32) }
 
 func optionalAMFID(c *coder, v **AMFUEID) { pointer(c, v, amfID) }
 func optionalRANID(c *coder, v **RANUEID) { pointer(c, v, ranID) }
 
 // ueIDs codes the two IEs that open most messages.
 func (c *container) ueIDs(crit criticality, ids *UEIDs) {
-	mandatory(c, ie.ProtocolIEIDAMFUENGAPID, crit, &ids.AMF, amfID)
-	mandatory(c, ie.ProtocolIEIDRANUENGAPID, crit, &ids.RAN, ranID)
+	essential(c, ie.ProtocolIEIDAMFUENGAPID, crit, &ids.AMF, amfID)
+	essential(c, ie.ProtocolIEIDRANUENGAPID, crit, &ids.RAN, ranID)
 }
 
 func releasedIDs(c *coder, m *UEContextReleaseCommand) {

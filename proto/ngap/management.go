@@ -1,6 +1,7 @@
 package ngap
 
 import (
+	"math"
 	"time"
 
 	"github.com/free5gc/ngap/ie"
@@ -15,7 +16,7 @@ type NGSetupRequest struct {
 	N3IWF     *uint16 // set in place of GNB by an N3IWF
 	Name      string  // optional
 	Areas     []SupportedTA
-	PagingDRX PagingDRX // zero is sent as DRX128
+	PagingDRX PagingDRX // zero is sent as DRX128, and a missing IE is read as that
 }
 
 func (*NGSetupRequest) MessageName() string { return "NGSetupRequest" }
@@ -28,14 +29,14 @@ func (m *NGSetupRequest) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDGlobalRANNodeID, reject, m, globalRANNodeID)
 	optional(c, ie.ProtocolIEIDRANNodeName, ignore, m.Name != "", &m.Name, nodeName)
 	mandatory(c, ie.ProtocolIEIDSupportedTAList, reject, &m.Areas, supportedTAs)
-	mandatory(c, ie.ProtocolIEIDDefaultPagingDRX, ignore, drx, pagingDRX)
+	mandatoryOr(c, ie.ProtocolIEIDDefaultPagingDRX, drx, DRX128, pagingDRX)
 }
 
 // NGSetupResponse accepts a RAN node (TS 38.413 §9.2.6.2).
 type NGSetupResponse struct {
 	Name     string
 	GUAMIs   []ident.GUAMI
-	Capacity uint8 // relative to the other AMFs of the set
+	Capacity uint8 // relative to the other AMFs of the set; 255 if the IE is missing, since 0 turns UEs away
 	PLMNs    []PLMNSlices
 }
 
@@ -44,7 +45,7 @@ func (*NGSetupResponse) MessageName() string { return "NGSetupResponse" }
 func (m *NGSetupResponse) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDAMFName, reject, &m.Name, nodeName)
 	mandatory(c, ie.ProtocolIEIDServedGUAMIList, reject, &m.GUAMIs, servedGUAMIs)
-	mandatory(c, ie.ProtocolIEIDRelativeAMFCapacity, ignore, &m.Capacity, capacity)
+	mandatoryOr(c, ie.ProtocolIEIDRelativeAMFCapacity, &m.Capacity, math.MaxUint8, capacity)
 	mandatory(c, ie.ProtocolIEIDPLMNSupportList, reject, &m.PLMNs, plmnSlices)
 }
 
@@ -57,7 +58,7 @@ type NGSetupFailure struct {
 func (*NGSetupFailure) MessageName() string { return "NGSetupFailure" }
 
 func (m *NGSetupFailure) ies(c *container) {
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 	optional(c, ie.ProtocolIEIDTimeToWait, ignore, m.TimeToWait != 0, &m.TimeToWait, timeToWait)
 }
 
@@ -70,7 +71,7 @@ type NGReset struct {
 func (*NGReset) MessageName() string { return "NGReset" }
 
 func (m *NGReset) ies(c *container) {
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 	mandatory(c, ie.ProtocolIEIDResetType, reject, &m.Connections, resetType)
 }
 
@@ -110,7 +111,7 @@ type Paging struct {
 func (*Paging) MessageName() string { return "Paging" }
 
 func (m *Paging) ies(c *container) {
-	mandatory(c, ie.ProtocolIEIDUEPagingIdentity, ignore, &m.STMSI, pagingIdentity)
+	essential(c, ie.ProtocolIEIDUEPagingIdentity, ignore, &m.STMSI, pagingIdentity)
 	optional(c, ie.ProtocolIEIDPagingDRX, ignore, m.DRX != 0, &m.DRX, pagingDRX)
 	mandatory(c, ie.ProtocolIEIDTAIListForPaging, ignore, &m.TAIs, pagingTAIs)
 }

@@ -11,7 +11,7 @@ type InitialUEMessage struct {
 	RAN              RANUEID
 	NAS              []byte
 	Location         Location
-	Cause            EstablishmentCause
+	Cause            EstablishmentCause // EstablishmentNotAvailable if the IE is missing
 	STMSI            *ident.STMSI5G
 	ContextRequested bool
 }
@@ -22,7 +22,7 @@ func (m *InitialUEMessage) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDRANUENGAPID, reject, &m.RAN, ranID)
 	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
 	mandatory(c, ie.ProtocolIEIDUserLocationInformation, reject, &m.Location, location)
-	mandatory(c, ie.ProtocolIEIDRRCEstablishmentCause, ignore, &m.Cause, establishmentCause)
+	mandatoryOr(c, ie.ProtocolIEIDRRCEstablishmentCause, &m.Cause, EstablishmentNotAvailable, establishmentCause)
 	optional(c, ie.ProtocolIEIDFiveGSTMSI, reject, m.STMSI != nil, &m.STMSI, optionalSTMSI)
 	optional(c, ie.ProtocolIEIDUEContextRequest, ignore, m.ContextRequested, &m.ContextRequested, contextRequest)
 	c.skip(ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDIABNodeIndication)
@@ -71,5 +71,5 @@ func (*NASNonDeliveryIndication) MessageName() string { return "NASNonDeliveryIn
 func (m *NASNonDeliveryIndication) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
 	mandatory(c, ie.ProtocolIEIDNASPDU, ignore, &m.NAS, octetString)
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 }

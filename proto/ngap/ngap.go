@@ -3,6 +3,10 @@
 // Each message and value is laid out once, by a function that serves both directions. The PER primitives, the
 // identifiers and the simple types are those of free5gc/ngap. Containers and sequences are walked here, because
 // the library fails a whole message on an extension IE from a later release, whatever its criticality.
+//
+// Not modelled: the order of received IEs is not checked, Criticality Diagnostics are neither read nor sent, and
+// criticality notify is taken as ignore. Some IEs that ask for a feature, such as Security Indication and Emergency
+// Fallback Indicator, are accepted but have no field. Describe shows their octets.
 package ngap
 
 import (
@@ -47,6 +51,9 @@ func Encode(m Message) ([]byte, error) {
 //
 // A message with no typed form gives a *proto.UnsupportedError, and a fault in one IE an *IEError.
 // IEs that have no field are skipped, unless they are unknown and their criticality is reject.
+//
+// A mandatory IE of criticality ignore may be missing (TS 38.413 §10.3.5), unless it says which UE is meant. A Cause
+// is then CauseMiscUnspecified. Any other field is zero, unless its comment says otherwise.
 func Decode(b []byte) (Message, error) {
 	m, c, err := open(b)
 	if err != nil {
@@ -61,18 +68,16 @@ func Decode(b []byte) (Message, error) {
 
 // open returns an empty message of the PDU's type, and the IEs to fill it from.
 func open(b []byte) (Message, *container, error) {
-	if len(b) < 4 {
-		return nil, nil, fmt.Errorf("an NGAP-PDU of %d octets is cut short", len(b))
+	h, err := readHeader(b)
+	if err != nil {
+		return nil, nil, err
 	}
-	if _, ok := criticalityOf(b[2]); !ok || b[0]&0x1f != 0 || b[0]>>5 > unsuccessful {
-		return nil, nil, fmt.Errorf("%x is not the start of an NGAP-PDU", b[:3])
-	}
-	k := kindByCode[b[0]>>5][b[1]]
+	k := h.kind()
 	if k == nil {
-		return nil, nil, refuse(b)
+		return nil, nil, refuse(h, b)
 	}
 	m := k.new()
-	body, rest, err := cutOpenType(b[3:])
+	body, rest, err := cutOpenType(b[headerSize:])
 	if err == nil && len(rest) > 0 {
 		err = fmt.Errorf("%d octets follow its end", len(rest))
 	}
@@ -84,10 +89,10 @@ func open(b []byte) (Message, *container, error) {
 }
 
 // refuse names a message that has no typed form. The library's types bear the ASN.1 names.
-func refuse(b []byte) error {
+func refuse(h header, b []byte) error {
 	m, _, err := message.ParseMessageType(b)
 	if err != nil || m == nil {
-		return fmt.Errorf("%w: code %d has no %s", errUnknownProcedure, b[1], outcomeNames[b[0]>>5])
+		return fmt.Errorf("%w: code %d has no %s", errUnknownProcedure, h.procedure, outcomeNames[h.outcome])
 	}
 	return &proto.UnsupportedError{Message: reflect.TypeOf(m).Elem().Name()}
 }

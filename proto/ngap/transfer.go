@@ -62,7 +62,7 @@ func (t *SetupResponseTransfer) layout(c *coder) {
 	s := c.sequence(&split, &security, &failed)
 	tunnelWithFlows(c, t)
 	discardSplitTunnels(c, split)
-	discard[ie.SecurityResult](c, security)
+	discardSecurityResult(c, security)
 	if failed {
 		flowFailures(c, &t.Failed)
 	}
@@ -132,8 +132,8 @@ func (t *ModifyResponseTransfer) layout(c *coder) {
 	var downlink, uplink, split bool
 	done, failed := len(t.Flows) > 0, len(t.Failed) > 0
 	s := c.sequence(&downlink, &uplink, &done, &split, &failed)
-	discard[ie.UPTransportLayerInformation](c, downlink)
-	discard[ie.UPTransportLayerInformation](c, uplink)
+	discardTunnel(c, downlink)
+	discardTunnel(c, uplink)
 	if done {
 		list(c, &t.Flows, "QoS flows", maxFlows, func(c *coder, v *qos.QFI) { wrapped(c, v, qfi) })
 	}

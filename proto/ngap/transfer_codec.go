@@ -59,7 +59,7 @@ func readTransfer(t transfer, b []byte, describing bool) (*container, error) {
 		return nil, &IEError{Message: t.name(), ID: uint16(id), Fault: IEUnknown}
 	}
 	if c.err != nil {
-		return nil, fmt.Errorf("%s: %w", t.name(), c.err)
+		return nil, fmt.Errorf("%s: %w", t.name(), plainly(c.err))
 	}
 	return nil, nil
 }

@@ -18,7 +18,7 @@ import (
 func tshark(t *testing.T, args ...string) []byte {
 	t.Helper()
 	var stderr strings.Builder
-	cmd := exec.Command(testenv.Tool(t, "tshark"), append([]string{"-n"}, args...)...)
+	cmd := exec.Command(testenv.Tool(t, "tshark"), args...)
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
@@ -27,8 +27,8 @@ func tshark(t *testing.T, args ...string) []byte {
 	return out
 }
 
-// dissect returns the named fields of each PDU, with repeats joined by commas.
-func dissect(t *testing.T, pdus [][]byte, fields ...string) []map[string]string {
+// capture writes the PDUs to a file that tshark can read, and returns its path.
+func capture(t *testing.T, pdus [][]byte) string {
 	t.Helper()
 	const exportedPDU, tags = 252, "\x00\x0c\x00\x04ngap\x00\x00\x00\x00"
 	words := func(b []byte, w ...uint32) []byte { return must(binary.Append(b, binary.LittleEndian, w)) }
@@ -41,9 +41,38 @@ func dissect(t *testing.T, pdus [][]byte, fields ...string) []map[string]string 
 	if err := os.WriteFile(path, file, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	args := []string{"-r", path, "-T", "json"}
+	return path
+}
+
+// spellings returns the installed tshark's names for the fields. Its releases differ in whether a component is
+// named after itself or after its type, as in aMF_UE_NGAP_ID and AMF_UE_NGAP_ID, so case does not count.
+func spellings(t *testing.T, fields []string) map[string][]string {
+	t.Helper()
+	known := map[string][]string{}
+	for line := range strings.Lines(string(tshark(t, "-G", "fields"))) {
+		if strings.Contains(line, "\tngap.") || strings.Contains(line, "\te212.") || strings.Contains(line, "\t_ws.") {
+			name := strings.TrimSpace(strings.Split(line, "\t")[2])
+			if folded := strings.ToLower(name); !slices.Contains(known[folded], name) {
+				known[folded] = append(known[folded], name)
+			}
+		}
+	}
+	found := map[string][]string{}
 	for _, f := range fields {
-		args = append(args, "-e", f)
+		if found[f] = known[strings.ToLower(f)]; found[f] == nil {
+			t.Fatalf("tshark has no field %s", f)
+		}
+	}
+	return found
+}
+
+// dissect returns the named fields of each PDU, with repeats joined by commas.
+func dissect(t *testing.T, pdus [][]byte, fields ...string) []map[string]string {
+	t.Helper()
+	names := spellings(t, fields)
+	args := []string{"-n", "-r", capture(t, pdus), "-T", "json"}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Values(names))...)))) {
+		args = append(args, "-e", name)
 	}
 	var frames []struct {
 		Source struct{ Layers map[string][]string } `json:"_source"`
@@ -51,14 +80,31 @@ func dissect(t *testing.T, pdus [][]byte, fields ...string) []map[string]string 
 	if err := json.Unmarshal(tshark(t, args...), &frames); err != nil || len(frames) != len(pdus) {
 		t.Fatalf("tshark gave %d frames of %d: %v", len(frames), len(pdus), err)
 	}
+	booleans := strings.NewReplacer("True", "1", "False", "0") // newer releases print words
 	read := make([]map[string]string, len(frames))
 	for i, frame := range frames {
 		read[i] = map[string]string{}
-		for name, values := range frame.Source.Layers {
-			read[i][name] = strings.Join(values, ",")
+		for _, f := range fields {
+			var values []string
+			for _, name := range names[f] {
+				values = append(values, frame.Source.Layers[name]...)
+			}
+			read[i][f] = booleans.Replace(strings.Join(values, ","))
 		}
 	}
 	return read
+}
+
+// tsharkNames returns what tshark calls each PDU.
+func tsharkNames(t *testing.T, pdus [][]byte) (names []string) {
+	t.Helper()
+	for line := range strings.Lines(string(tshark(t, "-n", "-r", capture(t, pdus), "-o", `gui.column.format:"Info","%i"`))) {
+		names = append(names, summaryName(line))
+	}
+	if len(names) != len(pdus) {
+		t.Fatalf("tshark named %d PDUs of %d", len(names), len(pdus))
+	}
+	return names
 }
 
 func wanted(e example) map[string]string {
@@ -75,16 +121,17 @@ func wanted(e example) map[string]string {
 
 func TestTsharkReadsEveryMessageAsItWasMeant(t *testing.T) {
 	var pdus [][]byte
-	fields := []string{"_ws.col.Info"}
+	var fields []string
 	for _, e := range examples {
 		pdus = append(pdus, must(Encode(e.m)))
 		fields = slices.AppendSeq(fields, maps.Keys(wanted(e)))
 	}
 	slices.Sort(fields)
+	names := tsharkNames(t, pdus)
 	for i, got := range dissect(t, pdus, slices.Compact(fields)...) {
 		name := examples[i].m.MessageName()
-		if summary := got["_ws.col.Info"] + got["_ws.col.info"]; summaryName(summary) != name {
-			t.Errorf("%s: tshark calls it %q", name, summary)
+		if names[i] != name {
+			t.Errorf("%s: tshark calls it %q", name, names[i])
 		}
 		for field, want := range wanted(examples[i]) {
 			if got[field] != want {

@@ -62,7 +62,7 @@ func (*InitialContextSetupFailure) MessageName() string { return "InitialContext
 func (m *InitialContextSetupFailure) ies(c *container) {
 	c.ueIDs(ignore, &m.UEIDs)
 	c.outcomes(ie.ProtocolIEIDPDUSessionResourceFailedToSetupListCxtFail, &m.Failed)
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 }
 
 // UERadioCapabilityInfoIndication gives the AMF a UE's radio capability to keep (TS 38.413 §9.2.13.1).
@@ -92,7 +92,7 @@ func (*UEContextReleaseRequest) MessageName() string { return "UEContextReleaseR
 func (m *UEContextReleaseRequest) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
 	optional(c, ie.ProtocolIEIDPDUSessionResourceListCxtRelReq, reject, len(m.Sessions) > 0, &m.Sessions, sessionIDs)
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 }
 
 // UEContextReleaseCommand releases a UE's connection (TS 38.413 §9.2.2.5).
@@ -106,7 +106,7 @@ func (*UEContextReleaseCommand) MessageName() string { return "UEContextReleaseC
 
 func (m *UEContextReleaseCommand) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDUENGAPIDs, reject, m, releasedIDs)
-	mandatory(c, ie.ProtocolIEIDCause, ignore, &m.Cause, cause)
+	c.cause(&m.Cause)
 }
 
 // UEContextReleaseComplete answers UEContextReleaseCommand (TS 38.413 §9.2.2.6).

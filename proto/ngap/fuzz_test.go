@@ -1,0 +1,108 @@
+package ngap
+
+import (
+	"encoding/json"
+	"errors"
+	"reflect"
+	"slices"
+	"testing"
+)
+
+// transferExamples has one of each transfer.
+var transferExamples = []transfer{
+	&setupRequest, &setupResponse, &SetupUnsuccessfulTransfer{CauseSliceNotSupported},
+	&modifyRequest, &modifyResponse, &ModifyUnsuccessfulTransfer{CauseUnknownSessionID},
+	&ReleaseCommandTransfer{CauseNormalRelease}, &ReleaseResponseTransfer{},
+}
+
+// checkPDU requires that Decode and Describe agree on any octets, and that what they accept comes back.
+func checkPDU(t *testing.T, b []byte) error {
+	m, err := Decode(b)
+	d, describeErr := Describe(b)
+	if (err == nil) != (describeErr == nil) || err == nil && !json.Valid(d.Fields) {
+		t.Fatalf("%x: Decode gives %v, and Describe %s, %v", b, err, d.Fields, describeErr)
+	}
+	if err != nil {
+		return err
+	}
+	// Reading is the more lenient in two ways: it takes any node name, and does without some mandatory IEs.
+	_, err = Encode(m)
+	if e, ok := errors.AsType[*IEError](err); ok {
+		again, c, _ := open(b)
+		again.ies(c)
+		if errors.Is(err, errNodeName) || slices.ContainsFunc(c.gaps, func(g gap) bool { return g.id == int64(e.ID) }) {
+			return nil
+		}
+	}
+	roundTrip(t, m)
+	return nil
+}
+
+// checkTransfers has every transfer decoder read b. Refusing it is as good as reading it.
+func checkTransfers(t *testing.T, b []byte) {
+	for _, example := range transferExamples {
+		_ = transferRoundTrip(t, reflect.TypeOf(example).Elem(), b)
+	}
+}
+
+// mutate calls check with each bit of b flipped, and each octet set to what lengths and extension bits make much of.
+func mutate(b []byte, check func([]byte)) {
+	for i, octet := range b {
+		values := []byte{0x00, 0x7f, 0x80, 0xc1, 0xff}
+		for bit := range 8 {
+			values = append(values, octet^1<<bit)
+		}
+		for _, value := range values {
+			changed := slices.Clone(b)
+			changed[i] = value
+			check(changed)
+		}
+	}
+}
+
+func TestCutMessageIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
+	for _, e := range examples {
+		b := must(Encode(e.m))
+		for n := range b {
+			if checkPDU(t, b[:n:n]) == nil {
+				t.Errorf("%s is accepted when cut to %d octets", e.m.MessageName(), n)
+			}
+		}
+		// Lengths that fit let the cut reach the layout of each IE.
+		for i, f := range fieldsOf(e.m) {
+			for n := range f.value {
+				fields := fieldsOf(e.m)
+				fields[i].value = f.value[:n]
+				if checkPDU(t, pduOf(e.m, fields)) == nil {
+					t.Errorf("%s is accepted with IE %d cut to %d octets", e.m.MessageName(), f.id, n)
+				}
+			}
+		}
+		mutate(b, func(changed []byte) { _ = checkPDU(t, changed) })
+	}
+}
+
+func TestCutTransferIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
+	for _, example := range transferExamples {
+		b := must(encodeTransfer(example))
+		for n := range b {
+			if transferRoundTrip(t, reflect.TypeOf(example).Elem(), b[:n:n]) == nil {
+				t.Errorf("%s is accepted when cut to %d octets", example.name(), n)
+			}
+		}
+		mutate(b, func(changed []byte) { checkTransfers(t, changed) })
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, e := range examples {
+		f.Add(must(Encode(e.m)))
+	}
+	for _, example := range transferExamples {
+		f.Add(must(encodeTransfer(example)))
+	}
+	f.Fuzz(func(t *testing.T, b []byte) {
+		_ = checkPDU(t, b)
+		checkTransfers(t, b)
+	})
+}
