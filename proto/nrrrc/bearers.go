@@ -5,6 +5,7 @@ import (
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
@@ -49,8 +50,8 @@ func (b *bearers) addDRB(d DRB) error {
 			SdapHeaderDL:            nrasn.SDAPConfig_SdapHeaderDL_Absent,  // only reflective QoS needs it
 			SdapHeaderUL:            nrasn.SDAPConfig_SdapHeaderUL_Present, // a default DRB must have it
 			DefaultDRB:              d.Default,
-			MappedQoSFlowsToAdd:     each(d.AddFlows, widen),
-			MappedQoSFlowsToRelease: each(d.ReleaseFlows, widen),
+			MappedQoSFlowsToAdd:     rrc.Each(d.AddFlows, rrc.Widen),
+			MappedQoSFlowsToRelease: rrc.Each(d.ReleaseFlows, rrc.Widen),
 		}}
 	}
 	if !d.Existing {
@@ -84,8 +85,8 @@ func decodeDRB(v nrasn.DRBToAddMod, rlcBearers []nrasn.RLCBearerConfig) (DRB, er
 		return DRB{}, fmt.Errorf("DRB %d serves an EPS bearer, and dual connectivity is not supported", d.ID)
 	}
 	d.Session, d.Default = ident.PSI(sdap.PduSession), sdap.DefaultDRB
-	d.AddFlows = each(sdap.MappedQoSFlowsToAdd, narrow[qos.QFI])
-	d.ReleaseFlows = each(sdap.MappedQoSFlowsToRelease, narrow[qos.QFI])
+	d.AddFlows = rrc.Each(sdap.MappedQoSFlowsToAdd, rrc.Narrow[qos.QFI])
+	d.ReleaseFlows = rrc.Each(sdap.MappedQoSFlowsToRelease, rrc.Narrow[qos.QFI])
 	for _, rlc := range rlcBearers {
 		// An RLC bearer says what it serves only when it is set up (TS 38.331 §6.3.2, LCH-SetupOnly).
 		if served := rlc.ServedRadioBearer; served != nil && served.DrbIdentity != nil && *served.DrbIdentity == v.DrbIdentity {

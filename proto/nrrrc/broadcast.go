@@ -2,11 +2,10 @@ package nrrrc
 
 import (
 	"fmt"
-	"slices"
-	"time"
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -26,12 +25,6 @@ func (m *MIB) decode(v *nrasn.MIB) error {
 // maxPLMNs is how many networks may share a cell.
 const maxPLMNs = 12
 
-// t300Values has the meaning of each item of t300.
-var t300Values = []time.Duration{
-	100 * time.Millisecond, 200 * time.Millisecond, 300 * time.Millisecond, 400 * time.Millisecond,
-	600 * time.Millisecond, time.Second, 1500 * time.Millisecond, 2 * time.Second,
-}
-
 func (m *SIB1) encode() (uper.Value, error) {
 	info := nrasn.PLMNIdentityInfo{
 		TrackingAreaCode:           new(uint64(m.TAC)),
@@ -42,7 +35,7 @@ func (m *SIB1) encode() (uper.Value, error) {
 		info.CellReservedForOperatorUse = nrasn.PLMNIdentityInfo_CellReservedForOperatorUse_Reserved
 	}
 	for _, p := range m.PLMNs {
-		plmn, err := encodePLMN(p)
+		plmn, err := rrc.EncodePLMN(p)
 		if err != nil {
 			return nil, err
 		}
@@ -51,19 +44,20 @@ func (m *SIB1) encode() (uper.Value, error) {
 	v := &nrasn.SIB1{ImsEmergencySupport: m.EmergencySupport}
 	v.CellAccessRelatedInfo.PlmnIdentityList = []nrasn.PLMNIdentityInfo{info}
 	if m.QRxLevMin != 0 {
-		if m.QRxLevMin < -140 || m.QRxLevMin > -44 {
-			return nil, fmt.Errorf("q-RxLevMin: %d dBm is outside -140..-44", m.QRxLevMin)
+		level, err := rrc.EncodeRxLevel(m.QRxLevMin)
+		if err != nil {
+			return nil, err
 		}
-		v.CellSelectionInfo = &nrasn.SIB1_CellSelectionInfo{QRxLevMin: int64(m.QRxLevMin / 2)}
+		v.CellSelectionInfo = &nrasn.SIB1_CellSelectionInfo{QRxLevMin: level}
 	}
 	if m.T300 != 0 {
-		t300, _ := slices.BinarySearch(t300Values, m.T300)
-		if m.T300 < 0 || t300 == len(t300Values) {
-			return nil, fmt.Errorf("t300: %v is outside 0s..2s", m.T300)
+		t300, err := rrc.EncodeT300[nrasn.UETimersAndConstants_T300](m.T300)
+		if err != nil {
+			return nil, err
 		}
 		// The others have their default values (TS 38.331 §9.2.3), or a second where there is none.
 		v.UeTimersAndConstants = &nrasn.UETimersAndConstants{
-			T300: nrasn.UETimersAndConstants_T300(t300),
+			T300: t300,
 			T301: nrasn.UETimersAndConstants_T301_Ms1000,
 			T310: nrasn.UETimersAndConstants_T310_Ms1000,
 			N310: nrasn.UETimersAndConstants_N310_N1,
@@ -80,7 +74,7 @@ func (m *SIB1) decode(v *nrasn.SIB1) error {
 	var previous ident.PLMN
 	for _, info := range v.CellAccessRelatedInfo.PlmnIdentityList {
 		for _, identity := range info.PlmnIdentityList {
-			plmn, err := decodePLMN(identity, previous)
+			plmn, err := rrc.DecodePLMN(identity, previous)
 			if err != nil {
 				return err
 			}
@@ -98,10 +92,10 @@ func (m *SIB1) decode(v *nrasn.SIB1) error {
 	m.ReservedForOperator = first.CellReservedForOperatorUse == nrasn.PLMNIdentityInfo_CellReservedForOperatorUse_Reserved
 	m.EmergencySupport = v.ImsEmergencySupport
 	if v.CellSelectionInfo != nil {
-		m.QRxLevMin = 2 * int(v.CellSelectionInfo.QRxLevMin)
+		m.QRxLevMin = rrc.DecodeRxLevel(v.CellSelectionInfo.QRxLevMin)
 	}
 	if v.UeTimersAndConstants != nil {
-		m.T300 = t300Values[v.UeTimersAndConstants.T300]
+		m.T300 = rrc.DecodeT300(v.UeTimersAndConstants.T300)
 	}
 	return nil
 }

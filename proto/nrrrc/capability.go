@@ -4,13 +4,14 @@ import (
 	"fmt"
 
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
 func (m *CapabilityEnquiry) encode() (uper.Value, error) {
 	v := &nrasn.UECapabilityEnquiry{RrcTransactionIdentifier: int64(m.Transaction)}
 	v.CriticalExtensions.UeCapabilityEnquiry = &nrasn.UECapabilityEnquiryIEs{
-		UeCapabilityRATRequestList: each(m.RATs, func(r RAT) nrasn.UECapabilityRATRequest {
+		UeCapabilityRATRequestList: rrc.Each(m.RATs, func(r RAT) nrasn.UECapabilityRATRequest {
 			return nrasn.UECapabilityRATRequest{RatType: uper.Enum(r)}
 		}),
 	}
@@ -20,17 +21,17 @@ func (m *CapabilityEnquiry) encode() (uper.Value, error) {
 func (m *CapabilityEnquiry) decode(v *nrasn.UECapabilityEnquiry) error {
 	ies := v.CriticalExtensions.UeCapabilityEnquiry
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
-	m.RATs = each(ies.UeCapabilityRATRequestList, func(r nrasn.UECapabilityRATRequest) RAT { return RAT(r.RatType) })
+	m.RATs = rrc.Each(ies.UeCapabilityRATRequestList, func(r nrasn.UECapabilityRATRequest) RAT { return RAT(r.RatType) })
 	return nil
 }
 
 func (m *CapabilityInformation) encode() (uper.Value, error) {
 	v := &nrasn.UECapabilityInformation{RrcTransactionIdentifier: int64(m.Transaction)}
 	v.CriticalExtensions.UeCapabilityInformation = &nrasn.UECapabilityInformationIEs{
-		UeCapabilityRATContainerList: each(m.Containers, encodeContainer),
+		UeCapabilityRATContainerList: rrc.Each(m.Containers, encodeContainer),
 	}
 	return onULDCCH(nrasn.ULDCCHMessageType_C1{UeCapabilityInformation: v}), nil
 }
@@ -38,10 +39,10 @@ func (m *CapabilityInformation) encode() (uper.Value, error) {
 func (m *CapabilityInformation) decode(v *nrasn.UECapabilityInformation) error {
 	ies := v.CriticalExtensions.UeCapabilityInformation
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
-	m.Containers = each(ies.UeCapabilityRATContainerList, decodeContainer)
+	m.Containers = rrc.Each(ies.UeCapabilityRATContainerList, decodeContainer)
 	return nil
 }
 
@@ -60,12 +61,8 @@ func EncodeNRCapability(bands []uint16) ([]byte, error) {
 		AccessStratumRelease: nrasn.AccessStratumRelease_Rel16,
 		RlcParameters:        &nrasn.RLCParameters{UmWithLongSN: true},
 	}
-	v.RfParameters.SupportedBandListNR = each(bands, func(band uint16) nrasn.BandNR { return nrasn.BandNR{BandNR: int64(band)} })
-	b, err := uper.Marshal(v)
-	if err != nil {
-		return nil, fmt.Errorf("encoding UE-NR-Capability: %w", err)
-	}
-	return b, nil
+	v.RfParameters.SupportedBandListNR = rrc.Each(bands, func(band uint16) nrasn.BandNR { return nrasn.BandNR{BandNR: int64(band)} })
+	return rrc.Marshal("UE-NR-Capability", v, nil)
 }
 
 // DecodeNRCapability reads a UE-NR-Capability and returns its bands.
@@ -74,24 +71,18 @@ func DecodeNRCapability(b []byte) (bands []uint16, err error) {
 	if err := uper.Unmarshal(b, &v); err != nil {
 		return nil, fmt.Errorf("decoding UE-NR-Capability: %w", err)
 	}
-	return each(v.RfParameters.SupportedBandListNR, func(band nrasn.BandNR) uint16 { return uint16(band.BandNR) }), nil
+	return rrc.Each(v.RfParameters.SupportedBandListNR, func(band nrasn.BandNR) uint16 { return uint16(band.BandNR) }), nil
 }
 
 // EncodeRadioAccessCapability returns the UERadioAccessCapabilityInformation (TS 38.331 §11.2.2) that NGAP carries
 // as the UE Radio Capability.
 func EncodeRadioAccessCapability(containers []CapabilityContainer) ([]byte, error) {
-	b, err := uper.Marshal(&nrasn.UECapabilityRATContainerList{Value: each(containers, encodeContainer)})
-	if err == nil {
-		var v nrasn.UERadioAccessCapabilityInformation
-		v.CriticalExtensions.C1 = &nrasn.UERadioAccessCapabilityInformation_CriticalExtensions_C1{
-			UeRadioAccessCapabilityInformation: &nrasn.UERadioAccessCapabilityInformationIEs{UeRadioAccessCapabilityInfo: b},
-		}
-		b, err = uper.Marshal(&v)
+	b, err := uper.Marshal(&nrasn.UECapabilityRATContainerList{Value: rrc.Each(containers, encodeContainer)})
+	var v nrasn.UERadioAccessCapabilityInformation
+	v.CriticalExtensions.C1 = &nrasn.UERadioAccessCapabilityInformation_CriticalExtensions_C1{
+		UeRadioAccessCapabilityInformation: &nrasn.UERadioAccessCapabilityInformationIEs{UeRadioAccessCapabilityInfo: b},
 	}
-	if err != nil {
-		return nil, fmt.Errorf("encoding UERadioAccessCapabilityInformation: %w", err)
-	}
-	return b, nil
+	return rrc.Marshal("UERadioAccessCapabilityInformation", &v, err)
 }
 
 // DecodeRadioAccessCapability reads what EncodeRadioAccessCapability writes.
@@ -102,12 +93,12 @@ func DecodeRadioAccessCapability(b []byte) ([]CapabilityContainer, error) {
 	switch c1 := v.CriticalExtensions.C1; {
 	case err != nil:
 	case c1 == nil || c1.UeRadioAccessCapabilityInformation == nil:
-		err = errCriticalExtension
+		err = rrc.ErrCriticalExtension
 	default:
 		err = uper.Unmarshal(c1.UeRadioAccessCapabilityInformation.UeRadioAccessCapabilityInfo, &list)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("decoding UERadioAccessCapabilityInformation: %w", err)
 	}
-	return each(list.Value, decodeContainer), nil
+	return rrc.Each(list.Value, decodeContainer), nil
 }

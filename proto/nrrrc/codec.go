@@ -1,11 +1,9 @@
 package nrrrc
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -17,70 +15,19 @@ type Message interface {
 	encode() (uper.Value, error)
 }
 
+var codec = rrc.Codec[Channel, Message]{Name: "NR RRC", Envelope: newEnvelope, Wrap: Message.encode, Unwrap: unwrap}
+
 // Encode returns the octets of a message. It refuses a field that is out of range, by its ASN.1 name.
-func Encode(m Message) ([]byte, error) {
-	if m == nil {
-		return nil, errors.New("there is no NR RRC message to encode")
-	}
-	value, err := m.encode()
-	var b []byte
-	if err == nil {
-		b, err = uper.Marshal(value)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("encoding %s: %w", m.MessageName(), err)
-	}
-	return b, nil
-}
+func Encode(m Message) ([]byte, error) { return codec.Encode(m) }
 
 // Decode reads a message that came on a channel. The result shares no memory with b.
 // A message that has no type in this package gives a *proto.UnsupportedError.
-func Decode(c Channel, b []byte) (Message, error) {
-	m, read, err := open(c, func(v uper.Value) error { return uper.Unmarshal(b, v) })
-	if err != nil {
-		return nil, err
-	}
-	if err := read(); err != nil {
-		return nil, fmt.Errorf("decoding %s: %w", m.MessageName(), err)
-	}
-	return m, nil
-}
+func Decode(c Channel, b []byte) (Message, error) { return codec.Decode(c, b) }
 
 // Describe returns the whole ASN.1 value of a message that came on a channel, as JSON in the manner of X.697:
 // octets and bits in hex, items by name, and contained values decoded. It knows the same messages as Decode.
 // A contained value that is damaged is shown as its octets, with an "error".
-func Describe(c Channel, b []byte) (proto.Description, error) {
-	var fields []byte
-	m, _, err := open(c, func(v uper.Value) (err error) {
-		fields, err = uper.Describe(b, v)
-		return err
-	})
-	if err != nil {
-		return proto.Description{}, err
-	}
-	return proto.Description{Message: m.MessageName(), Fields: fields}, nil
-}
-
-// open has unmarshal fill in a channel's ASN.1 value. It returns the message found there, still empty, and the
-// function that fills that in.
-func open(c Channel, unmarshal func(uper.Value) error) (m Message, read func() error, err error) {
-	value := newEnvelope(c)
-	if value == nil {
-		return nil, nil, fmt.Errorf("NR RRC has no %v", c)
-	}
-	if err := unmarshal(value); err != nil {
-		if omitted, ok := errors.AsType[*uper.OmittedError](err); ok {
-			return nil, nil, &proto.UnsupportedError{Message: omitted.Type}
-		}
-		return nil, nil, fmt.Errorf("decoding NR RRC on %v: %w", c, err)
-	}
-	if m, read = unwrap(value); m == nil {
-		return nil, nil, fmt.Errorf("decoding NR RRC on %v: Release 16 defines no message of this type", c)
-	}
-	return m, read, nil
-}
-
-var errCriticalExtension = errors.New("it uses a critical extension that Release 16 does not define")
+func Describe(c Channel, b []byte) (proto.Description, error) { return codec.Describe(c, b) }
 
 func newEnvelope(c Channel) uper.Value {
 	switch c {

@@ -1,6 +1,9 @@
 package nrrrc
 
-import "fmt"
+import (
+	"github.com/cellrig/cellrig/proto/internal/enum"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
+)
 
 // Channel is a logical channel. The same octets mean different messages on different channels.
 type Channel uint8
@@ -16,19 +19,14 @@ const (
 	BCCHBCH
 )
 
-var channelNames = []string{"ul.ccch", "dl.ccch", "ul.dcch", "dl.dcch", "pcch", "bcch.dl.sch", "bcch.bch"}
+var channelNames = rrc.Channels()
 
 // String returns what follows "nr-rrc." in the name of Wireshark's dissector, such as ul.ccch.
-func (c Channel) String() string { return nameOf(channelNames, "channel", c) }
+func (c Channel) String() string { return enum.Name(c, "channel", 0, channelNames...) }
 
 // ParseChannel reads what Channel.String writes.
 func ParseChannel(name string) (Channel, error) {
-	for c, known := range channelNames {
-		if known == name {
-			return Channel(c), nil
-		}
-	}
-	return 0, fmt.Errorf("NR RRC channel %q is not one of %v", name, channelNames)
+	return enum.Parse[Channel](name, "NR RRC channel", channelNames)
 }
 
 // EstablishmentCause says why a UE wants a connection. NGAP numbers these causes alike.
@@ -54,7 +52,7 @@ var causeNames = []string{
 }
 
 // String returns the ASN.1 name, such as mo-Data.
-func (c EstablishmentCause) String() string { return nameOf(causeNames, "cause", c) }
+func (c EstablishmentCause) String() string { return enum.Name(c, "cause", 0, causeNames...) }
 
 // RAT is a radio access technology for which a UE reports capabilities.
 type RAT uint8
@@ -70,11 +68,4 @@ const (
 var ratNames = []string{"nr", "eutra-nr", "eutra", "utra-fdd-v1610"}
 
 // String returns the ASN.1 name, such as eutra-nr.
-func (r RAT) String() string { return nameOf(ratNames, "RAT", r) }
-
-func nameOf[E ~uint8](names []string, kind string, e E) string {
-	if int(e) < len(names) {
-		return names[e]
-	}
-	return fmt.Sprintf("%s %d", kind, uint8(e))
-}
+func (r RAT) String() string { return enum.Name(r, "RAT", 0, ratNames...) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -43,7 +44,7 @@ func (m *Reconfiguration) encode() (_ uper.Value, err error) {
 func (m *Reconfiguration) decode(v *nrasn.RRCReconfiguration) error {
 	ies := v.CriticalExtensions.RrcReconfiguration
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	var cellGroup nrasn.CellGroupConfig
@@ -60,7 +61,7 @@ func (m *Reconfiguration) decode(v *nrasn.RRCReconfiguration) error {
 		return nil
 	}
 	m.AddSRB2 = slices.ContainsFunc(radio.SrbToAddModList, func(srb nrasn.SRBToAddMod) bool { return srb.SrbIdentity == 2 })
-	m.ReleaseDRBs = each(radio.DrbToReleaseList, narrow[DRBID])
+	m.ReleaseDRBs = rrc.Each(radio.DrbToReleaseList, rrc.Narrow[DRBID])
 	for _, added := range radio.DrbToAddModList {
 		drb, err := decodeDRB(added, cellGroup.RlcBearerToAddModList)
 		if err != nil {
@@ -79,7 +80,7 @@ func (m *ReconfigurationComplete) encode() (uper.Value, error) {
 
 func (m *ReconfigurationComplete) decode(v *nrasn.RRCReconfigurationComplete) error {
 	if v.CriticalExtensions.RrcReconfigurationComplete == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	return nil

@@ -1,9 +1,8 @@
 package nrrrc
 
 import (
-	"errors"
-
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -11,7 +10,7 @@ func (m *Release) encode() (uper.Value, error) {
 	ies := new(nrasn.RRCReleaseIEs)
 	switch {
 	case m.RedirectEUTRA != nil && m.RedirectNR != nil:
-		return nil, errors.New("RedirectEUTRA and RedirectNR are both set, and only one can be sent")
+		return nil, rrc.ErrTwoRedirections
 	case m.RedirectEUTRA != nil:
 		carrier := &nrasn.RedirectedCarrierInfoEUTRA{EutraFrequency: int64(*m.RedirectEUTRA)}
 		ies.RedirectedCarrierInfo = &nrasn.RedirectedCarrierInfo{Eutra: carrier}
@@ -21,13 +20,13 @@ func (m *Release) encode() (uper.Value, error) {
 	}
 	if len(m.EUTRAPriorities) > 0 {
 		ies.CellReselectionPriorities = &nrasn.CellReselectionPriorities{
-			FreqPriorityListEUTRA: each(m.EUTRAPriorities, func(p FrequencyPriority) nrasn.FreqPriorityEUTRA {
+			FreqPriorityListEUTRA: rrc.Each(m.EUTRAPriorities, func(p FrequencyPriority) nrasn.FreqPriorityEUTRA {
 				return nrasn.FreqPriorityEUTRA{CarrierFreq: int64(p.Frequency), CellReselectionPriority: int64(p.Priority)}
 			}),
 		}
 	}
 	if m.WaitTime != 0 {
-		ies.NonCriticalExtension = &nrasn.RRCReleaseV1540IEs{WaitTime: encodeWaitTime(m.WaitTime)}
+		ies.NonCriticalExtension = &nrasn.RRCReleaseV1540IEs{WaitTime: rrc.EncodeWaitTime(m.WaitTime)}
 	}
 	v := &nrasn.RRCRelease{RrcTransactionIdentifier: int64(m.Transaction)}
 	v.CriticalExtensions.RrcRelease = ies
@@ -37,7 +36,7 @@ func (m *Release) encode() (uper.Value, error) {
 func (m *Release) decode(v *nrasn.RRCRelease) error {
 	ies := v.CriticalExtensions.RrcRelease
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	switch carrier := ies.RedirectedCarrierInfo; {
@@ -48,24 +47,16 @@ func (m *Release) decode(v *nrasn.RRCRelease) error {
 		m.RedirectNR = new(uint32(carrier.Nr.CarrierFreq))
 	}
 	if priorities := ies.CellReselectionPriorities; priorities != nil {
-		m.EUTRAPriorities = each(priorities.FreqPriorityListEUTRA, func(p nrasn.FreqPriorityEUTRA) FrequencyPriority {
+		m.EUTRAPriorities = rrc.Each(priorities.FreqPriorityListEUTRA, func(p nrasn.FreqPriorityEUTRA) FrequencyPriority {
 			return FrequencyPriority{Frequency: uint32(p.CarrierFreq), Priority: uint8(p.CellReselectionPriority)}
 		})
 	}
 	if v1540 := ies.NonCriticalExtension; v1540 != nil {
-		m.WaitTime = decodeWaitTime(v1540.WaitTime)
+		m.WaitTime = rrc.DecodeWaitTime(v1540.WaitTime)
 	}
 	return nil
 }
 
-// usualSpacing gives the SSB subcarrier spacing of most bands in a carrier's range of the global frequency raster.
 func usualSpacing(arfcn uint32) nrasn.SubcarrierSpacing {
-	const from3GHz, from24GHz = 600_000, 2_016_667 // TS 38.104 §5.4.2.1
-	switch {
-	case arfcn < from3GHz:
-		return nrasn.SubcarrierSpacing_KHz15
-	case arfcn < from24GHz:
-		return nrasn.SubcarrierSpacing_KHz30
-	}
-	return nrasn.SubcarrierSpacing_KHz120
+	return rrc.UsualSpacing(arfcn, nrasn.SubcarrierSpacing_KHz15, nrasn.SubcarrierSpacing_KHz30, nrasn.SubcarrierSpacing_KHz120)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 	"github.com/cellrig/cellrig/proto/security"
 )
@@ -22,7 +23,7 @@ func (m *SecurityModeCommand) encode() (uper.Value, error) {
 func (m *SecurityModeCommand) decode(v *nrasn.SecurityModeCommand) error {
 	ies := v.CriticalExtensions.SecurityModeCommand
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	algorithms := ies.SecurityConfigSMC.SecurityAlgorithmConfig
 	if algorithms.IntegrityProtAlgorithm == nil {
@@ -42,7 +43,7 @@ func (m *SecurityModeComplete) encode() (uper.Value, error) {
 
 func (m *SecurityModeComplete) decode(v *nrasn.SecurityModeComplete) error {
 	if v.CriticalExtensions.SecurityModeComplete == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	return nil
@@ -56,7 +57,7 @@ func (m *SecurityModeFailure) encode() (uper.Value, error) {
 
 func (m *SecurityModeFailure) decode(v *nrasn.SecurityModeFailure) error {
 	if v.CriticalExtensions.SecurityModeFailure == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -40,7 +41,7 @@ func (m *Setup) encode() (uper.Value, error) {
 
 func (m *Setup) decode(v *nrasn.RRCSetup) error {
 	if v.CriticalExtensions.RrcSetup == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	return nil
@@ -48,23 +49,23 @@ func (m *Setup) decode(v *nrasn.RRCSetup) error {
 
 func (m *Reject) encode() (uper.Value, error) {
 	v := new(nrasn.RRCReject)
-	v.CriticalExtensions.RrcReject = &nrasn.RRCRejectIEs{WaitTime: encodeWaitTime(m.WaitTime)}
+	v.CriticalExtensions.RrcReject = &nrasn.RRCRejectIEs{WaitTime: rrc.EncodeWaitTime(m.WaitTime)}
 	return onDLCCCH(nrasn.DLCCCHMessageType_C1{RrcReject: v}), nil
 }
 
 func (m *Reject) decode(v *nrasn.RRCReject) error {
 	ies := v.CriticalExtensions.RrcReject
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
-	m.WaitTime = decodeWaitTime(ies.WaitTime)
+	m.WaitTime = rrc.DecodeWaitTime(ies.WaitTime)
 	return nil
 }
 
 func (m *SetupComplete) encode() (_ uper.Value, err error) {
 	ies := &nrasn.RRCSetupCompleteIEs{
 		SelectedPLMNIdentity: int64(m.SelectedPLMN) + 1,
-		SNSSAIList:           each(m.Slices, encodeSlice),
+		SNSSAIList:           rrc.Each(m.Slices, encodeSlice),
 		DedicatedNASMessage:  m.NAS,
 	}
 	if m.RegisteredAMF != nil {
@@ -92,11 +93,11 @@ func (m *SetupComplete) encode() (_ uper.Value, err error) {
 func (m *SetupComplete) decode(v *nrasn.RRCSetupComplete) (err error) {
 	ies := v.CriticalExtensions.RrcSetupComplete
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
 	m.SelectedPLMN = int(ies.SelectedPLMNIdentity - 1)
-	m.Slices = each(ies.SNSSAIList, decodeSlice)
+	m.Slices = rrc.Each(ies.SNSSAIList, decodeSlice)
 	m.NAS = ies.DedicatedNASMessage
 	switch stmsi := ies.Ng5GSTMSIValue; {
 	case stmsi == nil:
@@ -114,11 +115,11 @@ func (m *SetupComplete) decode(v *nrasn.RRCSetupComplete) (err error) {
 func encodeRegisteredAMF(g ident.GUAMI) (*nrasn.RegisteredAMF, error) {
 	v := &nrasn.RegisteredAMF{AmfIdentifier: uint64(g.AMF.Region)<<16 | uint64(g.AMF.Set)<<6 | uint64(g.AMF.Pointer)}
 	if !g.PLMN.IsZero() {
-		plmn, err := encodePLMN(g.PLMN)
+		plmn, err := rrc.EncodePLMN(g.PLMN)
 		if err != nil {
 			return nil, err
 		}
-		v.PlmnIdentity = &plmn
+		v.PlmnIdentity = new(nrasn.PLMNIdentity(plmn))
 	}
 	return v, checkAMF(g.AMF.Set, g.AMF.Pointer)
 }
@@ -127,7 +128,7 @@ func decodeRegisteredAMF(v *nrasn.RegisteredAMF) (g *ident.GUAMI, err error) {
 	id := v.AmfIdentifier
 	g = &ident.GUAMI{AMF: ident.AMFID{Region: uint8(id >> 16), Set: uint16(id >> 6 & 0x3ff), Pointer: uint8(id & 0x3f)}}
 	if v.PlmnIdentity != nil {
-		g.PLMN, err = decodePLMN(*v.PlmnIdentity, ident.PLMN{})
+		g.PLMN, err = rrc.DecodePLMN(*v.PlmnIdentity, ident.PLMN{})
 	}
 	return g, err
 }

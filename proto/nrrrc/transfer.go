@@ -2,6 +2,7 @@ package nrrrc
 
 import (
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
@@ -14,7 +15,7 @@ func (m *DLInformationTransfer) encode() (uper.Value, error) {
 func (m *DLInformationTransfer) decode(v *nrasn.DLInformationTransfer) error {
 	ies := v.CriticalExtensions.DlInformationTransfer
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.Transaction, m.NAS = Transaction(v.RrcTransactionIdentifier), ies.DedicatedNASMessage
 	return nil
@@ -29,7 +30,7 @@ func (m *ULInformationTransfer) encode() (uper.Value, error) {
 func (m *ULInformationTransfer) decode(v *nrasn.ULInformationTransfer) error {
 	ies := v.CriticalExtensions.UlInformationTransfer
 	if ies == nil {
-		return errCriticalExtension
+		return rrc.ErrCriticalExtension
 	}
 	m.NAS = ies.DedicatedNASMessage
 	return nil

@@ -13,6 +13,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/cellrig/cellrig/internal/testenv"
+	"github.com/cellrig/cellrig/proto/internal/rrc"
 )
 
 // frame is a PDU, with what tshark must find in it, in the form of samples.
@@ -99,7 +100,7 @@ func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
 		case *SecurityModeCommand:
 			fields = fmt.Sprintf("cipheringAlgorithm=%d integrityProtAlgorithm=%d", m.Ciphering, m.Integrity)
 		case *Reconfiguration:
-			fields = "pdu_Session=" + strings.Join(each(m.AddDRBs, func(d DRB) string { return fmt.Sprint(d.Session) }), ",")
+			fields = "pdu_Session=" + strings.Join(rrc.Each(m.AddDRBs, func(d DRB) string { return fmt.Sprint(d.Session) }), ",")
 		case *CapabilityInformation:
 			// Only the count: tshark's bandNR also covers the bands within combinations.
 			fields = fmt.Sprint("supportedBandListNR=", len(must(DecodeNRCapability(m.Containers[0].Value))))
