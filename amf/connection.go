@@ -21,6 +21,7 @@ type connection struct {
 	// keyCount is the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2).
 	keyCount     security.Count
 	secured      bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
+	answered     bool // the AMF has sent a protected message
 	wantsContext bool // the RAN asked for one
 	hasContext   bool
 	serving      bool // the procedure that opened it has succeeded, so other messages may use it

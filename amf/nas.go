@@ -53,7 +53,8 @@ func (u *ueContext) verify(pdu []byte) (plain []byte, genuine bool, err error) {
 	if p.Header == nas5gs.IntegrityCipheredNewContext {
 		context = u.candidate
 	}
-	if context != nil && p.Header.Ciphered() {
+	// The UE ciphers only once it has heard from the AMF under the context.
+	if context != nil && (p.Header.Ciphered() || p.Header == nas5gs.Integrity && u.conn.secured && !u.conn.answered) {
 		if plain, err = context.Open(p); err == nil {
 			return plain, true, nil
 		}
@@ -202,6 +203,7 @@ func (u *ueContext) protect(m nas5gs.Message) []byte {
 	case sim.Is[*nas5gs.SecurityModeCommand](m) && u.candidate != nil:
 		return u.candidate.Seal(nas5gs.IntegrityNewContext, plain)
 	case u.conn.secured:
+		u.conn.answered = true
 		return u.security.Seal(nas5gs.IntegrityCiphered, plain)
 	}
 	return plain

@@ -64,6 +64,9 @@ func New(node *link.Node, config Config, air *radio.Air) *GNB {
 // Counts returns how many connections and tunnels the gNB holds.
 func (g *GNB) Counts() (connections, tunnels int) { return len(g.connections), g.tunnels.Len() }
 
+// Serving reports whether the gNB has joined the core.
+func (g *GNB) Serving() bool { return g.serving }
+
 // ErrNotConnected fails a command for a UE that has no connection with this gNB.
 var ErrNotConnected = errors.New("the UE has no RRC connection")
 

@@ -62,6 +62,9 @@ func (s *session) onModificationRequest(req *nas5gs.SessionModificationRequest) 
 }
 
 func requestedChange(req *nas5gs.SessionModificationRequest) (change, error) {
+	if req.QoSError != 0 {
+		return change{}, reject(req.QoSError, "its QoS rules or flows cannot be read")
+	}
 	if len(req.Rules) == 1 {
 		switch rule := req.Rules[0]; {
 		case rule.Operation == nas5gs.RuleDelete && rule.ID > defaultRuleID:

@@ -26,16 +26,10 @@ func ReceiveNGAP(n *Node, from Association, pdu PDU, handle func(ue string, m ng
 	m, err := ngap.Decode(pdu.Bytes)
 	if err != nil {
 		n.problem(pdu.UE, "a message from %s is not understood: %v", from.Peer(), err)
-		if !isErrorIndication(pdu.Bytes) {
+		if !ngap.Ignorable(pdu.Bytes) {
 			SendNGAP(n, from, pdu.UE, &ngap.ErrorIndication{Cause: ngap.CauseOf(err)})
 		}
 		return
 	}
 	Tap(n, Point{UE: pdu.UE, Way: Inbound}, m, func(m ngap.Message) { handle(pdu.UE, m) }, nil)
-}
-
-// isErrorIndication reads the procedure code. A bad ERROR INDICATION gets no answer (TS 38.413 §10.5).
-func isErrorIndication(b []byte) bool {
-	const procedureCode = 9
-	return len(b) >= 2 && b[1] == procedureCode
 }

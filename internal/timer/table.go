@@ -42,6 +42,8 @@ const (
 	ImplicitDeregistration
 	Inactivity
 	Response
+	Retry
+	RouterSolicitation
 	count
 )
 
@@ -92,6 +94,8 @@ var table = [count]Row{
 	ImplicitDeregistration: {"implicit_deregistration", 4 * m, 0, "AMF", "the further silence after which a UE is deregistered", "TS 24.501 §5.3.7"},
 	Inactivity:             {"inactivity", 10 * s, 0, "gNB", "releases a connection that carries nothing", "TS 38.413 §8.3.2"},
 	Response:               {"response", 5 * s, 0, "network", "waits for an answer for which 3GPP names no timer", ""},
+	Retry:                  {"retry", 10 * s, 0, "UE", "delays asking again for a session that could not be had", ""},
+	RouterSolicitation:     {"router_solicitation", 4 * s, 2, "UE", "waits for the IPv6 prefix", "RFC 4861 §6.3.7"},
 }
 
 // Row returns the timer's description.

@@ -1,0 +1,74 @@
+package lab
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/lab/config"
+)
+
+// The levels that a UE can report (TS 38.133 §10.1.6), as in the config.
+const minLevel, maxLevel = -156, -1
+
+// Cell is a cell, as its operator sees it.
+type Cell struct {
+	network *Network
+	config  config.Cell
+	station *station // nil if its radio is not modelled
+}
+
+// Cell returns the cell of that name.
+func (n *Network) Cell(name string) (*Cell, error) {
+	if c := n.cellNamed(name); c != nil {
+		return c, nil
+	}
+	var names []string
+	for _, c := range n.cells {
+		names = append(names, c.config.Name)
+	}
+	return nil, unknownName{"cell", name, "; there are " + strings.Join(names, ", ")}
+}
+
+func (n *Network) cellNamed(name string) *Cell {
+	for _, c := range n.cells {
+		if c.config.Name == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// Switch puts the cell on the air or takes it off.
+func (c *Cell) Switch(on bool) Action { return c.adjust(func(s *radio.Setting) { s.Off = !on }) }
+
+// Bar keeps UEs from camping on the cell, or lets them.
+func (c *Cell) Bar(barred bool) Action { return c.adjust(func(s *radio.Setting) { s.Barred = barred }) }
+
+// SetLevel sets the level, in dBm, at which UEs receive the cell. Below -120 they lose it.
+func (c *Cell) SetLevel(dBm int) Action {
+	if dBm < minLevel || dBm > maxLevel {
+		return c.network.failed(fmt.Errorf("the level must be from %d to %d dBm", minLevel, maxLevel))
+	}
+	return c.adjust(func(s *radio.Setting) { s.Level = dBm })
+}
+
+// adjust ends when the change is on the air. UEs hear it before any later command.
+func (c *Cell) adjust(change func(*radio.Setting)) Action {
+	if c.station == nil {
+		return c.network.failed(fmt.Errorf("cell %s is off the air: %s cells are not modelled", c.config.Name, c.config.RAT))
+	}
+	a := c.network.newAction()
+	c.station.do(func(g *gnb.GNB) {
+		_, err := g.Adjust(c.config.Name, change)
+		a.end(err)
+	})
+	return a
+}
+
+func (n *Network) failed(err error) Action {
+	a := n.newAction()
+	a.end(err)
+	return a
+}

@@ -1,0 +1,65 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/cellrig/cellrig/internal/hoststack"
+	"github.com/cellrig/cellrig/internal/tun"
+)
+
+// maxNamespaces is how many UEs get a network namespace each. The kernel takes some milliseconds and a megabyte for one.
+const maxNamespaces = 256
+
+// openHostStack gives the data networks their devices, or notes why there are none.
+func (n *Network) openHostStack(ues int) error {
+	if ues > maxNamespaces {
+		n.notes = append(n.notes, fmt.Sprintf("using the built-in IP stack: TUN devices are for up to %d UEs", maxNamespaces))
+		return nil
+	}
+	options := hoststack.Options{BothEnds: true}
+	for _, dn := range n.config.Networks {
+		if dn.Emergency {
+			options.Emergency = append(options.Emergency, dn.Name)
+		}
+	}
+	stack, err := hoststack.Open(options)
+	if err != nil {
+		return err
+	}
+	if stack.Reason() != "" {
+		n.notes = append(n.notes, stack.Reason())
+	}
+	if stack.Mode() == tun.None {
+		return stack.Close()
+	}
+	n.stack = stack
+	for _, dn := range n.config.Networks {
+		far := n.upf.f.Network(dn.Name)
+		device, err := stack.Network(hoststack.NetworkConfig{
+			Name: dn.Name, MTU: dn.MTU, Host: dn.Host, Downlink: far.Send,
+			IPv4: netip.PrefixFrom(dn.GatewayIPv4(), dn.IPv4.Bits()), IPv6: netip.PrefixFrom(dn.GatewayIPv6(), dn.IPv6.Bits()),
+		})
+		if err != nil {
+			return err
+		}
+		far.Attach(device)
+	}
+	return nil
+}
+
+// Namespace returns the path of a UE's network namespace or, for "dn", of the data networks'.
+// It holds while the network runs.
+func (n *Network) Namespace(name string) (string, error) {
+	if _, err := n.UE(name); err != nil && name != hoststack.DataNetworks {
+		return "", err
+	}
+	if n.stack == nil {
+		return "", errors.New("the network has no TUN devices, so there is no namespace to run a program in: start it as root on Linux")
+	}
+	if path, ok := n.stack.Namespace(name); ok {
+		return path, nil
+	}
+	return "", fmt.Errorf("%s has no namespace", name)
+}

@@ -1,0 +1,113 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/netip"
+	"time"
+
+	"github.com/cellrig/cellrig/internal/ping"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/ue"
+	"github.com/cellrig/cellrig/userplane"
+)
+
+// PingOptions describes a run of echo requests. The zero value sends one to the gateway of the UE's first session.
+type PingOptions struct {
+	Network ident.DNN  // picks the session
+	To      netip.Addr // in place of the gateway
+	IPv6    bool       // where the session has both families
+	// Downlink has the gateway ping the UE.
+	Downlink bool
+	Count    int           // up to 65535
+	Interval time.Duration // by default 1 s
+	Wait     time.Duration // for replies after the last request; by default 5 s
+	Size     int           // of the data, 8 or more; by default 56
+}
+
+// PingReport is how a run went. Lost replies are not an error.
+type PingReport struct {
+	From    netip.Addr  `json:"from"`
+	To      netip.Addr  `json:"to"`
+	Sent    int         `json:"sent"`
+	Replies []PingReply `json:"replies"`
+}
+
+// PingReply is one answered request.
+type PingReply struct {
+	Seq int           `json:"seq"` // from 1
+	RTT time.Duration `json:"rtt_ns"`
+}
+
+// Ping is a run under way.
+type Ping struct {
+	*Result[PingReport]
+	ue   *UE
+	stop func() // the UE's actor's
+}
+
+// Stop ends the run early.
+func (p *Ping) Stop() { p.ue.device.node.Post(func() { p.stop() }) }
+
+// Ping sends echo requests from the built-in IP stack, over the same bearers and tunnels as any other packet.
+func (u *UE) Ping(o PingOptions) *Ping {
+	p := &Ping{Result: newResult[PingReport](u.network), ue: u, stop: func() {}}
+	done := func(r ping.Result) {
+		report := PingReport{From: r.From, To: r.To, Sent: r.Sent, Replies: make([]PingReply, len(r.Replies))}
+		for i, reply := range r.Replies {
+			report.Replies[i] = PingReply(reply)
+		}
+		p.end(report, nil)
+	}
+	u.device.do(func(d *ue.UE) {
+		s, err := d.Session(o.Network, o.To)
+		var request ping.Request
+		var network ident.DNN
+		if err == nil {
+			request, network, err = u.network.pingRequest(s, o)
+		}
+		switch upf := u.network.upf; {
+		case err != nil:
+			p.end(PingReport{}, u.explain(err))
+		case o.Downlink:
+			var stop func()
+			request.To = request.From
+			upf.do(func(f *userplane.UPF) { stop = f.Network(network).Ping(request, done) })
+			p.stop = func() { upf.node.Post(func() { stop() }) }
+		default:
+			p.stop = d.Ping(s.PSI, request, done)
+		}
+	})
+	return p
+}
+
+func (n *Network) pingRequest(s ue.Session, o PingOptions) (r ping.Request, network ident.DNN, err error) {
+	r = ping.Request{
+		From: s.IPv4, To: o.To.Unmap(), Count: cmp.Or(o.Count, 1), Size: cmp.Or(o.Size, 56),
+		Interval: cmp.Or(o.Interval, time.Second), Wait: cmp.Or(o.Wait, 5*time.Second),
+	}
+	family, headers := "IPv4", 28
+	if r.To.Is6() || !r.To.IsValid() && (o.IPv6 || !s.IPv4.IsValid()) {
+		r.From, family, headers = s.IPv6, "IPv6", 48
+	}
+	dn := n.networkOf(r.From)
+	switch {
+	case dn == nil:
+		return r, "", fmt.Errorf("the session on %q has no %s address", s.Network, family)
+	case o.Downlink && r.To.IsValid():
+		return r, "", fmt.Errorf("a downlink ping aims at the UE, not at %v", r.To)
+	case r.Count < 1 || r.Count > math.MaxUint16:
+		return r, "", fmt.Errorf("the count must be from 1 to %d", math.MaxUint16)
+	case r.Interval < 0 || r.Wait < 0:
+		return r, "", fmt.Errorf("the interval (%v) and the wait (%v) cannot be negative", r.Interval, r.Wait)
+	case r.Size < ping.MinSize || r.Size > dn.MTU-headers:
+		return r, "", fmt.Errorf("the size must be from %d to %d, as the MTU is %d", ping.MinSize, dn.MTU-headers, dn.MTU)
+	case r.To.IsValid():
+	case r.From.Is6():
+		r.To = dn.GatewayIPv6()
+	default:
+		r.To = dn.GatewayIPv4()
+	}
+	return r, dn.Name, nil
+}

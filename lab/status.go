@@ -1,0 +1,176 @@
+package lab
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/cellrig/cellrig/amf"
+	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/smf"
+	"github.com/cellrig/cellrig/ue"
+	"github.com/cellrig/cellrig/userplane"
+)
+
+// Status is a look at the whole network. Each function is asked in its turn, so under traffic they may disagree.
+type Status struct {
+	Uptime time.Duration `json:"uptime_ns"`
+	// TUN says whether sessions have real devices, and not the built-in IP stack alone.
+	TUN   bool         `json:"tun"`
+	Cells []CellStatus `json:"cells"`
+	UEs   []UEStatus   `json:"ues"`
+	Held  Held         `json:"held"`
+}
+
+// CellStatus describes a cell.
+type CellStatus struct {
+	Name    string     `json:"name"`
+	RAT     config.RAT `json:"rat"`
+	Station string     `json:"station,omitempty"`
+	PLMN    ident.PLMN `json:"plmn"`
+	TAC     ident.TAC  `json:"tac"`
+	On      bool       `json:"on"` // switched on, and its station has joined the core
+	Barred  bool       `json:"barred"`
+	Level   int        `json:"level_dbm"`
+}
+
+// Held counts what the network's functions hold.
+type Held struct {
+	Registrations    int `json:"registrations"`
+	CoreConnections  int `json:"core_connections"`
+	RadioConnections int `json:"radio_connections"`
+	Sessions         int `json:"sessions"`
+	CoreTunnels      int `json:"core_tunnels"`
+	RadioTunnels     int `json:"radio_tunnels"`
+}
+
+// UEStatus describes a UE, as the UE knows itself.
+type UEStatus struct {
+	Name string     `json:"name"`
+	IMSI ident.IMSI `json:"imsi"`
+	On   bool       `json:"on"`
+	Cell string     `json:"cell,omitempty"`
+	// State is as the specification spells it, such as 5GMM-REGISTERED.NORMAL-SERVICE.
+	State       string         `json:"state"`
+	Registered  bool           `json:"registered"`
+	Connected   bool           `json:"connected"`
+	GUTI        string         `json:"guti,omitempty"`
+	NetworkName string         `json:"network_name,omitempty"`
+	Slices      []ident.SNSSAI `json:"slices"` // those allowed
+	Sessions    []Session      `json:"sessions"`
+	Timers      []TimerStatus  `json:"timers"`
+	// Problems says why it is not registered, or lacks a session that it asked for.
+	Problems []string `json:"problems"`
+}
+
+// Session describes a PDU session.
+type Session struct {
+	ID        ident.PSI         `json:"id"`
+	Network   ident.DNN         `json:"network"`
+	Type      ident.SessionType `json:"type"`
+	Slice     *ident.SNSSAI     `json:"slice,omitempty"`
+	Emergency bool              `json:"emergency,omitempty"`
+	IPv4      netip.Addr        `json:"ipv4,omitzero"`
+	IPv6      netip.Addr        `json:"ipv6,omitzero"`
+	DNS       []netip.Addr      `json:"dns,omitempty"`
+	MTU       int               `json:"mtu"`
+	UserPlane bool              `json:"user_plane"` // it has radio bearers now
+	Flows     []Flow            `json:"flows"`
+}
+
+// Flow describes a QoS flow.
+type Flow struct {
+	QFI   qos.QFI   `json:"qfi"`
+	Class qos.Class `json:"5qi"`
+}
+
+// TimerStatus describes a running timer.
+type TimerStatus struct {
+	Name config.Timer  `json:"name"`
+	Left time.Duration `json:"left_ns"`
+}
+
+// Status looks at the UE.
+func (u *UE) Status() *Result[UEStatus] {
+	return ask(u, func(d *ue.UE, done func(UEStatus, error)) { done(u.status(d), nil) })
+}
+
+func (u *UE) status(d *ue.UE) UEStatus {
+	own := d.Status()
+	s := UEStatus{
+		Name: u.name, IMSI: u.imsi, On: own.On, Cell: own.Cell, State: own.State, Registered: own.Registered, Connected: own.Connected,
+		GUTI: own.GUTI, NetworkName: string(own.NetworkName), Slices: append([]ident.SNSSAI{}, own.Slices...),
+		Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
+	}
+	for _, session := range own.Sessions {
+		s.Sessions = append(s.Sessions, sessionOf(session))
+	}
+	for _, t := range own.Timers {
+		s.Timers = append(s.Timers, TimerStatus{config.Timer(t.ID.String()), t.Left})
+	}
+	for err := range leaves(u.explain(own.Failure)) {
+		s.Problems = append(s.Problems, err.Error())
+	}
+	return s
+}
+
+func sessionOf(s ue.Session) Session {
+	session := Session{
+		ID: s.PSI, Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency,
+		IPv4: s.IPv4, IPv6: s.IPv6, DNS: s.DNS, MTU: s.MTU, UserPlane: s.UserPlane,
+	}
+	for _, f := range s.Flows {
+		session.Flows = append(session.Flows, Flow{f.QFI, f.Class})
+	}
+	return session
+}
+
+// Status looks at the whole network.
+func (n *Network) Status() *Result[Status] {
+	r := newResult[Status](n)
+	s := Status{TUN: n.stack != nil, Cells: make([]CellStatus, len(n.cells)), UEs: make([]UEStatus, len(n.ues))}
+	var looks []func(done func())
+	for i, c := range n.cells {
+		own := c.config
+		s.Cells[i] = CellStatus{Name: own.Name, RAT: own.RAT, PLMN: own.PLMN, TAC: own.TAC, Barred: own.Barred, Level: own.Level}
+		if c.station != nil {
+			looks = append(looks, look(c.station.function, func(g *gnb.GNB) {
+				now, _ := g.Adjust(own.Name, func(*radio.Setting) {})
+				cell := &s.Cells[i]
+				cell.Station, cell.On, cell.Barred, cell.Level = c.station.node.Name(), g.Serving() && !now.Off, now.Barred, now.Level
+			}))
+		}
+	}
+	atStations := make([]Held, len(n.stations))
+	for i, station := range n.stations {
+		looks = append(looks, look(station.function, func(g *gnb.GNB) { atStations[i].RadioConnections, atStations[i].RadioTunnels = g.Counts() }))
+	}
+	for i, u := range n.ues {
+		looks = append(looks, look(u.device, func(d *ue.UE) { s.UEs[i] = u.status(d) }))
+	}
+	looks = append(looks,
+		look(n.amf, func(f *amf.AMF) { s.Held.Registrations, s.Held.CoreConnections = f.Counts() }),
+		look(n.smf, func(f *smf.SMF) { s.Held.Sessions = f.Sessions() }),
+		look(n.upf, func(f *userplane.UPF) { s.Held.CoreTunnels, _ = f.Counts() }))
+	n.gather(len(looks), func(i int, done func()) { looks[i](done) }, func() {
+		for _, held := range atStations {
+			s.Held.RadioConnections += held.RadioConnections
+			s.Held.RadioTunnels += held.RadioTunnels
+		}
+		s.Uptime = n.Now()
+		r.end(s, nil)
+	})
+	return r
+}
+
+func look[F any](at function[F], read func(F)) func(done func()) {
+	return func(done func()) {
+		at.do(func(f F) {
+			read(f)
+			done()
+		})
+	}
+}

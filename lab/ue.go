@@ -1,0 +1,115 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/ue"
+)
+
+// ErrUnknownName is wrapped by the error for a UE, cell or namespace that the network does not have.
+var ErrUnknownName = errors.New("no such name")
+
+type unknownName struct{ kind, name, hint string }
+
+func (e unknownName) Error() string {
+	return fmt.Sprintf("there is no %s %q%s", e.kind, e.name, e.hint)
+}
+func (e unknownName) Unwrap() error { return ErrUnknownName }
+
+// UE is a device, as its user sees it. Each command ends when its procedure does.
+type UE struct {
+	network *Network
+	config  *config.UE
+	name    string
+	imsi    ident.IMSI
+	device  function[*ue.UE]
+}
+
+// UE returns the UE of that name.
+func (n *Network) UE(name string) (*UE, error) {
+	if u := n.byName[name]; u != nil {
+		return u, nil
+	}
+	hint := ""
+	if len(n.ues) > 0 {
+		hint = "; the first is " + n.ues[0].name
+	}
+	return nil, unknownName{"UE", name, hint}
+}
+
+// UEs returns every UE, in the order of the config.
+func (n *Network) UEs() []*UE { return append([]*UE(nil), n.ues...) }
+
+// Name returns the UE's name.
+func (u *UE) Name() string { return u.name }
+
+func (u *UE) act(command func(d *ue.UE, done func(error))) Action {
+	a := u.network.newAction()
+	u.device.do(func(d *ue.UE) { command(d, func(err error) { a.end(u.explain(err)) }) })
+	return a
+}
+
+func ask[T any](u *UE, command func(d *ue.UE, done func(T, error))) *Result[T] {
+	r := newResult[T](u.network)
+	u.device.do(func(d *ue.UE) { command(d, func(value T, err error) { r.end(value, u.explain(err)) }) })
+	return r
+}
+
+// On switches the UE on. It registers and opens the sessions of its config.
+func (u *UE) On() Action { return u.act((*ue.UE).SwitchOn) }
+
+// Off deregisters the UE and switches it off.
+func (u *UE) Off() Action { return u.act((*ue.UE).SwitchOff) }
+
+// Connect opens a session, unless the UE has one on that network. A zero Type means that of the session in the UE's
+// config or, if it has none there, IPv4 where the network has it.
+func (u *UE) Connect(s config.Session) *Result[Session] {
+	request := requestOf(s)
+	return ask(u, func(d *ue.UE, done func(Session, error)) {
+		if dn := u.network.dataNetwork(s.Network); request.Type == 0 && dn != nil && !dn.IPv4.IsValid() {
+			request.Type = ident.IPv6
+		}
+		d.Connect(request, func(s ue.Session, err error) { done(sessionOf(s), err) })
+	})
+}
+
+// Disconnect releases the UE's session on a network. The emergency session goes by the empty name.
+func (u *UE) Disconnect(network ident.DNN) Action {
+	return u.act(func(d *ue.UE, done func(error)) { d.Disconnect(network, done) })
+}
+
+// RequestFlow asks the network for a dedicated QoS flow for the packets that pass the filters.
+func (u *UE) RequestFlow(network ident.DNN, flow qos.Flow, filters ...qos.Filter) Action {
+	return u.act(func(d *ue.UE, done func(error)) { d.RequestFlow(network, flow, filters, done) })
+}
+
+// ReleaseFlow asks the network to remove a dedicated QoS flow.
+func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI) Action {
+	return u.act(func(d *ue.UE, done func(error)) { d.ReleaseFlow(network, qfi, done) })
+}
+
+// Idle has the base station release the UE's connection now, as it would after a time with no traffic.
+func (u *UE) Idle() Action {
+	return u.act(func(d *ue.UE, done func(error)) {
+		if cell := u.network.cellNamed(d.ConnectedCell()); cell != nil {
+			cell.station.do(func(g *gnb.GNB) { _ = g.Release(u.name) }) // with no connection there, its end is on the way
+		}
+		d.AwaitRelease(done)
+	})
+}
+
+// AT runs a command line of TS 27.007, and returns the lines of its response without the final result code.
+func (u *UE) AT(line string) *Result[[]string] {
+	return ask(u, func(d *ue.UE, done func([]string, error)) { d.AT(line, done) })
+}
+
+// Inject has a connected UE send a NAS or RRC message that no procedure asked for, protected like any other.
+func (u *UE) Inject(m proto.Message) Action {
+	return u.act(func(d *ue.UE, done func(error)) { done(d.Inject(m)) })
+}

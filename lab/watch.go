@@ -1,0 +1,99 @@
+package lab
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/cellrig/cellrig/internal/capture"
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/trace"
+)
+
+// Event is one thing that happened:
+//
+//	At         by the network's clock
+//	Kind       one of the kinds below
+//	Node, UE   where it happened and whom it concerns
+//	Name       of the message, the timer or the state machine
+//	Detail     what the timer did, the new state, or the problem in words
+//
+// A message or a packet also has To, Interface (such as "N2"), Protocol (as Decode takes it) and Bytes, which are in
+// clear for RRC and NAS. A watcher that keeps the bytes must copy them.
+type Event = trace.Event
+
+// EventKind says what an event reports. Kinds are bits.
+type EventKind = trace.Kind
+
+// The kinds of event.
+const (
+	MessageEvent = trace.Message // a signalling message was sent
+	PacketEvent  = trace.Packet  // a user-plane packet was sent on a network interface
+	TimerEvent   = trace.Timer
+	StateEvent   = trace.State
+	ProblemEvent = trace.Problem // something was refused, dropped or failed
+)
+
+// Watch calls see for each event of those kinds, one at a time and in order, until stop is called.
+// see must not block, wait for a command or call stop.
+func (n *Network) Watch(kinds EventKind, see func(Event)) (stop func()) {
+	return n.world.Trace.Watch(kinds, see)
+}
+
+// Capture writes a pcapng until stop is called, which reports what could not be written. In real time a slow writer
+// loses packets, and never holds up the network.
+func (n *Network) Capture(w io.Writer) (stop func() error) {
+	if n.world.Virtual() {
+		file := capture.NewWriter(w, n.world.Epoch())
+		unwatch := n.Watch(MessageEvent|PacketEvent, file.Write)
+		return func() error {
+			unwatch()
+			return file.Close()
+		}
+	}
+	file := capture.NewAsync(w, n.world.Epoch())
+	unwatch := n.Watch(MessageEvent|PacketEvent, file.Write)
+	return func() error {
+		unwatch()
+		if err := file.Close(); err != nil || file.Dropped() == 0 {
+			return err
+		}
+		return fmt.Errorf("the capture lacks %d packets, which came faster than they could be written", file.Dropped())
+	}
+}
+
+// Crossing is a message inside a UE or a network function, after it was verified or before it is protected:
+//
+//	Node, UE   where it is and whom it concerns
+//	Way        Inbound or Outbound
+//	Initial    it is the NAS message that opens a connection
+//	Message    a message of a package under proto, which a tap may edit or replace
+//
+// A tap decides its fate by setting:
+//
+//	Dropped    it goes no further
+//	Delay      it goes on that much later
+//	Refusal    the function answers a request with this reject, by its own reject path
+//
+// MAC and COUNT stay valid whatever a tap does.
+type Crossing = link.Crossing
+
+// The ways of a Crossing.
+const (
+	Inbound  = link.Inbound
+	Outbound = link.Outbound
+)
+
+// Intercept adds a clear tap until remove is called. In real time taps are called from several goroutines at once.
+// A tap may give commands, but must not wait for them.
+func (n *Network) Intercept(tap func(*Crossing)) (remove func()) { return n.fabric.Clear.Add(tap) }
+
+// Frame is what one node puts on a link for another, encoded and protected: From, To, UE, Interface, Name and Bytes.
+// A tap may change the bytes, and may set:
+//
+//	Dropped    it is lost
+//	Delay      it arrives that much later
+//	Replays    a copy arrives after each of these further delays
+type Frame = link.Frame
+
+// InterceptWire adds a wire tap until remove is called. The rules are those of Intercept.
+func (n *Network) InterceptWire(tap func(*Frame)) (remove func()) { return n.fabric.Wire.Add(tap) }

@@ -1,0 +1,275 @@
+package ue
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cellrig/cellrig/proto/ident"
+)
+
+// atSettings is what AT commands set and nothing else reads.
+type atSettings struct {
+	registrationReport int
+}
+
+// atHandler is one command of TS 27.007. A form that it lacks is nil.
+type atHandler struct {
+	name   string
+	values string // the answer to its test form
+	read   func(*UE) []string
+	set    func(u *UE, c atCommand, done func([]string, error)) // the run form too
+}
+
+func atHandlers() []atHandler {
+	return []atHandler{
+		{"+C5GREG", "(0-2)", (*UE).readC5GREG, (*UE).setC5GREG},
+		{"+CFUN", "(0,1,4),(0)", func(u *UE) []string { return []string{bit(u.power == on)} }, (*UE).setCFUN},
+		{"+CGACT", "(0,1)", (*UE).readCGACT, (*UE).setCGACT},
+		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.mm.isRegistered())} }, (*UE).setCGATT},
+		{"+CGDCONT", `(1-15),("IP","IPV6","IPV4V6")`, (*UE).readCGDCONT, (*UE).setCGDCONT},
+		{"+CGPADDR", "(1-15)", nil, (*UE).runCGPADDR},
+		{"+CGSN", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.imeisv)}, nil) }},
+		{"+CIMI", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.usim.imsi)}, nil) }},
+	}
+}
+
+// AT runs a command line, and returns the lines of its response without the final result code.
+func (u *UE) AT(line string, done func([]string, error)) {
+	commands, err := parseAT(line)
+	if err != nil {
+		done(nil, err)
+		return
+	}
+	response := []string{}
+	inTurn(commands, func(c atCommand, next func(error)) {
+		u.runAT(c, func(lines []string, err error) {
+			if response = append(response, lines...); err != nil {
+				err = fmt.Errorf("%s: %w", c.name, err)
+			}
+			next(err)
+		})
+	}, func(err error) { done(response, err) })
+}
+
+// inTurn does something to each item, one after another, until one fails.
+func inTurn[T any](items []T, do func(T, func(error)), done func(error)) {
+	if len(items) == 0 {
+		done(nil)
+		return
+	}
+	do(items[0], func(err error) {
+		if err != nil {
+			done(err)
+			return
+		}
+		inTurn(items[1:], do, done)
+	})
+}
+
+func (u *UE) runAT(c atCommand, done func([]string, error)) {
+	handlers := atHandlers()
+	i := slices.IndexFunc(handlers, func(h atHandler) bool { return h.name == c.name })
+	if i < 0 {
+		var names []string
+		for _, h := range handlers {
+			names = append(names, h.name)
+		}
+		done(nil, fmt.Errorf("not a command of this UE, which has %s", strings.Join(names, ", ")))
+		return
+	}
+	switch h := handlers[i]; {
+	case c.form == atTest && h.values == "":
+		done(nil, nil)
+	case c.form == atTest:
+		done(c.lines([]string{h.values}), nil)
+	case c.form != atRead:
+		h.set(u, c, done)
+	case h.read == nil:
+		done(nil, errors.New("it has no read form"))
+	default:
+		done(c.lines(h.read(u)), nil)
+	}
+}
+
+func (c atCommand) lines(values []string) []string {
+	for i, v := range values {
+		values[i] = c.name + ": " + v
+	}
+	return values
+}
+
+func bit(set bool) string {
+	if set {
+		return "1"
+	}
+	return "0"
+}
+
+func silent(done func([]string, error)) func(error) { return func(err error) { done(nil, err) } }
+
+// TS 27.007 §8.2. Unlike a modem's, the answer waits for the registration.
+func (u *UE) setCFUN(c atCommand, done func([]string, error)) {
+	switch c.text(0) {
+	case "0", "4":
+		u.SwitchOff(silent(done))
+	case "1":
+		u.SwitchOn(silent(done))
+	default:
+		done(nil, errors.New("<fun> must be 0, 1 or 4"))
+	}
+}
+
+// TS 27.007 §10.1.9.
+func (u *UE) setCGATT(c atCommand, done func([]string, error)) {
+	switch state, err := c.number(0, "state", 0, 1, -1); {
+	case err != nil:
+		done(nil, err)
+	case state == 1:
+		u.register(silent(done))
+	default:
+		u.deregister(silent(done))
+	}
+}
+
+// TS 27.007 §10.1.47.
+func (u *UE) setC5GREG(c atCommand, done func([]string, error)) {
+	n, err := c.number(0, "n", 0, 2, 0)
+	if err == nil {
+		u.at.registrationReport = n
+	}
+	done(nil, err)
+}
+
+func (u *UE) readC5GREG() []string {
+	const notRegistered, home, searching, denied, roaming, accessNR = 0, 1, 2, 3, 5, 11
+	stat := searching
+	_, rejected := errors.AsType[*Rejection](u.failed)
+	switch registered := u.mm.isRegistered() && u.cell != nil; {
+	case registered && u.tai.PLMN == u.profile().Home:
+		stat = home
+	case registered:
+		stat = roaming
+	case u.power != on || !u.attach:
+		stat = notRegistered
+	case rejected:
+		stat = denied
+	}
+	line := fmt.Sprintf("%d,%d", u.at.registrationReport, stat)
+	if u.at.registrationReport == 2 && (stat == home || stat == roaming) {
+		var slices []string
+		length := 0
+		for _, s := range u.mm.allowed {
+			text := fmt.Sprintf("%02X", s.SST())
+			if length += 2; hasSD(s) {
+				sd, _ := s.SD()
+				text, length = fmt.Sprintf("%s.%06X", text, sd), length+3
+			}
+			slices = append(slices, text)
+		}
+		line += fmt.Sprintf(`,"%06X","%010X",%d,%d,"%s"`, uint32(u.tai.TAC), u.read.identity, accessNR, length, strings.Join(slices, ":"))
+	}
+	return []string{line}
+}
+
+func hasSD(s ident.SNSSAI) bool {
+	_, has := s.SD()
+	return has
+}
+
+var pdpTypes = [...]string{ident.IPv4: "IP", ident.IPv6: "IPV6", ident.IPv4v6: "IPV4V6"}
+
+// TS 27.007 §10.1.1.
+func (u *UE) setCGDCONT(c atCommand, done func([]string, error)) { done(nil, u.defineByAT(c)) }
+
+func (u *UE) defineByAT(c atCommand) error {
+	const requestTypeAt, emergency = 7, 1
+	id, idErr := c.number(0, "cid", 1, int(ident.MaxPSI), -1)
+	requestType, typeErr := c.number(requestTypeAt, "request_type", 0, emergency, 0)
+	kind := slices.Index(pdpTypes[:], strings.ToUpper(cmp.Or(c.text(1), "IP")))
+	r := Request{Network: ident.DNN(c.text(2)), Type: ident.SessionType(max(kind, 0)), Emergency: requestType == emergency}
+	old := u.context(ident.PSI(id))
+	switch err := cmp.Or(idErr, typeErr, r.check()); {
+	case err != nil:
+		return err
+	case kind < 0:
+		return errors.New(`<PDP_type> must be "IP", "IPV6" or "IPV4V6"`)
+	case old != nil && old.session != nil:
+		return fmt.Errorf("context %d is active: deactivate it first", id)
+	case old != nil:
+		old.wanted = false
+		u.contexts = slices.DeleteFunc(u.contexts, func(other *dataContext) bool { return other == old })
+	}
+	if len(c.args) == 1 {
+		return nil
+	}
+	_, err := u.define(ident.PSI(id), r)
+	return err
+}
+
+func (u *UE) readCGDCONT() (lines []string) {
+	for _, c := range u.contexts {
+		lines = append(lines, fmt.Sprintf(`%d,"%s","%s","",0,0,0,%s`, c.id, pdpTypes[cmp.Or(c.Type, ident.IPv4)], c.Network, bit(c.Emergency)))
+	}
+	return lines
+}
+
+// contextsIn returns the contexts that a command lists from an argument on, or all if it lists none.
+func (u *UE) contextsIn(c atCommand, first int) (contexts []*dataContext, err error) {
+	if len(c.args) <= first {
+		return slices.Clone(u.contexts), nil
+	}
+	for i := first; i < len(c.args); i++ {
+		id, err := c.number(i, "cid", 1, int(ident.MaxPSI), -1)
+		if err != nil {
+			return nil, err
+		}
+		if u.context(ident.PSI(id)) == nil {
+			return nil, fmt.Errorf("context %d is not defined: use +CGDCONT", id)
+		}
+		contexts = append(contexts, u.context(ident.PSI(id)))
+	}
+	return contexts, nil
+}
+
+// TS 27.007 §10.1.10.
+func (u *UE) setCGACT(c atCommand, done func([]string, error)) {
+	state, stateErr := c.number(0, "state", 0, 1, -1)
+	contexts, err := u.contextsIn(c, 1)
+	switch err = cmp.Or(stateErr, err); {
+	case err != nil:
+		done(nil, err)
+	case state == 1:
+		u.attach = true
+		inTurn(contexts, u.activate, silent(done))
+	default:
+		inTurn(contexts, u.deactivate, silent(done))
+	}
+}
+
+func (u *UE) readCGACT() (lines []string) {
+	for _, c := range u.contexts {
+		lines = append(lines, itoa(c.id)+","+bit(c.session != nil && c.session.active))
+	}
+	return lines
+}
+
+// TS 27.007 §10.1.14. IPv6 is in colon notation, as +CGPIAF=1 has it.
+func (u *UE) runCGPADDR(c atCommand, done func([]string, error)) {
+	contexts, err := u.contextsIn(c, 0)
+	var lines []string
+	for _, context := range contexts {
+		line := itoa(context.id)
+		if s := context.session; s != nil && s.usable {
+			if e := s.edge.Load(); e.ipv4.IsValid() && e.ipv6.IsValid() {
+				line += fmt.Sprintf(`,"%v","%v"`, e.ipv4, e.ipv6)
+			} else {
+				line += fmt.Sprintf(`,"%v"`, cmp.Or(e.ipv4, e.ipv6))
+			}
+		}
+		lines = append(lines, line)
+	}
+	done(c.lines(lines), err)
+}

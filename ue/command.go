@@ -1,0 +1,282 @@
+package ue
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/cellrig/cellrig/internal/ping"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+)
+
+// patience ends a command that nothing else does. It is longer than any procedure with all of its retransmissions.
+const patience = 3 * time.Minute
+
+// waiter is a command that waits for its outcome.
+type waiter struct {
+	outcome func() (known bool, err error)
+	done    func(error)
+	cancel  func()
+}
+
+// await lets the UE act on what a command has changed, and calls done once outcome knows.
+func (u *UE) await(done func(error), outcome func() (known bool, err error)) {
+	w := &waiter{outcome: outcome, done: done}
+	w.cancel = u.node().After(patience, u.settling(func() {
+		w.outcome = func() (bool, error) {
+			return true, fmt.Errorf("nothing came of it in %v; the UE is in %s", patience, u.mm.stateName())
+		}
+	}))
+	u.waiters = append(u.waiters, w)
+	u.settle()
+}
+
+// answerWaiters starts again after each answer, as done may give the next command.
+func (u *UE) answerWaiters() {
+	for i := 0; i < len(u.waiters); i++ {
+		w := u.waiters[i]
+		if known, err := w.outcome(); known {
+			if u.waiters = slices.Delete(u.waiters, i, i+1); len(u.waiters) == 0 {
+				u.waiters = nil
+			}
+			w.cancel()
+			w.done(err)
+			i = -1
+		}
+	}
+}
+
+// unavailable returns why the UE has no service, or nil if it has or may be about to.
+func (u *UE) unavailable() error {
+	switch m := &u.mm; {
+	case u.power != on:
+		return ErrOff
+	case !u.attach:
+		return errDetached
+	case u.cell == nil:
+		return cmp.Or(u.failed, ErrNoCell)
+	case m.state == registeredInitiated || m.isRegistered() && m.updated:
+		return nil
+	}
+	return cmp.Or(u.failed, heldBack(u.Timers(), timer.T3346))
+}
+
+// outcome says whether a context's session can be used, or will not be.
+func (u *UE) outcome(c *dataContext) (known bool, err error) {
+	switch {
+	case c.wanted && c.session != nil && c.session.usable:
+		return true, nil
+	case c.failed != nil:
+		return true, &SessionError{c.Request, c.failed}
+	case !c.wanted:
+		return true, &SessionError{c.Request, errSessionGone}
+	}
+	err = u.unavailable()
+	return err != nil, err
+}
+
+// SwitchOn ends when the UE is registered, and each session that it wants can be used or has failed.
+func (u *UE) SwitchOn(done func(error)) {
+	if u.power == switchingOff {
+		u.powerOff()
+	}
+	if u.power == off {
+		u.powerOn()
+	}
+	u.register(done)
+}
+
+func (u *UE) register(done func(error)) {
+	u.attach = true
+	wanted := slices.DeleteFunc(slices.Clone(u.contexts), func(c *dataContext) bool { return !c.wanted })
+	u.await(done, func() (bool, error) {
+		if err := u.unavailable(); err != nil || !u.mm.isRegistered() {
+			return err != nil, err
+		}
+		var errs []error
+		for _, c := range wanted {
+			known, err := u.outcome(c)
+			if !known {
+				return false, nil
+			}
+			errs = append(errs, err)
+		}
+		return true, errors.Join(errs...)
+	})
+}
+
+func (u *UE) deregister(done func(error)) {
+	u.attach = false
+	u.await(done, func() (bool, error) { return u.attach || u.mm.state <= deregistered, nil })
+}
+
+// SwitchOff ends when the UE is off, having told the network if it could.
+func (u *UE) SwitchOff(done func(error)) {
+	if u.power == on {
+		u.power = switchingOff
+		u.mm.switchOff()
+	}
+	u.await(done, func() (bool, error) { return u.power != switchingOff, nil })
+}
+
+// Connect opens a session, unless the UE has one on that network.
+func (u *UE) Connect(r Request, done func(Session, error)) {
+	c := u.findContext(func(c *dataContext) bool { return c.Emergency })
+	if !r.Emergency {
+		c = u.contextOn(r.Network)
+	}
+	err := r.check()
+	switch {
+	case err != nil:
+	case c == nil || c.Emergency != r.Emergency:
+		c, err = u.define(0, r)
+	case c.session == nil:
+		c.Type, c.Slice = cmp.Or(r.Type, c.Type), cmp.Or(r.Slice, c.Slice)
+	}
+	if err != nil {
+		done(Session{}, err)
+		return
+	}
+	u.activate(c, func(err error) {
+		if err != nil {
+			done(Session{}, err)
+			return
+		}
+		done(c.session.describe(), nil)
+	})
+}
+
+func (r Request) check() error {
+	if r.Type != 0 && !r.Type.HasIPv4() && !r.Type.HasIPv6() {
+		return fmt.Errorf("sessions of type %v are not modelled", r.Type)
+	}
+	if r.Network == "" {
+		return nil
+	}
+	_, err := ident.ParseDNN(string(r.Network))
+	return err
+}
+
+// activate leaves nothing behind if it fails: the request is not made again later, unless it stood before.
+func (u *UE) activate(c *dataContext, done func(error)) {
+	stood := c.wanted
+	c.wanted, c.failed = true, nil
+	u.await(func(err error) {
+		if err != nil && !stood {
+			c.wanted = false
+		}
+		done(err)
+	}, func() (bool, error) { return u.outcome(c) })
+}
+
+// Disconnect releases the session on a network.
+func (u *UE) Disconnect(network ident.DNN, done func(error)) {
+	c := u.contextOn(network)
+	if c == nil || c.session == nil && !c.wanted {
+		done(u.noSession(network))
+		return
+	}
+	u.deactivate(c, done)
+}
+
+func (u *UE) deactivate(c *dataContext, done func(error)) {
+	c.wanted, c.standing, c.failed = false, false, nil
+	if c.session != nil && u.unavailable() != nil {
+		c.session.end(errSessionGone)
+	}
+	u.await(done, func() (bool, error) {
+		if c.wanted && c.failed != nil {
+			return true, &SessionError{c.Request, c.failed}
+		}
+		return c.session == nil || c.wanted, nil
+	})
+}
+
+func (u *UE) noSession(network ident.DNN) error {
+	c := u.contextOn(network)
+	switch err := u.unavailable(); {
+	case c != nil && c.failed != nil:
+		return &SessionError{c.Request, c.failed}
+	case err != nil:
+		return err
+	case network == "":
+		return errors.New("the UE has no such session")
+	}
+	return fmt.Errorf("the UE has no session on %q", network)
+}
+
+func (u *UE) usableSession(network ident.DNN) (*session, error) {
+	if c := u.contextOn(network); c != nil && c.session != nil && c.session.usable {
+		return c.session, nil
+	}
+	return nil, u.noSession(network)
+}
+
+// Session returns the session on a network or, with none named, the first that has an address of to's family.
+func (u *UE) Session(network ident.DNN, to netip.Addr) (Session, error) {
+	if network != "" {
+		s, err := u.usableSession(network)
+		if err != nil {
+			return Session{}, err
+		}
+		return s.describe(), nil
+	}
+	for s := range u.sessions() {
+		if s.usable && (!to.IsValid() || to.Unmap().Is4() && s.kind.HasIPv4() || to.Unmap().Is6() && s.kind.HasIPv6()) {
+			return s.describe(), nil
+		}
+	}
+	if to.IsValid() && u.unavailable() == nil {
+		return Session{}, fmt.Errorf("the UE has no session that can reach %v", to)
+	}
+	return Session{}, cmp.Or(u.Status().Failure, errors.New("the UE has no session"))
+}
+
+// Ping pings through a session that Session has just returned.
+func (u *UE) Ping(psi ident.PSI, r ping.Request, done func(ping.Result)) (stop func()) {
+	return u.pinger.Start(u.node().Actor, r, u.session(psi).uplink.Send, done)
+}
+
+// ConnectedCell names the cell to which the UE has a connection, if it has one.
+func (u *UE) ConnectedCell() string {
+	if u.conn == nil {
+		return ""
+	}
+	return u.conn.link.Cell.Name
+}
+
+// AwaitRelease ends when the UE's present connection has.
+func (u *UE) AwaitRelease(done func(error)) {
+	if u.power == off {
+		done(ErrOff)
+		return
+	}
+	c := u.conn
+	u.await(done, func() (bool, error) { return c == nil || u.conn != c, nil })
+}
+
+// Inject sends a message that no procedure asked for.
+func (u *UE) Inject(m proto.Message) error {
+	if !u.connected() {
+		return errNotConnected
+	}
+	message, isNAS := m.(nas5gs.Message)
+	if !isNAS {
+		return u.conn.rrc.inject(m)
+	}
+	if _, err := nas5gs.Encode(message); err != nil {
+		return err
+	}
+	if sm, ok := m.(nas5gs.SMMessage); ok {
+		u.mm.sendSM(sm, u.context(sm.Header().PSI))
+	} else {
+		u.mm.transmit(message)
+	}
+	return nil
+}

@@ -1,0 +1,82 @@
+package ue
+
+import (
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nrrrc"
+)
+
+// Group is the UEs of one actor. They decode each broadcast once between them.
+type Group struct {
+	node  *link.Node
+	ues   []*UE
+	cells []*cell
+	// paged finds the UEs that answer to a TMSI. Two networks may give the same one.
+	paged map[ident.TMSI][]*UE
+}
+
+// NewGroup makes the node a group of UEs that listens to the air.
+func NewGroup(node *link.Node, air *radio.Air) *Group {
+	g := &Group{node: node, paged: map[ident.TMSI][]*UE{}}
+	node.SpeakAsUEs()
+	air.Listen(node, g)
+	return g
+}
+
+// Add makes a UE, which is switched off. It is called while the network is wired.
+func (g *Group) Add(d Device) *UE {
+	u := &UE{Scope: g.node.Scope(d.Name), group: g, imeisv: d.IMEISV, host: d.Host}
+	u.usim = usim{Profile: d.Profile, imsi: d.IMSI, sqn: d.Profile.SQN}
+	u.mm.UE = u
+	for i, r := range d.Profile.Sessions {
+		u.contexts = append(u.contexts, &dataContext{Request: r, id: ident.PSI(i + 1), automatic: true})
+	}
+	g.ues = append(g.ues, u)
+	return u
+}
+
+// Hear takes a change in a cell's signal.
+func (g *Group) Hear(s radio.Signal) {
+	i := slices.IndexFunc(g.cells, func(c *cell) bool { return c.Cell == s.Cell })
+	if i < 0 {
+		i, g.cells = len(g.cells), append(g.cells, &cell{})
+	}
+	g.cells[i].hear(s)
+	for _, u := range g.ues {
+		if u.power != off {
+			u.onSignal(g.cells[i])
+			u.settle()
+		}
+	}
+}
+
+// Paged takes a message of a cell's paging channel (TS 38.331 §5.3.2.3).
+func (g *Group) Paged(from *radio.Cell, b []byte) {
+	m, _ := nrrrc.Decode(nrrrc.PCCH, b)
+	paging, ok := m.(*nrrrc.Paging)
+	if !ok {
+		return
+	}
+	for _, record := range paging.UEs {
+		for _, u := range g.paged[record.TMSI] {
+			if u.cell != nil && u.cell.Cell == from && u.conn == nil && u.mm.guti.STMSI() == record {
+				u.mm.onPaging()
+			}
+		}
+	}
+}
+
+// listen moves a UE from one paging identity to another. Zero is none.
+func (g *Group) listen(u *UE, from, to ident.TMSI) {
+	if others := slices.DeleteFunc(slices.Clone(g.paged[from]), func(other *UE) bool { return other == u }); len(others) > 0 {
+		g.paged[from] = others
+	} else {
+		delete(g.paged, from)
+	}
+	if to != 0 {
+		g.paged[to] = append(g.paged[to], u)
+	}
+}

@@ -1,0 +1,61 @@
+package ue
+
+import (
+	"github.com/cellrig/cellrig/internal/protect"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+)
+
+func (m *mm) ksi() nas5gs.KSI {
+	if m.security == nil {
+		return nas5gs.NoKey
+	}
+	return m.security.KSI
+}
+
+func (m *mm) securityCapability() nas5gs.SecurityCapability {
+	return nas5gs.NewSecurityCapability(m.profile().Ciphering, m.profile().Integrity)
+}
+
+// TS 24.501 §5.4.2.3.
+func (m *mm) onSecurityMode(command *nas5gs.SecurityModeCommand, protected nas5gs.Protected) {
+	context, cause := m.checkSecurityMode(command, protected)
+	if context == nil {
+		// §5.4.2.5. A forged command cannot end a registration that is under way, but it explains one that fails.
+		if m.state == registeredInitiated {
+			m.failed = &Rejection{SecurityMode, cause}
+		}
+		m.send(&nas5gs.SecurityModeReject{Cause: cause})
+		return
+	}
+	m.onActivity()
+	m.forgetChallenge()
+	m.security, m.partial, m.conn.secureNAS = context, nil, true
+	complete := &nas5gs.SecurityModeComplete{}
+	if command.IMEISVRequest {
+		complete.IMEISV = m.imeisv
+	}
+	if r := m.request; r != nil && m.state != deregisteredInitiated && (r.inClear || command.RetransmitInitial) {
+		complete.Container, _ = nas5gs.Encode(r.message) // without it, the network goes on with the cleartext IEs
+	}
+	m.send(complete)
+}
+
+// checkSecurityMode returns the context that a command takes into use, or why there is none.
+func (m *mm) checkSecurityMode(command *nas5gs.SecurityModeCommand, protected nas5gs.Protected) (*protect.NAS5GS, nas5gs.Cause) {
+	named := m.partial
+	if named == nil || named.KSI != command.KSI {
+		named = m.security
+	}
+	if named == nil || named.KSI != command.KSI || command.HorizontalDerivation || !m.supports(command.Ciphering, command.Integrity) {
+		return nil, nas5gs.CauseSecurityModeRejected
+	}
+	context := *named
+	context.Select(command.Ciphering, command.Integrity)
+	if _, err := context.Open(protected); err != nil {
+		return nil, nas5gs.CauseSecurityModeRejected
+	}
+	if command.ReplayedCapability != m.securityCapability() {
+		return nil, nas5gs.CauseSecurityCapabilitiesMismatch
+	}
+	return &context, 0
+}

@@ -1,0 +1,65 @@
+package ue
+
+import (
+	"net/netip"
+	"sync/atomic"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+)
+
+// session is a PDU session, from the UE's request for it.
+type session struct {
+	sim.Scope
+	ue      *UE
+	context *dataContext
+	active  bool // the network has accepted it
+	usable  bool // it has its addresses, and its interface in the host
+	// bearerComing says that the network has promised a user plane on this connection.
+	bearerComing bool
+	kind         ident.SessionType
+	network      ident.DNN
+	slice        *ident.SNSSAI
+	dns          []netip.Addr
+	mtu          int
+
+	rules        []nas5gs.QoSRule // in order of precedence
+	flows        []nas5gs.FlowDescription
+	transaction  *transaction
+	lastAnswered nas5gs.PTI // a command for it may be sent again (TS 24.501 §6.3.2.3)
+
+	uplink link.Gate
+	edge   atomic.Pointer[edge]
+}
+
+func (u *UE) newSession(c *dataContext) *session {
+	s := &session{Scope: u.node().Scope(u.UE), ue: u, context: c}
+	s.uplink.Waiting = func() { u.node().Post(u.settle) }
+	c.session, c.failed = s, nil
+	return s
+}
+
+func (s *session) psi() ident.PSI { return s.context.id }
+
+func (s *session) entered(state string) { s.Entered("5GSM", "session "+itoa(s.psi())+" "+state) }
+
+// end releases the session locally. Its context decides whether another is asked for.
+func (s *session) end(why error) {
+	if s.context.session != s {
+		return
+	}
+	s.context.session = nil
+	s.finish(why)
+	s.Close()
+	s.uplink.Close()
+	s.uplink.Discard()
+	if e := s.edge.Swap(nil); e != nil && e.attachment != nil {
+		e.attachment.Detach()
+	}
+	if s.active {
+		s.entered("INACTIVE")
+	}
+	s.active, s.usable = false, false
+}

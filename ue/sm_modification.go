@@ -1,0 +1,172 @@
+package ue
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// RequestFlow asks for a dedicated QoS flow (TS 24.501 §6.4.2.2). The network gives the identifiers.
+func (u *UE) RequestFlow(network ident.DNN, flow qos.Flow, filters []qos.Filter, done func(error)) {
+	filters = slices.Clone(filters)
+	for i := range filters {
+		filters[i].ID, filters[i].Direction = uint8(i+1), cmp.Or(filters[i].Direction, qos.Bidirectional)
+	}
+	u.modify(network, done, func(*session) (*nas5gs.SessionModificationRequest, error) {
+		return &nas5gs.SessionModificationRequest{
+			Rules: []nas5gs.QoSRule{{Operation: nas5gs.RuleCreate, Filters: filters, Precedence: 1}},
+			Flows: []nas5gs.FlowDescription{{Operation: nas5gs.FlowCreate, Class: flow.Class, Guaranteed: flow.Guaranteed, Maximum: flow.Maximum}},
+		}, nil
+	})
+}
+
+// ReleaseFlow asks for a dedicated QoS flow to be removed.
+func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI, done func(error)) {
+	u.modify(network, done, func(s *session) (*nas5gs.SessionModificationRequest, error) {
+		req := &nas5gs.SessionModificationRequest{Cause: nas5gs.SMCauseRegularDeactivation}
+		for _, rule := range s.rules {
+			if rule.QFI == qfi && !rule.Default {
+				req.Rules = append(req.Rules, nas5gs.QoSRule{ID: rule.ID, Operation: nas5gs.RuleDelete})
+			}
+		}
+		if req.Rules == nil {
+			return nil, fmt.Errorf("it has no dedicated flow %d", qfi)
+		}
+		return req, nil
+	})
+}
+
+func (u *UE) modify(network ident.DNN, done func(error), build func(*session) (*nas5gs.SessionModificationRequest, error)) {
+	s, err := u.usableSession(network)
+	if err != nil {
+		done(err)
+		return
+	}
+	req, err := build(s)
+	if err == nil {
+		_, err = nas5gs.Encode(req)
+	}
+	if err == nil && s.transaction != nil {
+		err = errors.New("another of its procedures is under way")
+	}
+	if err = cmp.Or(err, u.sessionBar(s.context)); err != nil {
+		done(&SessionError{s.context.Request, err})
+		return
+	}
+	var ended bool
+	s.ask(&transaction{procedure: Modification, request: req, guard: timer.T3581, done: func(outcome error) { ended, err = true, outcome }})
+	u.await(done, func() (bool, error) {
+		if err != nil {
+			return true, &SessionError{s.context.Request, err}
+		}
+		return ended, nil
+	})
+}
+
+// TS 24.501 §6.3.2.3 and §6.3.2.4.
+func (s *session) onModificationCommand(command *nas5gs.SessionModificationCommand) nas5gs.SMCause {
+	own := s.answers(Modification, command)
+	switch t := s.transaction; {
+	case !s.active:
+		return nas5gs.SMCauseInvalidPSI
+	case t != nil && t.procedure == Release:
+		return 0 // §6.4.3.5 b)
+	case command.PTI != nas5gs.NoPTI && !own && command.PTI != s.lastAnswered:
+		return nas5gs.SMCausePTIMismatch
+	}
+	m := &s.ue.mm
+	m.clearBackOff(s.context.Network)
+	var outcome error
+	if cause := cmp.Or(command.QoSError, s.applyQoS(command.Rules, command.Flows)); cause != 0 {
+		outcome = &Rejection{Modification, cause}
+		m.sendSM(&nas5gs.SessionModificationCommandReject{SMHeader: command.SMHeader, Cause: cause}, nil)
+	} else {
+		s.route()
+		m.sendSM(&nas5gs.SessionModificationComplete{SMHeader: command.SMHeader}, nil)
+	}
+	if own {
+		s.lastAnswered = command.PTI
+		s.finish(outcome)
+	}
+	return 0
+}
+
+// applyQoS makes all of the changes, or none and returns why.
+func (s *session) applyQoS(ruleChanges []nas5gs.QoSRule, flowChanges []nas5gs.FlowDescription) nas5gs.SMCause {
+	rules, flows := slices.Clone(s.rules), slices.Clone(s.flows)
+	for _, change := range ruleChanges {
+		var cause nas5gs.SMCause
+		if rules, cause = changeRule(rules, change); cause != 0 {
+			return cause
+		}
+	}
+	slices.SortStableFunc(rules, func(a, b nas5gs.QoSRule) int { return cmp.Compare(a.Precedence, b.Precedence) })
+	defaults := 0
+	for i, rule := range rules {
+		switch {
+		case i > 0 && rule.Precedence == rules[i-1].Precedence:
+			return nas5gs.SMCauseSemanticErrorInQoS
+		case rule.Default:
+			defaults++
+		case len(rule.Filters) == 0:
+			return nas5gs.SMCauseSyntacticalErrorInQoS
+		}
+	}
+	if defaults != 1 {
+		return nas5gs.SMCauseSemanticErrorInQoS
+	}
+	for _, change := range flowChanges {
+		i := slices.IndexFunc(flows, func(f nas5gs.FlowDescription) bool { return f.QFI == change.QFI })
+		switch {
+		case change.Operation == nas5gs.FlowDelete && i >= 0:
+			flows = slices.Delete(flows, i, i+1)
+		case change.Operation == nas5gs.FlowDelete:
+		case i < 0 && change.Operation != nas5gs.FlowCreate:
+			return nas5gs.SMCauseSemanticErrorInQoS
+		case i < 0:
+			flows = append(flows, change)
+		case change.Operation == nas5gs.FlowExtend:
+			old := flows[i]
+			change.Class, change.EBI = cmp.Or(change.Class, old.Class), cmp.Or(change.EBI, old.EBI)
+			change.Guaranteed, change.Maximum = cmp.Or(change.Guaranteed, old.Guaranteed), cmp.Or(change.Maximum, old.Maximum)
+			fallthrough
+		default:
+			flows[i] = change
+		}
+	}
+	s.rules, s.flows = rules, flows
+	return 0
+}
+
+// changeRule applies one operation of TS 24.501 §9.11.4.13. A rule that is made again replaces the old one, and
+// deleting what is not there is no error (§6.3.2.4).
+func changeRule(rules []nas5gs.QoSRule, change nas5gs.QoSRule) ([]nas5gs.QoSRule, nas5gs.SMCause) {
+	i := slices.IndexFunc(rules, func(r nas5gs.QoSRule) bool { return r.ID == change.ID })
+	switch {
+	case change.Operation == nas5gs.RuleDelete && i < 0:
+		return rules, 0
+	case change.Operation == nas5gs.RuleDelete:
+		return slices.Delete(rules, i, i+1), 0
+	case change.Operation == nas5gs.RuleCreate && i < 0:
+		return append(rules, change), 0
+	case i < 0:
+		return nil, nas5gs.SMCauseSemanticErrorInQoS
+	}
+	others := slices.DeleteFunc(slices.Clone(rules[i].Filters), func(old qos.Filter) bool {
+		return slices.ContainsFunc(change.Filters, func(f qos.Filter) bool { return f.ID == old.ID })
+	})
+	switch change.Operation {
+	case nas5gs.RuleAddFilters:
+		change.Filters = append(others, change.Filters...)
+	case nas5gs.RuleDeleteFilters, nas5gs.RuleKeepFilters:
+		change.Filters = others
+	}
+	rules[i] = change
+	return rules, 0
+}

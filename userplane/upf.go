@@ -1,0 +1,125 @@
+// Package userplane is the UPF with its data networks.
+//
+// Packets never enter a mailbox. They run from one edge to the other on the goroutine that read them, against
+// entries that the actors swap atomically; only a packet with no bearer becomes an event.
+//
+// Like every network function it is wired by package lab, and its API may change.
+package userplane
+
+import (
+	"net/netip"
+	"slices"
+	"sync/atomic"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/pool"
+	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto/ident"
+)
+
+// UPF is the actor's state.
+type UPF struct {
+	node     *link.Node
+	n3       *link.Endpoint
+	networks []*DataNetwork
+	sessions map[link.SEID]*session
+	tunnels  *pool.Tunnels[session]
+	spoofed  atomic.Uint64
+}
+
+// session is an N4 session. Only rules and teid change, and only the actor reads them.
+type session struct {
+	upf      *UPF
+	ue       string
+	network  *DataNetwork
+	ipv4     netip.Addr
+	ipv6     netip.Prefix
+	downlink link.Gate
+	rules    link.Rules
+	teid     ident.TEID
+}
+
+// New puts a UPF on the node.
+func New(node *link.Node, networks []NetworkConfig) *UPF {
+	u := &UPF{node: node, sessions: map[link.SEID]*session{}, tunnels: pool.NewTunnels[session]()}
+	u.n3 = node.NewEndpoint(trace.N3, u.uplink)
+	for _, config := range networks {
+		u.networks = append(u.networks, &DataNetwork{NetworkConfig: config, upf: u})
+	}
+	return u
+}
+
+// N4 returns the services for the SMF.
+func (u *UPF) N4() link.UPF {
+	return link.UPF{
+		Establish: link.NewService(u.node, trace.N4, u.establish),
+		Modify:    link.NewService(u.node, trace.N4, u.modify),
+		Delete:    link.NewPort(u.node, trace.N4, u.delete),
+	}
+}
+
+// Network returns the data network of that name, or nil. It may be called from anywhere.
+func (u *UPF) Network(name ident.DNN) *DataNetwork {
+	if i := slices.IndexFunc(u.networks, func(n *DataNetwork) bool { return n.Name.Is(name) }); i >= 0 {
+		return u.networks[i]
+	}
+	return nil
+}
+
+// Counts returns how many sessions there are, and how many uplink packets had a source address not their own.
+func (u *UPF) Counts() (sessions int, spoofed uint64) { return u.tunnels.Len(), u.spoofed.Load() }
+
+func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link.SessionEstablished)) {
+	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, rules: r.Rules}
+	seid, reports := r.SEID, r.Reports
+	s.downlink.Waiting = func() { u.node.Post(func() { s.report(seid, reports) }) }
+	var ok bool
+	if s.network != nil {
+		s.teid, ok = u.tunnels.Add(s)
+	}
+	if !ok {
+		answer(link.SessionEstablished{})
+		return
+	}
+	u.sessions[seid] = s
+	s.network.route(s, s)
+	answer(link.SessionEstablished{Uplink: ident.Tunnel{Addr: u.node.Addr(), TEID: s.teid}})
+}
+
+// TS 23.502 §4.2.3.3 step 2a.
+func (s *session) report(seid link.SEID, to link.Port[link.DownlinkDataReport]) {
+	if s.rules.Forward.IsZero() && s.downlink.Holding() {
+		to.Send(s.upf.node, s.ue, link.DownlinkDataReport{SEID: seid})
+	}
+}
+
+func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.SessionModified)) {
+	defer answer(link.SessionModified{})
+	s := u.sessions[r.SEID]
+	if s == nil {
+		return
+	}
+	s.rules = r.Rules
+	if r.DropBuffered {
+		s.downlink.Discard()
+	}
+	if !r.Rules.Forward.IsZero() {
+		s.downlink.Open(&downlinkRoute{s, r.Rules})
+		return
+	}
+	s.downlink.Close()
+	if s.downlink.Holding() {
+		// The SMF took no notice of the report if it came during an activation, and that has now failed.
+		s.downlink.Waiting()
+	}
+}
+
+func (u *UPF) delete(_ string, r link.SessionDeletion) {
+	if s := u.sessions[r.SEID]; s != nil {
+		delete(u.sessions, r.SEID)
+		u.tunnels.Remove(s.teid)
+		s.network.route(s, nil)
+		s.downlink.Close()
+		s.downlink.Discard()
+	}
+}
