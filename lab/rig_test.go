@@ -14,6 +14,7 @@ import (
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
 )
 
 // rig is a network under test, with all that it has emitted.
@@ -30,7 +31,9 @@ type rig struct {
 }
 
 // wired returns a network in virtual time that has not been started.
-func wired(t *testing.T, yaml string) *rig { return wiredWith(t, yaml, lab.Options{Virtual: true, Seed: 1}) }
+func wired(t *testing.T, yaml string) *rig {
+	return wiredWith(t, yaml, lab.Options{Virtual: true, Seed: 1})
+}
 
 func wiredWith(t *testing.T, yaml string, o lab.Options) *rig {
 	t.Helper()
@@ -283,3 +286,5 @@ func seconds(all ...int) (durations []time.Duration) {
 	}
 	return durations
 }
+
+func tai(c lab.CellStatus) ident.TAI { return ident.TAI{PLMN: c.PLMN, TAC: c.TAC} }

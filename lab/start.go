@@ -30,7 +30,13 @@ func (n *Network) Start() Action {
 		outcomes := make([]error, len(n.stations)+len(n.ues))
 		ofStations, ofUEs := outcomes[:len(n.stations)], outcomes[len(n.stations):]
 		n.startStations(ofStations, func() {
-			n.startUEs(ofUEs, func() { a.end(problemsIn(outcomes)) })
+			n.startUEs(ofUEs, func() {
+				if errors.Join(ofStations...) != nil {
+					// That UEs find no cell is no further news.
+					outcomes = slices.DeleteFunc(outcomes, func(err error) bool { return errors.Is(err, ue.ErrNoCell) })
+				}
+				a.end(problemsIn(outcomes))
+			})
 		})
 	})
 	return a

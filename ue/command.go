@@ -235,7 +235,7 @@ func (u *UE) Session(network ident.DNN, to netip.Addr) (Session, error) {
 	if to.IsValid() && u.unavailable() == nil {
 		return Session{}, fmt.Errorf("the UE has no session that can reach %v", to)
 	}
-	return Session{}, cmp.Or(u.Status().Failure, errors.New("the UE has no session"))
+	return Session{}, cmp.Or(u.unavailable(), u.Status().Failure, errors.New("the UE has no session"))
 }
 
 // Ping pings through a session that Session has just returned.

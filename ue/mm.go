@@ -121,6 +121,9 @@ func (m *mm) onNewArea(before ident.TAI) {
 		m.Stop(timer.T3346, timer.T3525)
 		m.refused = nil
 	}
+	if m.state == registeredInitiated || m.state == serviceRequestInitiated {
+		m.abortRegistration() // §5.5.1.2.7 h), §5.5.1.3.7 f), §5.6.1.7 d)
+	}
 	switch {
 	case !m.isRegistered():
 	case slices.Contains(m.areas, m.tai):
