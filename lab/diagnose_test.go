@@ -17,18 +17,16 @@ func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
 		yaml  string
 		parts []string
 	}{
-		"K":          {"{ues: [{k: " + other + "}], subscribers: [{}]}", []string{"ue1:", "#20", "ues.k and subscribers.k"}},
-		"OPc":        {"{ues: [{opc: " + other + "}], subscribers: [{}]}", []string{"#20", "ues.opc"}},
-		"IMSI":       {"subscribers: [{imsi: '001010000000002'}]", []string{"#7", "001010000000001", "subscribers"}},
-		"AMF field":  {"subscribers: [{amf: '0000'}]", []string{"#26", "subscribers.amf"}},
-		"home PLMN":  {"ues: [{imsi: '999700000000001'}]", []string{"#11", "999/70", "001/01", "core.plmns"}},
-		"cell PLMN":  {"cells: [{plmn: {mnc: '001'}}]", []string{"gnb1:", "NG Setup refused", "001/001", "[001/01]", "cells.plmn"}},
-		"SUCI key":   {"ues: [{suci: {scheme: A, public_key: " + other + other + "}}]", []string{"#3", "security.keys"}},
-		"algorithms": {"ues: [{ciphering: [NEA1]}]", []string{"#23", "NEA1", "NEA2", "ues.ciphering"}},
-		"no cell":    {"cells: [{barred: true}]", []string{"no suitable cell"}},
-		// Field input 4.
-		"gNB slice": {oneNR + "gnbs: [{slices: [{sst: 1, sd: '000000'}]}]", []string{"NG Setup refused", "[1-000000]", "[1]", "gnbs.slices"}},
-		// Field input 5.
+		"K":               {"{ues: [{k: " + other + "}], subscribers: [{}]}", []string{"ue1:", "#20", "ues.k and subscribers.k"}},
+		"OPc":             {"{ues: [{opc: " + other + "}], subscribers: [{}]}", []string{"#20", "ues.opc"}},
+		"IMSI":            {"subscribers: [{imsi: '001010000000002'}]", []string{"#7", "001010000000001", "subscribers"}},
+		"AMF field":       {"subscribers: [{amf: '0000'}]", []string{"#26", "subscribers.amf"}},
+		"home PLMN":       {"ues: [{imsi: '999700000000001'}]", []string{"#11", "999/70", "001/01", "core.plmns"}},
+		"cell PLMN":       {"cells: [{plmn: {mnc: '001'}}]", []string{"gnb1:", "NG Setup refused", "001/001", "[001/01]", "cells.plmn"}},
+		"SUCI key":        {"ues: [{suci: {scheme: A, public_key: " + other + other + "}}]", []string{"#3", "security.keys"}},
+		"algorithms":      {"ues: [{ciphering: [NEA1]}]", []string{"#23", "NEA1", "NEA2", "ues.ciphering"}},
+		"no cell":         {"cells: [{barred: true}]", []string{"no suitable cell"}},
+		"gNB slice":       {oneNR + "gnbs: [{slices: [{sst: 1, sd: '000000'}]}]", []string{"NG Setup refused", "[1-000000]", "[1]", "gnbs.slices"}},
 		"only slice":      {"{ues: [{slices: [{sst: 1, sd: 00000a}]}], subscribers: [{default_slices: []}]}", []string{"#62", "1-00000a", "slices"}},
 		"one slice":       {"ues: [{slices: [{sst: 2}]}]", []string{"[2] refused", "the core serves [1]"}},
 		"session's slice": {"ues: [{sessions: [{slice: {sst: 2}}]}]", []string{"internet", "[2] refused", "the core serves [1]"}},
@@ -52,12 +50,10 @@ func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
 	}
 }
 
-// Field input 4.
 func TestSliceWithSDOfAllOnesIsTheSliceWithNone(t *testing.T) {
 	started(t, "gnbs: [{slices: [{sst: 1, sd: ffffff}]}]").pings(lab.PingOptions{})
 }
 
-// Field inputs 1 and 12.
 func TestThreeDigitMNCAndLongGNBIDAreReadRightByTshark(t *testing.T) {
 	r := started(t, "{plmn: {mcc: '789', mnc: '123'}, gnbs: [{id: 5, id_length: 28}]}")
 	r.pings(lab.PingOptions{})
@@ -65,7 +61,6 @@ func TestThreeDigitMNCAndLongGNBIDAreReadRightByTshark(t *testing.T) {
 	equal(t, r.tshark("nas_5gs.mm.message_type == 0x42 && frame contains 87:39:21", "e212.guami.mcc", "e212.guami.mnc"), []string{"789 123"})
 }
 
-// Field input 11.
 func TestGNBEchoesAllFortyBitsOfTheAMFsID(t *testing.T) {
 	const high ngap.AMFUEID = 0xff00000000
 	r := wired(t, noSessions)

@@ -232,7 +232,6 @@ func TestFullGNBRejectsUntilThereIsRoom(t *testing.T) {
 	r.saw("RRCReject", "RRCRelease", "REGISTRATION ACCEPT")
 }
 
-// Field input 17.
 func TestFiveHundredUEsOnFiveGNBsStartInTheSameInstant(t *testing.T) {
 	yaml := "cells:\n"
 	for i := range 5 {

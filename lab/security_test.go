@@ -29,7 +29,6 @@ func TestEveryAlgorithmPairCarriesAServiceRequest(t *testing.T) {
 	}
 }
 
-// Field input 3.
 func TestUSIMFarAheadIsResynchronisedOnce(t *testing.T) {
 	r := wired(t, "ues: [{sqn: f1e8a523a36d}]")
 	failures := record[*nas5gs.AuthenticationFailure](r, "amf")
@@ -46,7 +45,6 @@ func TestUSIMFarAheadIsResynchronisedOnce(t *testing.T) {
 	}
 }
 
-// Field input 16.
 func TestConcealedIMSIIsRecovered(t *testing.T) {
 	for scheme, length := range map[string]int{"A": 32 + 5 + 8, "B": 33 + 5 + 8} {
 		t.Run(scheme, func(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 	"github.com/cellrig/cellrig/proto/nrrrc"
 )
 
-// Field input 13.
 func TestPingOnAnIdleUEFlowsInEitherDirection(t *testing.T) {
 	r := started(t, "cells: [{name: nr1, delay: 5ms}]")
 	releases := record[*ngap.UEContextReleaseRequest](r, "amf")

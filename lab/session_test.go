@@ -46,7 +46,6 @@ func TestDualStackOnAnIPv4NetworkGetsIPv4(t *testing.T) {
 	equal(t, fmt.Sprint(s.Type, s.IPv4, s.DNS), "ipv4 10.9.0.2 [10.9.0.1]")
 }
 
-// Field input 6, as far as it goes without TCP.
 func TestUEIsToldAnMTUThatFitsN3(t *testing.T) {
 	r := started(t, "networks: [{name: internet, mtu: 1456}]")
 	equal(t, r.status().Sessions[0].MTU, 1456)
@@ -54,14 +53,12 @@ func TestUEIsToldAnMTUThatFitsN3(t *testing.T) {
 	equal(t, r.tshark("icmp", "ip.len"), []string{"1500,1456", "1500,1456"})
 }
 
-// Field input 9.
 func TestUplinkPacketsCarryTheSessionsQFI(t *testing.T) {
 	r := started(t, "networks: [{name: internet, qfi: 5}]")
 	r.pings(lab.PingOptions{})
 	equal(t, r.tshark("icmp", "gtp.ext_hdr.pdu_ses_con.pdu_type", "gtp.ext_hdr.pdu_ses_con.qos_flow_id"), []string{"1 5", "0 5"})
 }
 
-// Field input 15.
 func TestIdleUEReleasesASessionWithoutTheRAN(t *testing.T) {
 	r := idle(t, "")
 	requests := record[*nas5gs.ServiceRequest](r, "amf")
@@ -74,7 +71,6 @@ func TestIdleUEReleasesASessionWithoutTheRAN(t *testing.T) {
 	r.calm()
 }
 
-// Field input 18.
 func TestCoreAddsAFlowWhoseFiltersPickThePackets(t *testing.T) {
 	r := started(t, "")
 	answers := record[*ngap.SessionModifyResponse](r, "amf")
