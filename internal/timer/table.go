@@ -14,8 +14,33 @@ type ID uint8
 const (
 	T300 ID = iota + 1
 	T302
+	T3325
 	T3346
 	T3396
+	T3402
+	T3410
+	T3411
+	T3412
+	T3413
+	T3416
+	T3417
+	T3418
+	T3420
+	T3421
+	T3422
+	T3430
+	T3440
+	T3450
+	T3460
+	T3470
+	T3480
+	T3481
+	T3482
+	T3485
+	T3486
+	T3489
+	T3492
+	T3495
 	T3502
 	T3510
 	T3511
@@ -44,6 +69,9 @@ const (
 	Response
 	Retry
 	RouterSolicitation
+	LoopDelay
+	BearerProcedure
+	T3Response
 	count
 )
 
@@ -63,10 +91,35 @@ const (
 )
 
 var table = [count]Row{
-	T300:  {"T300", 1 * s, 0, "UE", "waits for RRCSetup; broadcast in SIB1", "TS 38.331 §7.1.1"},
-	T302:  {"T302", 0, 0, "UE", "bars access after RRCReject", "TS 38.331 §7.1.1"},
+	T300:  {"T300", 1 * s, 0, "UE", "waits for the RRC connection; broadcast by the cell", "TS 38.331 §7.1.1"},
+	T302:  {"T302", 0, 0, "UE", "bars access after the cell has rejected a connection", "TS 38.331 §7.1.1"},
+	T3325: {"T3325", 60 * s, 0, "UE", "bars service requests in EPS after five failed attempts", "TS 24.301 §10.2"},
 	T3346: {"T3346", 0, 0, "UE", "mobility management back-off", "TS 24.501 §5.3.9"},
 	T3396: {"T3396", 0, 0, "UE", "session management back-off, per DNN", "TS 24.501 §6.2.7"},
+	T3402: {"T3402", 12 * m, 0, "UE", "delays attach and TAU after five failed attempts", "TS 24.301 §10.2"},
+	T3410: {"T3410", 15 * s, 0, "UE", "waits for the answer to ATTACH REQUEST", "TS 24.301 §10.2"},
+	T3411: {"T3411", 10 * s, 0, "UE", "delays the next attach or TAU attempt", "TS 24.301 §10.2"},
+	T3412: {"T3412", 54 * m, 0, "UE", "periodic TAU; sent by the MME", "TS 24.301 §5.3.5"},
+	T3413: {"T3413", 4 * s, 2, "MME", "waits for the answer to paging", "TS 24.301 §5.6.2.2"},
+	T3416: {"T3416", 30 * s, 0, "UE", "keeps RAND and RES for a repeated challenge", "TS 24.301 §10.2"},
+	T3417: {"T3417", 5 * s, 0, "UE", "waits for the bearers of a service request", "TS 24.301 §10.2"},
+	T3418: {"T3418", 20 * s, 0, "UE", "waits for a new challenge after a MAC failure", "TS 24.301 §10.2"},
+	T3420: {"T3420", 15 * s, 0, "UE", "waits for a new challenge after a synch failure", "TS 24.301 §10.2"},
+	T3421: {"T3421", 15 * s, 4, "UE", "waits for DETACH ACCEPT", "TS 24.301 §10.2"},
+	T3422: {"T3422", 6 * s, 4, "MME", "waits for DETACH ACCEPT", "TS 24.301 §10.2"},
+	T3430: {"T3430", 15 * s, 0, "UE", "waits for the answer to TRACKING AREA UPDATE REQUEST", "TS 24.301 §10.2"},
+	T3440: {"T3440", 10 * s, 0, "UE", "waits for the network to release the connection", "TS 24.301 §5.3.1.2"},
+	T3450: {"T3450", 6 * s, 4, "MME", "waits for the UE to confirm a new GUTI", "TS 24.301 §10.2"},
+	T3460: {"T3460", 6 * s, 4, "MME", "waits for the answer to authentication or security mode", "TS 24.301 §10.2"},
+	T3470: {"T3470", 6 * s, 4, "MME", "waits for IDENTITY RESPONSE", "TS 24.301 §10.2"},
+	T3480: {"T3480", 8 * s, 4, "UE", "waits for the answer to BEARER RESOURCE ALLOCATION REQUEST", "TS 24.301 §10.3"},
+	T3481: {"T3481", 8 * s, 4, "UE", "waits for the answer to BEARER RESOURCE MODIFICATION REQUEST", "TS 24.301 §10.3"},
+	T3482: {"T3482", 8 * s, 4, "UE", "waits for the answer to PDN CONNECTIVITY REQUEST", "TS 24.301 §10.3"},
+	T3485: {"T3485", 8 * s, 4, "MME", "waits for the UE to activate a bearer", "TS 24.301 §10.3"},
+	T3486: {"T3486", 8 * s, 4, "MME", "waits for the UE to modify a bearer", "TS 24.301 §10.3"},
+	T3489: {"T3489", 4 * s, 2, "MME", "waits for ESM INFORMATION RESPONSE", "TS 24.301 §10.3"},
+	T3492: {"T3492", 6 * s, 4, "UE", "waits for the answer to PDN DISCONNECT REQUEST", "TS 24.301 §10.3"},
+	T3495: {"T3495", 8 * s, 4, "MME", "waits for the UE to deactivate a bearer", "TS 24.301 §10.3"},
 	T3502: {"T3502", 12 * m, 0, "UE", "delays registration after five failed attempts", "TS 24.501 §10.2"},
 	T3510: {"T3510", 15 * s, 0, "UE", "waits for the answer to REGISTRATION REQUEST", "TS 24.501 §10.2"},
 	T3511: {"T3511", 10 * s, 0, "UE", "delays the next registration attempt", "TS 24.501 §10.2"},
@@ -90,12 +143,15 @@ var table = [count]Row{
 	T3591: {"T3591", 16 * s, 4, "SMF", "waits for PDU SESSION MODIFICATION COMPLETE", "TS 24.501 §10.3"},
 	T3592: {"T3592", 16 * s, 4, "SMF", "waits for PDU SESSION RELEASE COMPLETE", "TS 24.501 §10.3"},
 
-	MobileReachable:        {"mobile_reachable", 4 * m, 0, "AMF", "added to T3512: the silence after which a UE is not paged", "TS 24.501 §5.3.7"},
-	ImplicitDeregistration: {"implicit_deregistration", 4 * m, 0, "AMF", "the further silence after which a UE is deregistered", "TS 24.501 §5.3.7"},
-	Inactivity:             {"inactivity", 10 * s, 0, "gNB", "releases a connection that carries nothing", "TS 38.413 §8.3.2"},
+	MobileReachable:        {"mobile_reachable", 4 * m, 0, "AMF, MME", "added to T3512 or T3412: the silence after which a UE is not paged", "TS 24.501 §5.3.7"},
+	ImplicitDeregistration: {"implicit_deregistration", 4 * m, 0, "AMF, MME", "the further silence after which a UE is deregistered", "TS 24.501 §5.3.7"},
+	Inactivity:             {"inactivity", 10 * s, 0, "gNB, eNB", "releases a connection that carries nothing", "TS 38.413 §8.3.2"},
 	Response:               {"response", 5 * s, 0, "network", "waits for an answer for which 3GPP names no timer", ""},
 	Retry:                  {"retry", 10 * s, 0, "UE", "delays asking again for a session that could not be had", ""},
 	RouterSolicitation:     {"router_solicitation", 4 * s, 2, "UE", "waits for the IPv6 prefix", "RFC 4861 §6.3.7"},
+	LoopDelay:              {"T_delay_modeB", 0, 0, "UE", "holds back the packets of a closed test loop", "TS 36.509 §5.4.4"},
+	BearerProcedure:        {"bearer_procedure", 2 * m, 0, "SMF", "waits for the MME to page the UE and change a bearer", ""},
+	T3Response:             {"t3_response", 3 * s, 2, "AMF, MME", "waits for the answer to a GTPv2-C message", "TS 29.274 §7.6"},
 }
 
 // Row returns the timer's description.

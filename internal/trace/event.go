@@ -40,18 +40,23 @@ func (k Kind) String() string {
 // MarshalText writes the form that String returns.
 func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
 
-// Interface is a reference point of TS 23.501.
+// Interface is a reference point of TS 23.501 or TS 23.401.
 type Interface string
 
-// The reference points. N4, N8 and N11 carry typed messages, so their events have no bytes.
+// The reference points. N4, N8, N11, S6a and S11 carry typed messages, so their events have no bytes.
 const (
-	Uu  Interface = "Uu"
-	N1  Interface = "N1"
-	N2  Interface = "N2"
-	N3  Interface = "N3"
-	N4  Interface = "N4"
-	N8  Interface = "N8"
-	N11 Interface = "N11"
+	Uu    Interface = "Uu"
+	N1    Interface = "N1"
+	N2    Interface = "N2"
+	N3    Interface = "N3"
+	N4    Interface = "N4"
+	N8    Interface = "N8"
+	N11   Interface = "N11"
+	S1MME Interface = "S1-MME"
+	S1U   Interface = "S1-U"
+	S6a   Interface = "S6a"
+	S11   Interface = "S11"
+	NAS   Interface = "NAS" // between the UE and the MME, where EPS has no name for it
 )
 
 // Protocol says how an event's bytes are encoded, by the name of Wireshark's dissector.
@@ -63,6 +68,9 @@ const (
 	NGAP   Protocol = "ngap"
 	GTPU   Protocol = "gtp"
 	NRRRC  Protocol = "nr-rrc."
+	NASEPS Protocol = "nas-eps_plain"
+	S1AP   Protocol = "s1ap"
+	LTERRC Protocol = "lte-rrc."
 )
 
 // Event is one thing that happened.
