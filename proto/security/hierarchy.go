@@ -73,6 +73,14 @@ func EPSRRCKeys(kenb Key256, ciphering Ciphering, integrity Integrity) Keys {
 	return algorithmKeys(kenb, 0x15, forRRC, ciphering, integrity)
 }
 
+// HashMME returns the hash by which a UE learns that the MME got its plain ATTACH REQUEST or TRACKING AREA UPDATE
+// REQUEST unchanged (TS 33.401 §I.2).
+func HashMME(plain []byte) [8]byte {
+	mac := hmac.New(sha256.New, make([]byte, len(Key256{})))
+	mac.Write(plain)
+	return [8]byte(mac.Sum(nil)[sha256.Size-8:])
+}
+
 // The access type distinguishers.
 const (
 	access3GPP    = 0x01

@@ -32,11 +32,27 @@ func (k Keys) MAC(count Count, bearer Bearer, direction Direction, data []byte) 
 // Verify reports whether a received MAC is right for data. Under NIA0 the receiver does not check it
 // (TS 33.501 §D.1). Under an unsupported algorithm no MAC is right.
 func (k Keys) Verify(count Count, bearer Bearer, direction Direction, data []byte, mac [4]byte) bool {
+	return k.verify(count, bearer, direction, data, mac[:])
+}
+
+// ShortMAC returns the half of the NAS-MAC that an EPS SERVICE REQUEST has room for (TS 24.301 §9.9.3.28).
+func (k Keys) ShortMAC(count Count, bearer Bearer, direction Direction, data []byte) [2]byte {
+	mac := k.MAC(count, bearer, direction, data)
+	return [2]byte(mac[2:])
+}
+
+// VerifyShort is Verify for a ShortMAC.
+func (k Keys) VerifyShort(count Count, bearer Bearer, direction Direction, data []byte, mac [2]byte) bool {
+	return k.verify(count, bearer, direction, data, mac[:])
+}
+
+// verify checks the last octets of a MAC.
+func (k Keys) verify(count Count, bearer Bearer, direction Direction, data, mac []byte) bool {
 	if k.Integrity == NIA0 {
 		return true
 	}
 	want := k.MAC(count, bearer, direction, data)
-	return k.Integrity.Supported() && subtle.ConstantTimeCompare(want[:], mac[:]) == 1
+	return k.Integrity.Supported() && subtle.ConstantTimeCompare(want[len(want)-len(mac):], mac) == 1
 }
 
 // Apply enciphers or deciphers data in place. An unsupported algorithm zeroes the data,
