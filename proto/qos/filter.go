@@ -54,7 +54,7 @@ func Port(port uint16) PortRange { return PortRange{port, port} }
 type Filter struct {
 	ID          uint8 // 0 to 15
 	Direction   Direction
-	MatchAll    bool // 5GS only; stands alone
+	MatchAll    bool // stands alone
 	Remote      netip.Prefix
 	Local       netip.Prefix
 	Protocol    Protocol

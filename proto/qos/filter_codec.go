@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 	"net/netip"
+	"slices"
 )
 
 // The packet filter components of TS 24.501 §9.11.4.13 and TS 24.008 §10.5.6.12.
@@ -88,6 +89,45 @@ func (f *Filter) AppendComponents(dst []byte) ([]byte, error) {
 		dst = binary.BigEndian.AppendUint32(dst, componentFlowLabel<<24|f.FlowLabel)
 	}
 	return dst, nil
+}
+
+// PrefixForm is one of the two ways in which EPS gives a remote IPv6 prefix.
+type PrefixForm uint8
+
+// The forms. The second is shorter, but UEs before Release 11 do not know it.
+const (
+	PrefixAsMask PrefixForm = iota
+	PrefixAsLength
+)
+
+// AppendEPSComponents is AppendComponents for a traffic flow template. That has no match-all component, so a type of
+// service under an empty mask stands for it.
+func (f *Filter) AppendEPSComponents(dst []byte, form PrefixForm) ([]byte, error) {
+	b, err := f.AppendComponents(dst)
+	if err != nil {
+		return nil, err
+	}
+	switch first := len(dst); {
+	case b[first] == componentMatchAll:
+		return append(b[:first], componentTOS, 0, 0), nil
+	case b[first] == componentRemoteIPv6 && form == PrefixAsMask:
+		var mask [16]byte
+		for bit := range f.Remote.Bits() {
+			mask[bit/8] |= 0x80 >> (bit % 8)
+		}
+		b[first] = componentRemoteIPv6Mask
+		prefixLength := first + 1 + len(mask)
+		return slices.Replace(b, prefixLength, prefixLength+1, mask[:]...), nil
+	}
+	return b, nil
+}
+
+// ParseEPSComponents reads what AppendEPSComponents writes, as ParseComponents does.
+func (f *Filter) ParseEPSComponents(b []byte) error {
+	if len(b) > 0 && b[0] == componentMatchAll {
+		return fmt.Errorf("packet filter component %#02x is reserved in EPS", b[0])
+	}
+	return f.ParseComponents(b)
 }
 
 func appendPrefix(dst []byte, p netip.Prefix, v4, v6 byte) []byte {

@@ -173,17 +173,7 @@ func checkMode(m Message, body []byte) error {
 }
 
 var describer = nasframe.Describer{
-	Read: func(b []byte) (nasframe.Reading, error) {
-		m, err := Decode(b)
-		if err != nil {
-			return nasframe.Reading{}, err
-		}
-		r := nasframe.Reading{Message: m}
-		if again, _ := Encode(m); len(b) > len(again) { // what was decoded can be encoded
-			r.Received = []nasframe.IE{{Raw: b[len(again):], Fault: nasframe.Unknown}}
-		}
-		return r, nil
-	},
+	Read:        func(b []byte) (nasframe.Reading, error) { return nasframe.ReadWhole(b, Decode, Encode) },
 	ShownAtZero: func(reflect.Type, reflect.StructField) bool { return true },
 }
 

@@ -46,6 +46,19 @@ type Reading struct {
 	Received, Kept []IE
 }
 
+// ReadWhole reads a message that has no optional IEs, so that all that it can lose is what follows its end.
+func ReadWhole[M proto.Message](b []byte, decode func([]byte) (M, error), encode func(M) ([]byte, error)) (Reading, error) {
+	m, err := decode(b)
+	if err != nil {
+		return Reading{}, err
+	}
+	r := Reading{Message: m}
+	if again, _ := encode(m); len(b) > len(again) { // if that fails, the whole message is listed
+		r.Received = []IE{{Raw: b[len(again):], Fault: Unknown}}
+	}
+	return r, nil
+}
+
 // maxDepth bounds containers within containers. Real messages go two deep.
 const maxDepth = 4
 

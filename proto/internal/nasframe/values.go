@@ -30,6 +30,15 @@ func (s *Spec) Check(value []byte) error {
 	}
 }
 
+// CutParameter splits off one identifying octet, one of length and a value.
+func CutParameter(b []byte) (id byte, value, rest []byte, ok bool) {
+	if len(b) < 2 || len(b) < 2+int(b[1]) {
+		return 0, nil, nil, false
+	}
+	end := 2 + int(b[1])
+	return b[0], b[2:end:end], b[end:], true
+}
+
 // Checker keeps the first error that is met in coding a message, so that the steps after it need not ask.
 type Checker struct {
 	Err error
