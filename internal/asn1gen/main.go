@@ -5,6 +5,9 @@
 //	asn1gen -asn1 FOLDER JOB.json
 //
 // The job names a file in FOLDER, the types wanted from it, and the output, which is written beside the job.
+// A job that names a PDU gives tagged structs for aligned PER, as S1AP needs; any other gives code for unaligned PER,
+// as RRC needs.
+//
 // Package syntax parses, package model resolves and prunes, and package emit writes the code.
 package main
 
@@ -85,6 +88,9 @@ func translate(text string, j job) ([]byte, error) {
 	types, err := model.Resolve(modules, j.Selection)
 	if err != nil {
 		return nil, err
+	}
+	if j.PDU != "" {
+		return emit.APER(types, j.Options)
 	}
 	return emit.UPER(types, j.Options)
 }

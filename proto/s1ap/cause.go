@@ -2,6 +2,7 @@ package s1ap
 
 import (
 	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/s1asn"
 )
 
 // Cause is a group and a value within it (TS 36.413 §9.2.1.3). The zero value is no cause.
@@ -42,7 +43,13 @@ func (c Cause) String() string {
 
 func (g CauseGroup) String() string { return ap.CauseGroupText(uint8(g)) }
 
-var causeNames = map[CauseGroup][]string{}
+var causeNames = map[CauseGroup][]string{
+	GroupRadioNetwork: s1asn.CauseRadioNetworkItems,
+	GroupTransport:    s1asn.CauseTransportItems,
+	GroupNAS:          s1asn.CauseNasItems,
+	GroupProtocol:     s1asn.CauseProtocolItems,
+	GroupMisc:         s1asn.CauseMiscItems,
+}
 
 // The radio network layer causes.
 const (

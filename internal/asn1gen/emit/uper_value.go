@@ -121,8 +121,10 @@ func (e *uperEmitter) value(t *model.Type, name, v string, isPointer bool, loops
 		e.printf("for %s := c.List(%s, len(%s), %s); uper.Next(&%[1]s, %[5]s); {", l, name, v, e.bounds(t), address)
 		e.value(t.Elem, name, v+"["+l+".I]", false, loops+1)
 		e.printf("}")
-	default:
+	case t.Kind == syntax.Sequence || t.Kind == syntax.Choice:
 		e.printf("%s.Code(c, %s)", v, name)
+	default:
+		e.refuse(t, "this kind of type is not supported in unaligned PER")
 	}
 }
 

@@ -11,7 +11,8 @@ type Selection struct {
 	// Envelopes are the types that carry a channel's messages. Where one of their choices offers a named type
 	// that is not among Types, that alternative is omitted.
 	Envelopes []string
-	// Types are modelled with all that they refer to or contain.
+	// Types are modelled with all that they refer to or contain. A type that only an information object names,
+	// as with an IE or the message of a procedure, is omitted unless it is among them too.
 	Types []string
 }
 
@@ -23,6 +24,9 @@ type Type struct {
 
 	Range *Range // of an Integer's value, or of the size of a string or SequenceOf
 	Elem  *Type  // SequenceOf; what a string contains
+
+	Set   *Set   // Open: the objects that say what it may hold
+	Field string // Open: the field of theirs that does
 
 	// Components are those of a Sequence or Choice, or, without types, the items of an Enumerated.
 	Components []Component
@@ -42,6 +46,24 @@ type Component struct {
 type Addition struct {
 	Components []Component
 	Group      bool
+}
+
+// Set is a set of information objects, with those of the sets that it names.
+type Set struct {
+	Name    string
+	Objects []Object
+}
+
+// Object is an information object's settings, by the names of its class's fields.
+type Object struct {
+	Values map[string]Value
+	Types  map[string]Component
+}
+
+// Value is a number or, by its index, an enumeration's item. The name is empty for a number written as such.
+type Value struct {
+	Name   string
+	Number int64
 }
 
 // Range is a pair of inclusive bounds.

@@ -10,7 +10,7 @@ import (
 
 // Resolve returns every type that the selection reaches, those written in place included, ordered by path.
 func Resolve(modules []*syntax.Module, selection Selection) ([]*Type, error) {
-	r := resolver{modules: map[string]*syntax.Module{}, selection: selection, named: map[instance]*Type{}}
+	r := resolver{modules: map[string]*syntax.Module{}, selection: selection, named: map[instance]*Type{}, sets: map[instance]*Set{}}
 	for _, m := range modules {
 		r.modules[m.Name] = m
 	}
@@ -38,6 +38,7 @@ type resolver struct {
 	modules   map[string]*syntax.Module
 	selection Selection
 	named     map[instance]*Type
+	sets      map[instance]*Set
 	types     []*Type
 	err       error
 }
@@ -49,9 +50,16 @@ type instance struct {
 
 type scope struct {
 	module   *syntax.Module
-	params   map[string]*Type
+	params   map[string]argument
 	envelope bool
 	hops     int // aliases and parameterised types passed on the way here
+}
+
+// argument is what a parameter stands for: a type, an object set or, with neither, a number.
+type argument struct {
+	typ    *Type
+	set    *Set
+	number int64
 }
 
 // failf returns a stand-in so that the walk can end without checks.
@@ -74,13 +82,16 @@ func (r *resolver) resolve(s scope, src *syntax.Type, path []string) *Type {
 	if src.Kind == syntax.Reference {
 		return r.reference(s, src, path)
 	}
+	if src.Kind == syntax.Open {
+		return r.classField(s, src, path)
+	}
 	t := &Type{Path: path}
 	r.fill(t, s, src)
 	return t
 }
 
 func (r *resolver) reference(s scope, src *syntax.Type, path []string) *Type {
-	if t := s.params[src.Name]; t != nil {
+	if t := s.params[src.Name].typ; t != nil {
 		return t
 	}
 	home := r.home(s.module, src.Name)
@@ -93,12 +104,12 @@ func (r *resolver) reference(s scope, src *syntax.Type, path []string) *Type {
 	case s.hops > maxHops || r.err != nil:
 		return r.failf(src, "%s is defined by itself", src.Name)
 	}
-	inner := scope{module: home, params: map[string]*Type{}, envelope: s.envelope && !r.selected(a.Name)}
+	inner := scope{module: home, params: map[string]argument{}, envelope: s.envelope && !r.selected(a.Name)}
 	key := instance{home.Name, a.Name}
 	for i, param := range a.Params {
-		arg := r.resolve(s, src.Args[i], append(slices.Clip(path), param))
+		arg, name := r.argument(s, src, src.Args[i], append(slices.Clip(path), param))
 		inner.params[param] = arg
-		key.name += "-" + strings.Join(arg.Path, "-")
+		key.name += "-" + name
 	}
 	if a.Type.Kind == syntax.Reference || len(a.Params) > 0 {
 		inner.hops = s.hops + 1
@@ -113,15 +124,33 @@ func (r *resolver) reference(s scope, src *syntax.Type, path []string) *Type {
 	return r.named[key]
 }
 
+// argument also returns the name that tells this instance of a parameterised type from the others.
+func (r *resolver) argument(s scope, at *syntax.Type, src syntax.Arg, path []string) (argument, string) {
+	switch {
+	case src.Type != nil:
+		t := r.resolve(s, src.Type, path)
+		return argument{typ: t}, strings.Join(t.Path, "-")
+	case src.Set != "":
+		set := r.set(s, at, src.Set)
+		return argument{set: set}, set.Name
+	}
+	n := r.number(s, at, src.Value)
+	return argument{number: n}, fmt.Sprint(n)
+}
+
 func (r *resolver) selected(name string) bool { return slices.Contains(r.selection.Types, name) }
 
 func (r *resolver) fill(t *Type, s scope, src *syntax.Type) {
 	r.types = append(r.types, t)
 	t.Kind, t.Extensible = src.Kind, src.Extensible
 	if b := src.Range; b != nil {
-		t.Range = &Range{Lo: r.number(s.module, src, b.Lo), Hi: r.number(s.module, src, b.Hi), Extensible: b.Extensible}
+		t.Range = &Range{Lo: r.number(s, src, b.Lo), Hi: r.number(s, src, b.Hi), Extensible: b.Extensible}
 		if t.Range.Lo > t.Range.Hi || t.Kind != syntax.Integer && t.Range.Lo < 0 {
 			r.failf(src, "%d..%d is no range for this type", t.Range.Lo, t.Range.Hi)
+		}
+		for _, other := range b.Others { // PER sees only the ends of a union (X.691 §10.3)
+			n := r.number(s, src, other)
+			t.Range.Lo, t.Range.Hi = min(t.Range.Lo, n), max(t.Range.Hi, n)
 		}
 	}
 	if src.Elem != nil {
@@ -152,7 +181,11 @@ func (r *resolver) components(parent *Type, s scope, sources []syntax.Component)
 	return components
 }
 
-func (r *resolver) number(m *syntax.Module, at *syntax.Type, v syntax.Value) int64 {
+func (r *resolver) number(s scope, at *syntax.Type, v syntax.Value) int64 {
+	if arg, ok := s.params[v.Name]; ok {
+		return arg.number
+	}
+	m := s.module
 	for hops := 0; v.Name != ""; hops++ {
 		m = r.home(m, v.Name)
 		next, ok := m.Values[v.Name]
@@ -161,6 +194,9 @@ func (r *resolver) number(m *syntax.Module, at *syntax.Type, v syntax.Value) int
 			return 0
 		}
 		v = next
+	}
+	if v.Huge {
+		r.failf(at, "a number of more than 63 bits is not supported")
 	}
 	return v.Number
 }

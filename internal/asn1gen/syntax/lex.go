@@ -11,12 +11,15 @@ type token struct {
 }
 
 // symbols has each symbol before those that it starts with.
-var symbols = []string{"::=", "...", "..", "[[", "]]", "{", "}", "(", ")", ",", ";", ":", "|", ".", "&", "@"}
+var symbols = []string{"::=", "...", "..", "[[", "]]", "[", "]", "{", "}", "(", ")", ",", ";", ":", "|", ".", "&", "@"}
+
+// lineEnds matter because they end comments, and one file may mix all three kinds.
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 func lex(text string) ([]token, error) {
 	var tokens []token
 	line := 0
-	for rest := range strings.Lines(text) {
+	for rest := range strings.Lines(lineEnds.Replace(text)) {
 		line++
 		for {
 			if rest = strings.TrimSpace(rest); rest == "" {

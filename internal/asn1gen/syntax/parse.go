@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 )
@@ -103,6 +104,10 @@ func (p *parser) list(closer string, item func()) {
 
 func (p *parser) module() *Module {
 	m := &Module{Name: p.typeName(), Imports: map[string]string{}, Types: map[string]*Assignment{}, Values: map[string]Value{}}
+	m.Classes, m.Objects, m.Sets = map[string]*Class{}, map[string]*Object{}, map[string]*Set{}
+	if p.peek() == "{" {
+		p.braces() // the module's object identifier
+	}
 	// Automatic tags make the order of a choice's alternatives the written one.
 	p.expect("DEFINITIONS", "AUTOMATIC", "TAGS", "::=", "BEGIN")
 	if p.accept("IMPORTS") {
@@ -130,22 +135,56 @@ func (p *parser) imports(m *Module) {
 }
 
 func (p *parser) assignment(m *Module) {
-	if _, isValue := m.Values[p.peek()]; isValue || m.Types[p.peek()] != nil {
+	if m.defines(p.peek()) {
 		p.failf("%s is defined twice", p.peek())
 	}
 	if p.startsWith(isLower) {
-		name := p.take()
-		p.expect("INTEGER", "::=")
-		m.Values[name] = p.value()
+		name, governor := p.take(), p.typeName()
+		if p.expect("::="); p.peek() == "{" {
+			m.Objects[name] = &Object{Class: governor, tokens: p.braces()}
+		} else {
+			m.Values[name] = p.value()
+		}
 		return
 	}
 	a := &Assignment{Name: p.typeName()}
-	if p.accept("{") {
-		p.list("}", func() { a.Params = append(a.Params, p.typeName()) })
+	if p.startsWith(isUpper) {
+		m.Sets[a.Name] = p.set()
+		return
 	}
-	p.expect("::=")
+	if p.accept("{") {
+		p.list("}", func() { a.Params = append(a.Params, p.param()) })
+	}
+	if p.expect("::="); p.accept("CLASS") {
+		m.Classes[a.Name] = p.class()
+		return
+	}
 	a.Type = p.typ()
 	m.Types[a.Name] = a
+}
+
+func (m *Module) defines(name string) bool {
+	_, isValue := m.Values[name]
+	return isValue || m.Types[name] != nil || m.Classes[name] != nil || m.Objects[name] != nil || m.Sets[name] != nil
+}
+
+// param reads a formal parameter. Its governor is dropped, since each argument shows by its form what it is.
+func (p *parser) param() string {
+	name := p.typeName()
+	if p.accept(":") {
+		return p.take()
+	}
+	return name
+}
+
+func (p *parser) arg() Arg {
+	switch {
+	case p.peek() == "{":
+		return Arg{Set: p.setName()}
+	case p.startsWith(isUpper):
+		return Arg{Type: p.typ()}
+	}
+	return Arg{Value: p.value()}
 }
 
 func (p *parser) value() Value {
@@ -153,11 +192,12 @@ func (p *parser) value() Value {
 		return Value{Name: p.take()}
 	}
 	n, err := strconv.ParseInt(p.peek(), 10, 64)
-	if err != nil {
-		p.want("a number of up to 64 bits, or its name")
+	huge := errors.Is(err, strconv.ErrRange)
+	if err != nil && !huge {
+		p.want("a number, or its name")
 	}
 	p.take()
-	return Value{Number: n}
+	return Value{Number: n, Huge: huge}
 }
 
 func (p *parser) typ() *Type {
@@ -168,7 +208,14 @@ func (p *parser) typ() *Type {
 	case "BOOLEAN":
 		t.Kind = Boolean
 	case "INTEGER":
-		t.Kind = Integer
+		if t.Kind = Integer; p.peek() == "{" {
+			p.braces() // names for some of its values
+		}
+	case "PrintableString", "VisibleString":
+		t.Kind = CharacterString
+	case "OBJECT":
+		t.Kind = ObjectIdentifier
+		p.expect("IDENTIFIER")
 	case "BIT":
 		t.Kind = BitString
 		p.expect("STRING")
@@ -193,8 +240,10 @@ func (p *parser) typ() *Type {
 		t.Elem = p.typ()
 	default:
 		t.Kind, t.Name = Reference, name
-		if p.accept("{") {
-			p.list("}", func() { t.Args = append(t.Args, p.typ()) })
+		if p.accept(".") {
+			p.classField(t)
+		} else if p.accept("{") {
+			p.list("}", func() { t.Args = append(t.Args, p.arg()) })
 		}
 	}
 	p.constraint(t)
@@ -238,7 +287,7 @@ func (p *parser) constraint(t *Type) {
 	switch {
 	case isString && p.accept("CONTAINING"):
 		t.Elem = p.typ()
-	case (isString || t.Kind == SequenceOf) && p.accept("SIZE"):
+	case (isString || t.Kind == CharacterString || t.Kind == SequenceOf) && p.accept("SIZE"):
 		p.expect("(")
 		t.Range = p.bounds()
 		p.expect(")")
@@ -259,6 +308,9 @@ func (p *parser) bounds() *Range {
 	r := &Range{Lo: p.value()}
 	if r.Hi = r.Lo; p.accept("..") {
 		r.Hi = p.value()
+	}
+	for p.accept("|") {
+		r.Others = append(r.Others, p.value())
 	}
 	if r.Extensible = p.accept(","); r.Extensible {
 		p.expect("...")

@@ -1,4 +1,5 @@
-// Package syntax parses the part of ASN.1 (ITU-T X.680) that 3GPP's RRC modules use. It resolves no names.
+// Package syntax parses the part of ASN.1 (ITU-T X.680 to X.683) that 3GPP's RRC and S1AP modules use.
+// It resolves no names.
 package syntax
 
 // Module is one DEFINITIONS block.
@@ -7,6 +8,9 @@ type Module struct {
 	Imports map[string]string // symbol to module
 	Types   map[string]*Assignment
 	Values  map[string]Value
+	Classes map[string]*Class
+	Objects map[string]*Object
+	Sets    map[string]*Set
 }
 
 // Assignment gives a type a name.
@@ -31,6 +35,9 @@ const (
 	Sequence
 	SequenceOf
 	Choice
+	CharacterString // of one octet a character
+	ObjectIdentifier
+	Open // a field of a class; package model keeps this kind for those that hold a type
 )
 
 // Type is a type as it is written.
@@ -38,8 +45,11 @@ type Type struct {
 	Kind Kind
 	Line int
 
-	Name string  // Reference
-	Args []*Type // Reference
+	Name string // Reference; the class of an Open
+	Args []Arg  // Reference
+
+	Field string // Open
+	Set   string // Open: the objects that constrain it
 
 	Range *Range // of an Integer's value, or of the size of a string or SequenceOf
 	Elem  *Type  // SequenceOf; what a string contains
@@ -48,6 +58,13 @@ type Type struct {
 	Components []Component
 	Extensible bool
 	Additions  []Addition
+}
+
+// Arg is an actual parameter: a type, an object set or, with neither, a value.
+type Arg struct {
+	Type  *Type
+	Set   string
+	Value Value
 }
 
 // Component is a named part of a type.
@@ -66,6 +83,7 @@ type Addition struct {
 // Range is a constraint of the form (lo..hi) or (lo..hi, ...).
 type Range struct {
 	Lo, Hi     Value
+	Others     []Value // single values joined to it by |
 	Extensible bool
 }
 
@@ -73,4 +91,5 @@ type Range struct {
 type Value struct {
 	Name   string
 	Number int64
+	Huge   bool // the number does not fit, which matters only if it is used
 }
