@@ -3,11 +3,12 @@
 // A Config comes from YAML files, by Load or Parse, or is built by hand and completed by Resolve. A zero field
 // means the default. So does a nil list, while an empty one means none. docs/config.md lists the defaults.
 //
-// A mismatch between a UE and the network, or between a gNB and the core, is not an error here: it is how one
-// sets up a failure to watch.
+// A mismatch between a UE and the network, or between a base station and the core, is not an error here: it is
+// how one sets up a failure to watch.
 package config
 
 import (
+	"math"
 	"net/netip"
 	"time"
 
@@ -23,6 +24,7 @@ type Config struct {
 	Slices      []ident.SNSSAI // those that the core serves
 	Cells       []Cell
 	GNBs        []GNB
+	ENBs        []ENB
 	Core        Core
 	Networks    []Network
 	Security    Security
@@ -54,13 +56,35 @@ type Cell struct {
 	PLMN      ident.PLMN
 	TAC       ident.TAC
 	GNB       string // the name of its gNB; empty unless RAT is NR
+	ENB       string // the name of its eNB; empty unless RAT is EUTRA
 	Frequency ARFCN
 	Level     int // in dBm, as UEs receive it
 	Off       bool
 	Barred    bool
 	Delay     time.Duration // one way
 	Loss      float64       // the share of user data that is lost, 0 to 1
+	EAB       *EAB          // nil for none; E-UTRA only
+	Voice     bool          // keeps calls on NR instead of falling back to E-UTRA; NR only
 }
+
+// EAB is the extended access barring that a cell broadcasts in SIB14 (TS 36.331 §5.3.3.12).
+type EAB struct {
+	Classes  []AccessClass // those that are barred
+	Category EABCategory
+}
+
+// AccessClass is one of the ordinary access classes, 0 to 9 (TS 22.011 §4.2).
+type AccessClass uint8
+
+// EABCategory says which of the UEs configured for extended access barring it applies to.
+type EABCategory string
+
+// The categories of TS 22.011 §4.3.4.
+const (
+	EABAll          EABCategory = "a"
+	EABRoaming      EABCategory = "b" // those outside their home PLMN and its equivalents
+	EABNotPreferred EABCategory = "c" // those of b that are not in their most preferred PLMN of the country either
+)
 
 // Host is an IP address or a host name.
 type Host string
@@ -80,19 +104,51 @@ type GNB struct {
 	MaxConnections int  // beyond it the gNB answers RRCReject; 0 is no limit
 }
 
+// ENB is one eNB. Its cells, up to 255, name it.
+type ENB struct {
+	Name           string
+	ID             ident.ENBID   // Bits is always 20: a macro eNB
+	Address        Host          // on S1-MME and S1-U
+	MaxConnections int           // beyond it the eNB answers RRCConnectionReject; 0 is no limit
+	ExtendedWait   time.Duration // if not 0, delay-tolerant connections are rejected with this extended wait time
+	FastReturn     *bool         // sends a UE that came from NR back when its call ends; never nil once resolved
+}
+
 // Core is the core network.
 type Core struct {
 	Name  string       // the network name sent to UEs
 	PLMNs []ident.PLMN // those that it serves
 	AMF   AMF
+	MME   MME
 	UPF   UPF
-	N3MTU int
+	IMS   IMS
+	N26   *bool // links the AMF and the MME; never nil once resolved
+	N3MTU int   // of S1-U too
 }
 
 // AMF is the access and mobility management function.
 type AMF struct {
 	ID      ident.AMFID // takes the default only if wholly zero
 	Address Host
+}
+
+// MME is the mobility management entity.
+type MME struct {
+	ID                     ident.MMEID // takes the default only if wholly zero
+	Address                Host
+	ExtendedServiceRequest *bool         // supports EXTENDED SERVICE REQUEST for packet services; never nil once resolved
+	Congestion             time.Duration // if not 0, low-priority requests are rejected with #22 and this T3346
+}
+
+// IMS is the IP multimedia subsystem.
+type IMS struct {
+	Routes []Route
+}
+
+// Route sends the calls to one number to a SIP host in the IMS network.
+type Route struct {
+	Number  string
+	Address netip.AddrPort
 }
 
 // UPF is the user plane function.
@@ -102,17 +158,20 @@ type UPF struct {
 
 // Network is a data network, known by its DNN or APN.
 type Network struct {
-	Name      ident.DNN
-	IPv4      netip.Prefix // not valid if the network has no IPv4
-	IPv6      netip.Prefix // likewise; each session gets a /64 of it
-	Slices    []ident.SNSSAI
-	MTU       int
-	DNS       []netip.Addr
-	Class     qos.Class // the 5QI of the default flow
-	QFI       qos.QFI
-	AMBR      qos.Rates
-	Emergency bool // serves sessions of the emergency request type
-	Host      bool // its gateway lives in the host's own network namespace
+	Name       ident.DNN
+	IPv4       netip.Prefix // not valid if the network has no IPv4
+	IPv6       netip.Prefix // likewise; each session gets a /64 of it
+	Slices     []ident.SNSSAI
+	MTU        int
+	DNS        []netip.Addr
+	Class      qos.Class // the 5QI of the default flow
+	QFI        qos.QFI
+	AMBR       qos.Rates
+	Emergency  bool          // serves sessions of the emergency request type
+	Host       bool          // its gateway lives in the host's own network namespace
+	Congestion time.Duration // if not 0, low-priority requests for it are rejected with #26 and this T3396
+	EPS        *bool         // its 5G sessions get EPS bearers, and so survive a move to LTE; never nil once resolved
+	IMS        *bool         // the P-CSCF lives in it; true for at most one network, and never nil once resolved
 }
 
 // GatewayIPv4 returns the first host address of IPv4, such as 10.45.0.1, or the zero Addr if there is none.
@@ -120,6 +179,27 @@ func (n Network) GatewayIPv4() netip.Addr { return n.IPv4.Masked().Addr().Next()
 
 // GatewayIPv6 returns the first host address of IPv6, such as fd00:45::1, or the zero Addr if there is none.
 func (n Network) GatewayIPv6() netip.Addr { return n.IPv6.Masked().Addr().Next() }
+
+// PCSCFv4 returns the last host address of IPv4, such as 10.46.255.254, or the zero Addr if there is none or this is
+// not the IMS network.
+func (n Network) PCSCFv4() netip.Addr {
+	if !n.isIMS() || !n.IPv4.IsValid() || !n.IPv4.Addr().Is4() {
+		return netip.Addr{}
+	}
+	broadcast := ipv4Number(n.IPv4.Addr()) | math.MaxUint32>>n.IPv4.Bits()
+	return ipv4Of(broadcast - 1)
+}
+
+// PCSCFv6 returns the address after GatewayIPv6, such as fd00:46::2, or the zero Addr if there is none or this is not
+// the IMS network.
+func (n Network) PCSCFv6() netip.Addr {
+	if !n.isIMS() {
+		return netip.Addr{}
+	}
+	return n.GatewayIPv6().Next()
+}
+
+func (n Network) isIMS() bool { return n.IMS != nil && *n.IMS }
 
 // Security is the network's side of security.
 type Security struct {
@@ -148,6 +228,24 @@ type UE struct {
 	Cells            []string // the names of the cells that it can hear
 	Off              bool     // starts switched off
 	Sessions         []Session
+	NASConfig        NASConfig
+	IMS              UEIMS
+}
+
+// NASConfig is the USIM's NAS configuration (TS 31.102 §4.2.94).
+type NASConfig struct {
+	Service96           *bool // the USIM offers the file; if false, the UE ignores the rest. Never nil once resolved
+	LowPriority         bool  // NAS signalling low priority
+	OverrideLowPriority bool  // a session may ask for normal priority
+	EAB                 bool  // obeys extended access barring
+	OverrideEAB         bool  // a session at normal priority may pass it
+}
+
+// UEIMS is a UE's IMS client.
+type UEIMS struct {
+	Off        bool // the UE has none
+	AutoAnswer bool
+	Reregister bool // registers again after a change of system
 }
 
 // AccessIdentity is 1 (MPS), 2 (MCS) or an access class from 11 to 15 (TS 24.501 §4.5.2).
@@ -163,10 +261,11 @@ type SUCI struct {
 
 // Session is a PDU session that a UE opens once it has registered.
 type Session struct {
-	Network   ident.DNN // once resolved, empty only for an emergency session
-	Type      ident.SessionType
-	Slice     *ident.SNSSAI // nil leaves the choice to the network
-	Emergency bool
+	Network        ident.DNN // once resolved, empty only for an emergency session
+	Type           ident.SessionType
+	Slice          *ident.SNSSAI // nil leaves the choice to the network
+	Emergency      bool
+	NormalPriority bool // overrides the USIM's low priority
 }
 
 // Subscriber is what the network knows of one IMSI or, with a Count above 1, of consecutive ones.
@@ -181,4 +280,5 @@ type Subscriber struct {
 	Slices        []ident.SNSSAI // those subscribed to
 	DefaultSlices []ident.SNSSAI
 	Networks      []ident.DNN
+	Number        string // the telephone number, the first of the range; see NumberAt
 }

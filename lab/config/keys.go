@@ -22,6 +22,11 @@ const (
 	maxRequestedSlices = 8    // TS 24.501 §9.11.3.37
 	maxNetworks        = 200
 	maxNRARFCN         = 3279165 // TS 38.331 §6.4
+	maxAccessClass     = 9
+	maxExtendedWait    = 30 * time.Minute     // extendedWaitTime, TS 36.331 §6.2.2
+	maxT3346           = 31 * 6 * time.Minute // GPRS timer 2, TS 24.008 §10.5.7.4
+	maxT3396           = 31 * 10 * time.Hour  // GPRS timer 3, whose longest unit is only for periodic updates (§10.5.7.4a)
+	minBackOff         = 2 * time.Second      // the shortest unit of both
 )
 
 func configForm(c *Config) form {
@@ -32,11 +37,15 @@ func configForm(c *Config) form {
 		{"slices", slicesForm(&c.Slices).notEmpty()},
 		{"cells", listOf(&c.Cells, func(cell *Cell) form { return cellForm(cell, plmn(&cell.PLMN)) })},
 		{"gnbs", listOf(&c.GNBs, gnbForm)},
+		{"enbs", listOf(&c.ENBs, enbForm)},
 		{"core", mapping{keys: []key{
 			{"name", word(&c.Core.Name, "1 to 64 printable characters", isNetworkName)},
 			{"plmns", listOf(&c.Core.PLMNs, plmn).notEmpty().atMost(maxPLMNs)},
 			{"amf", amfForm(&c.Core.AMF)},
+			{"mme", mmeForm(&c.Core.MME)},
 			{"upf", mapping{keys: []key{{"address", hostForm(&c.Core.UPF.Address)}}}},
+			{"ims", mapping{keys: []key{{"routes", listOf(&c.Core.IMS.Routes, routeForm)}}}},
+			{"n26", optionalBoolean(&c.Core.N26)},
 			{"n3_mtu", number(&c.Core.N3MTU, 576, math.MaxUint16)},
 		}}},
 		{"networks", listOf(&c.Networks, networkForm).atMost(maxNetworks)},
@@ -94,12 +103,22 @@ func cellForm(c *Cell, plmn form) form {
 		{"plmn", plmn},
 		{"tac", number(&c.TAC, 1, 1<<24-1)},
 		{"gnb", nameForm(&c.GNB)},
+		{"enb", nameForm(&c.ENB)},
 		{"frequency", number(&c.Frequency, 1, maxNRARFCN).wanting("a channel number (ARFCN) from 1 to 3279165")},
 		{"level", number(&c.Level, -156, -1).wanting("a whole number of dBm from -156 to -1")},
 		{"off", boolean(&c.Off)},
 		{"barred", boolean(&c.Barred)},
 		{"delay", duration(&c.Delay, 0, time.Minute, "5ms")},
 		{"loss", fraction(&c.Loss)},
+		{"eab", optionalOf(&c.EAB, eabForm)},
+		{"voice", boolean(&c.Voice)},
+	}}
+}
+
+func eabForm(e *EAB) form {
+	return mapping{keys: []key{
+		{"classes", listOf(&e.Classes, func(c *AccessClass) form { return number(c, 0, maxAccessClass) })},
+		{"category", oneOf(&e.Category, "a, b or c", EABAll, EABRoaming, EABNotPreferred)},
 	}}
 }
 
@@ -111,6 +130,17 @@ func gnbForm(g *GNB) form {
 		{"slices", slicesForm(&g.Slices).notEmpty()},
 		{"address", hostForm(&g.Address)},
 		{"max_connections", number(&g.MaxConnections, 0, math.MaxInt32)},
+	}}
+}
+
+func enbForm(e *ENB) form {
+	return mapping{keys: []key{
+		{"name", nameForm(&e.Name)},
+		{"id", number(&e.ID.Value, 1, 1<<enbIDBits-1)},
+		{"address", hostForm(&e.Address)},
+		{"max_connections", number(&e.MaxConnections, 0, math.MaxInt32)},
+		{"extended_wait", backOff(&e.ExtendedWait, time.Second, maxExtendedWait)},
+		{"fast_return", optionalBoolean(&e.FastReturn)},
 	}}
 }
 
@@ -137,6 +167,39 @@ func amfForm(a *AMF) form {
 	}}
 }
 
+// mmeForm leaves the ID zero if neither part is given, so that its default can step over the AMF's.
+func mmeForm(m *MME) form {
+	var group *uint16
+	var code *uint8
+	if m.ID != (ident.MMEID{}) {
+		group, code = new(m.ID.Group), new(m.ID.Code)
+	}
+	return mapping{keys: []key{
+		{"group", optionalOf(&group, func(v *uint16) form { return number(v, 0, math.MaxUint16) })},
+		{"code", optionalOf(&code, func(v *uint8) form { return number(v, 0, math.MaxUint8) })},
+		{"address", hostForm(&m.Address)},
+		{"extended_service_request", optionalBoolean(&m.ExtendedServiceRequest)},
+		{"congestion", backOff(&m.Congestion, minBackOff, maxT3346)},
+	}, finish: func() string {
+		if group == nil && code == nil {
+			return ""
+		}
+		m.ID = ident.MMEID{Group: *cmp.Or(group, &defaultMMEID.Group), Code: *cmp.Or(code, &defaultMMEID.Code)}
+		if m.ID == (ident.MMEID{}) {
+			return "group and code are both 0; make one of them another number"
+		}
+		return ""
+	}}
+}
+
+func routeForm(r *Route) form {
+	return mapping{keys: []key{{"number", telephoneForm(&r.Number)}, {"address", addressPortForm(&r.Address)}}}
+}
+
+func telephoneForm(v *string) form {
+	return decimalDigits(v, 3, maxNumberDigits, `3 to 15 digits with no + or spaces, such as "5550000001"`)
+}
+
 func networkForm(n *Network) form {
 	return mapping{keys: []key{
 		{"name", dnnForm(&n.Name)},
@@ -150,6 +213,9 @@ func networkForm(n *Network) form {
 		{"ambr", mapping{keys: []key{{"uplink", bitRate(&n.AMBR.Uplink)}, {"downlink", bitRate(&n.AMBR.Downlink)}}}},
 		{"emergency", boolean(&n.Emergency)},
 		{"host", boolean(&n.Host)},
+		{"congestion", backOff(&n.Congestion, minBackOff, maxT3396)},
+		{"eps", optionalBoolean(&n.EPS)},
+		{"ims", optionalBoolean(&n.IMS)},
 	}}
 }
 
@@ -214,14 +280,23 @@ func ueForm(u *UE, plmn form) form {
 		{"cells", listOf(&u.Cells, nameForm)},
 		{"off", boolean(&u.Off)},
 		{"sessions", listOf(&u.Sessions, sessionForm).atMost(int(ident.MaxPSI))},
+		{"nas_config", mapping{keys: []key{
+			{"service_96", optionalBoolean(&u.NASConfig.Service96)},
+			{"low_priority", boolean(&u.NASConfig.LowPriority)},
+			{"override_low_priority", boolean(&u.NASConfig.OverrideLowPriority)},
+			{"extended_access_barring", boolean(&u.NASConfig.EAB)},
+			{"override_extended_access_barring", boolean(&u.NASConfig.OverrideEAB)},
+		}}},
+		{"ims", mapping{keys: []key{
+			{"off", boolean(&u.IMS.Off)},
+			{"auto_answer", boolean(&u.IMS.AutoAnswer)},
+			{"reregister", boolean(&u.IMS.Reregister)},
+		}}},
 	}}
 }
 
 func accessIdentityForm(v *AccessIdentity) form {
-	s := number(v, 1, 15).wanting("1, 2, or 11 to 15")
-	parse := s.parse
-	s.parse = func(text string) bool { return parse(text) && (*v <= 2 || *v >= 11) }
-	return s
+	return number(v, 1, 15).wanting("1, 2, or 11 to 15").only(func() bool { return *v <= 2 || *v >= 11 })
 }
 
 func sessionForm(s *Session) form {
@@ -230,6 +305,7 @@ func sessionForm(s *Session) form {
 		{"type", oneOf(&s.Type, "ipv4, ipv6 or ipv4v6", ident.IPv4, ident.IPv6, ident.IPv4v6)},
 		{"slice", optionalOf(&s.Slice, sliceForm)},
 		{"emergency", boolean(&s.Emergency)},
+		{"normal_priority", boolean(&s.NormalPriority)},
 	}}
 }
 
@@ -245,5 +321,6 @@ func subscriberForm(s *Subscriber) form {
 		{"slices", slicesForm(&s.Slices)},
 		{"default_slices", slicesForm(&s.DefaultSlices)},
 		{"networks", listOf(&s.Networks, dnnForm)},
+		{"number", telephoneForm(&s.Number)},
 	}}
 }

@@ -48,6 +48,9 @@ func (u UE) Index(name string) (int, bool) {
 // IMSIAt returns the IMSI at index i, from 0 to Count-1.
 func (s Subscriber) IMSIAt(i int) ident.IMSI { return ident.IMSI(addToDigits(string(s.IMSI), i)) }
 
+// NumberAt returns the telephone number at index i.
+func (s Subscriber) NumberAt(i int) string { return addToDigits(s.Number, i) }
+
 // Index returns the index of that IMSI, and whether the range holds it.
 func (s Subscriber) Index(imsi ident.IMSI) (int, bool) {
 	i, ok := offset(string(s.IMSI), string(imsi), max(s.Count, 1))

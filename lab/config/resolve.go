@@ -9,11 +9,15 @@ import (
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-const defaultSST = 1 // eMBB
+const (
+	defaultSST        = 1           // eMBB
+	defaultMMEAddress = 127<<24 | 2 // 127.0.0.2
+)
 
 var (
 	defaultPLMN  = ident.MustPLMN("001", "01")
 	defaultAMFID = ident.AMFID{Region: 2, Set: 1}
+	defaultMMEID = ident.MMEID{Group: 32769, Code: 1}
 )
 
 // resolver fills the defaults of a Config whose values are each valid, and checks them against one another.
@@ -23,6 +27,7 @@ type resolver struct {
 	root      *node
 	misread   []*Error // the faults in single values
 	inherited int
+	stations  []station // the gNBs and eNBs
 }
 
 func (r *resolver) resolve() {
@@ -32,11 +37,14 @@ func (r *resolver) resolve() {
 	fill(r, "slices", &r.Slices, []ident.SNSSAI{ident.Slice(defaultSST)})
 	r.core()
 	r.cells()
-	r.gnbs()
+	r.baseStations()
 	r.networks()
+	r.routes()
 	r.security()
 	r.ues()
+	r.distinctNames()
 	r.subscribers()
+	r.numbers()
 	r.timers()
 }
 
@@ -93,6 +101,26 @@ func (r *resolver) core() {
 	c.AMF.Address = cmp.Or(c.AMF.Address, "127.0.0.5")
 	c.UPF.Address = cmp.Or(c.UPF.Address, "127.0.0.7")
 	c.N3MTU = cmp.Or(c.N3MTU, 1500)
+	c.N26 = cmp.Or(c.N26, new(true))
+	r.mme(&c.MME)
+}
+
+func (r *resolver) mme(m *MME) {
+	m.ExtendedServiceRequest = cmp.Or(m.ExtendedServiceRequest, new(true))
+	// Each of the two tells by the ID in a GUTI whether to ask the other for the UE's context.
+	switch mapped := (ident.GUAMI{AMF: r.Core.AMF.ID}).ToEPS().MME; {
+	case m.ID == ident.MMEID{}:
+		if m.ID = defaultMMEID; m.ID == mapped {
+			m.ID.Code++
+		}
+	case m.ID == mapped && !r.failed("core.amf"):
+		r.fail("core.mme", fmt.Sprintf("group %d and code %d are what the ID of core.amf maps to in EPS; choose another group or code", mapped.Group, mapped.Code))
+	}
+	if m.Address == "" {
+		m.Address = r.freeAddresses().takeAddress(defaultMMEAddress)
+	}
+	// Both listen on GTPv2-C's port.
+	owners[Host]{r.Core.AMF.Address.folded(): "core.amf"}.claim(r, m.Address.folded(), "core.mme", "address")
 }
 
 func (r *resolver) security() {

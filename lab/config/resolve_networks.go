@@ -55,7 +55,9 @@ func (r *resolver) networks() {
 		n.QFI = cmp.Or(n.QFI, 1)
 		n.AMBR.Uplink = cmp.Or(n.AMBR.Uplink, defaultAMBR)
 		n.AMBR.Downlink = cmp.Or(n.AMBR.Downlink, defaultAMBR)
+		n.EPS = cmp.Or(n.EPS, new(true))
 	}
+	r.chooseIMS()
 }
 
 // network returns the network of that name, or nil.
@@ -105,10 +107,11 @@ func (r *resolver) checkPool(index int, key string, p netip.Prefix) {
 }
 
 // n3Overhead is what wraps a UE's packet: IP, UDP, and GTP-U with a PDU session container (TS 29.281 §5).
+// S1-U needs no more, and a session keeps its MTU when it moves between the two.
 func (r *resolver) n3Overhead() int {
 	const ipv4, ipv6, udp, gtpu = 20, 40, 8, 16
 	isIPv6 := func(h Host) bool { return strings.Contains(string(h), ":") }
-	if isIPv6(r.Core.UPF.Address) || slices.ContainsFunc(r.GNBs, func(g GNB) bool { return isIPv6(g.Address) }) {
+	if isIPv6(r.Core.UPF.Address) || slices.ContainsFunc(r.stations, func(s station) bool { return isIPv6(*s.address) }) {
 		return ipv6 + udp + gtpu
 	}
 	return ipv4 + udp + gtpu

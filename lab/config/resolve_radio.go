@@ -2,11 +2,9 @@ package config
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
 	"math/bits"
-	"net/netip"
-	"strings"
+	"slices"
 
 	"github.com/cellrig/cellrig/proto/ident"
 )
@@ -26,8 +24,8 @@ const (
 	nciBits          = 36
 	minGNBIDBits     = 22
 	defaultGNBIDBits = 24
-	gnbStem          = "gnb"
-	gnbAddressBase   = 127<<24 | 1<<8 // 127.0.1.0
+	enbIDBits        = 20 // a macro eNB
+	eciBits          = 28
 )
 
 func (r *resolver) cells() {
@@ -58,96 +56,54 @@ func (r *resolver) cells() {
 		if c.Frequency = cmp.Or(c.Frequency, rat.frequency); c.Frequency > rat.maxFrequency {
 			r.fail(at.key("frequency"), fmt.Sprintf("must be a channel number from 1 to %d for rat %s, such as %d", rat.maxFrequency, c.RAT, rat.frequency))
 		}
-		if c.RAT != NR && c.GNB != "" {
-			r.fail(at.key("gnb"), "is only for a cell of rat nr; remove it")
+		r.onlyFor(NR, c, at.key("gnb"), c.GNB != "")
+		r.onlyFor(NR, c, at.key("voice"), c.Voice)
+		r.onlyFor(EUTRA, c, at.key("enb"), c.ENB != "")
+		r.onlyFor(EUTRA, c, at.key("eab"), c.EAB != nil)
+		if c.EAB != nil {
+			fill(r, at.key("eab").key("classes"), &c.EAB.Classes, []AccessClass{0, 1, 2, 3, 4, 5, 6, 7, 8, 9})
+			c.EAB.Category = cmp.Or(c.EAB.Category, EABAll)
 		}
 	}
 }
 
-func (r *resolver) gnbs() {
-	if r.GNBs == nil {
-		r.GNBs = impliedGNBs(r.Cells)
-	}
-	var names, ids, addresses allocator
-	reserveAddress(&addresses, r.Core.UPF.Address)
-	reserveAddress(&addresses, r.Core.AMF.Address)
-	for _, g := range r.GNBs {
-		names.reserveName(gnbStem, UE{Name: g.Name})
-		ids.reserve(uint64(g.ID.Value), 1)
-		reserveAddress(&addresses, g.Address)
-	}
-	// Two ends of N3 cannot share an address, since both listen on GTP-U's port.
-	nameOwners, addressOwners := owners[string]{}, owners[string]{strings.ToLower(string(r.Core.UPF.Address)): "core.upf"}
-	for i := range r.GNBs {
-		g, at, n := &r.GNBs[i], path("gnbs").item(i), uint64(i+1)
-		if g.Name == "" {
-			g.Name = names.takeName(gnbStem, n, 1)
-		}
-		if g.ID.Value == 0 {
-			g.ID.Value = uint32(ids.take(n, 1))
-		}
-		if g.Address == "" {
-			var octets [4]byte
-			binary.BigEndian.PutUint32(octets[:], uint32(addresses.take(gnbAddressBase+n, 1)))
-			g.Address = Host(netip.AddrFrom4(octets).String())
-		}
-		nameOwners.claim(r, g.Name, at, "name")
-		addressOwners.claim(r, strings.ToLower(string(g.Address)), at, "address")
-		fill(r, at.key("slices"), &g.Slices, r.Slices)
-	}
-	r.gnbIDs(r.attachCells(nameOwners))
-}
-
-// impliedGNBs makes those that the cells name, after gnb1 if a cell names none.
-func impliedGNBs(cells []Cell) []GNB {
-	const first = gnbStem + "1"
-	gnbs, seen, needsFirst := []GNB{{Name: first}}, map[string]bool{}, false
-	for _, c := range cells {
-		switch {
-		case c.RAT != NR || seen[c.GNB]:
-		case c.GNB == "" || c.GNB == first:
-			needsFirst = true
-		default:
-			gnbs, seen[c.GNB] = append(gnbs, GNB{Name: c.GNB}), true
-		}
-	}
-	if !needsFirst && len(gnbs) > 1 {
-		return gnbs[1:]
-	}
-	return gnbs
-}
-
-func reserveAddress(a *allocator, h Host) {
-	if addr, ok := h.Addr(); ok && addr.Is4() {
-		a.reserve(uint64(binary.BigEndian.Uint32(addr.AsSlice())), 1)
+func (r *resolver) onlyFor(rat RAT, c *Cell, at path, given bool) {
+	if given && c.RAT != rat {
+		r.fail(at, fmt.Sprintf("is only for a cell of rat %s; remove it", rat))
 	}
 }
 
-// attachCells gives each NR cell its gNB, and returns how many cells each gNB has.
-func (r *resolver) attachCells(known owners[string]) map[string]int {
-	counts, names := map[string]int{}, collect(r.GNBs, func(g GNB) string { return g.Name })
-	for i := range r.Cells {
-		c, at := &r.Cells[i], path("cells").item(i)
-		switch {
-		case c.RAT != NR:
-		case len(r.GNBs) == 0:
-			r.fail("gnbs", fmt.Sprintf("is empty, but cell %s needs a gNB; list one, or leave the key out", c.Name))
-		case c.GNB != "" && known[c.GNB] == "":
-			r.unknownName(at.key("gnb"), c.GNB, "gnbs", names)
-		default:
-			c.GNB = cmp.Or(c.GNB, r.GNBs[0].Name)
-			counts[c.GNB]++
+func (r *resolver) baseStations() {
+	// Each kind's defaults step over what the file says of the other.
+	gnbs := resolveStations(r, gnbKind, &r.GNBs, givenStations(r, enbKind, r.ENBs))
+	enbs := resolveStations(r, enbKind, &r.ENBs, gnbs)
+	r.stations = slices.Concat(gnbs, enbs)
+	// No two ends of N3 and S1-U can share an address, since all listen on GTP-U's port.
+	addresses := owners[Host]{r.Core.UPF.Address.folded(): "core.upf"}
+	for _, s := range r.stations {
+		addresses.claim(r, s.address.folded(), s.at, "address")
+	}
+	for i, s := range gnbs {
+		fill(r, s.at.key("slices"), &r.GNBs[i].Slices, r.Slices)
+	}
+	r.gnbIDs(gnbs)
+	ids := owners[uint32]{}
+	for i, s := range enbs {
+		e := &r.ENBs[i]
+		e.ID.Bits, e.FastReturn = enbIDBits, cmp.Or(e.FastReturn, new(true))
+		ids.claim(r, e.ID.Value, s.at, "id")
+		if s.cells > enbKind.maxCells {
+			r.fail(s.namedAt, fmt.Sprintf("%s has %d cells, but an eNB has room for %d; give some of them another enb", e.Name, s.cells, enbKind.maxCells))
 		}
 	}
-	return counts
 }
 
 // gnbIDs checks that each ID leaves room for its cells, numbered from 1, in the 36 bits of an NR cell identity.
-func (r *resolver) gnbIDs(cells map[string]int) {
+func (r *resolver) gnbIDs(gnbs []station) {
 	var spans []span
-	for i := range r.GNBs {
-		g, at := &r.GNBs[i], path("gnbs").item(i)
-		shortest, longest := max(bits.Len32(g.ID.Value), minGNBIDBits), nciBits-bits.Len(uint(cells[g.Name]))
+	for i, s := range gnbs {
+		g, at := &r.GNBs[i], s.at
+		shortest, longest := max(bits.Len32(g.ID.Value), minGNBIDBits), nciBits-bits.Len(uint(s.cells))
 		if g.ID.Bits == 0 {
 			g.ID.Bits = uint8(max(shortest, min(defaultGNBIDBits, longest)))
 		}
@@ -156,10 +112,10 @@ func (r *resolver) gnbIDs(cells map[string]int) {
 			r.fail(at.key("id"), fmt.Sprintf("does not fit in %d bits; set id_length to %d or more", length, shortest))
 		case length > longest:
 			r.fail(at.key("id_length"), fmt.Sprintf("%d bits leave room for %d cells, but %s has %d; use a shorter id, or another gNB",
-				length, 1<<(nciBits-length)-1, g.Name, cells[g.Name]))
+				length, 1<<(nciBits-length)-1, g.Name, s.cells))
 		default:
 			first := uint64(g.ID.Cell(1))
-			spans = append(spans, span{first: first, end: first + uint64(max(cells[g.Name], 1)), owner: i})
+			spans = append(spans, span{first: first, end: first + uint64(max(s.cells, 1)), owner: i})
 		}
 	}
 	for c := range clashes(spans) {

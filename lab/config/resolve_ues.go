@@ -33,12 +33,10 @@ func (r *resolver) ues() {
 	if r.UEs == nil {
 		r.UEs = []UE{{}}
 	}
-	var names allocator
-	imsis := imsiAllocator{}
+	names, imsis := r.freeNames(ueStem, r.stations), imsiAllocator{}
 	for i := range r.UEs {
 		u := &r.UEs[i]
 		u.Count = max(u.Count, 1)
-		names.reserveName(ueStem, *u)
 		imsis.reserve(u.IMSI, u.Count)
 	}
 	cells := collect(r.Cells, func(c Cell) string { return c.Name })
@@ -77,8 +75,8 @@ func (r *resolver) ues() {
 		}
 		fill(r, at.key("cells"), &u.Cells, cells)
 		r.sessions(u)
+		u.NASConfig.Service96 = cmp.Or(u.NASConfig.Service96, new(true))
 	}
-	r.distinctNames()
 	r.distinctIMSIs("ues", collect(r.UEs, func(u UE) Subscriber { return Subscriber{IMSI: u.IMSI, Count: u.Count} }))
 }
 
@@ -203,20 +201,6 @@ func (r *resolver) sessions(u *UE) {
 			s.Type = cmp.Or(s.Type, ident.IPv6)
 		}
 		s.Type = cmp.Or(s.Type, ident.IPv4)
-	}
-}
-
-func (r *resolver) distinctNames() {
-	var spans []span
-	for i, u := range r.UEs {
-		stem, first := u.firstName()
-		spans = append(spans, numberedSpans(stem, first, u.Count, i)...)
-	}
-	for c := range clashes(spans) {
-		u := r.UEs[c.later]
-		_, first := u.firstName()
-		i, _ := offset(first, strconv.FormatUint(c.number, 10), u.Count)
-		r.fail(path("ues").item(c.later).key("name"), fmt.Sprintf("%s is already a name in ues[%d]; choose another", u.NameAt(i), c.earlier))
 	}
 }
 

@@ -84,6 +84,9 @@ func boolean(v *bool) form {
 	}, func() *node { return literalOf(strconv.FormatBool(*v)) }}
 }
 
+// optionalBoolean is the form of a boolean whose default is not simply false.
+func optionalBoolean(v **bool) form { return optionalOf(v, boolean) }
+
 type integer interface {
 	~int | ~uint8 | ~uint16 | ~uint32
 }
@@ -102,6 +105,13 @@ func number[T integer](v *T, least, most int64) scalar {
 }
 
 func (s scalar) wanting(want string) scalar { s.want = want; return s }
+
+// only narrows s to the values that pass a check once they are read.
+func (s scalar) only(valid func() bool) scalar {
+	parse := s.parse
+	s.parse = func(text string) bool { return parse(text) && valid() }
+	return s
+}
 
 // parseInteger reads decimal, in which a leading zero does not mean octal, or hex after 0x.
 func parseInteger(text string) (int64, bool) {
@@ -178,12 +188,19 @@ func opForm(v *security.Key128) form {
 	return scalar{"32 hex digits", assign(v, parseKey), func() *node { return textOf(formatKey(*v)) }}
 }
 
-func duration(v *time.Duration, least, most time.Duration, example string) form {
+func duration(v *time.Duration, least, most time.Duration, example string) scalar {
 	want := fmt.Sprintf("a duration with a unit, such as %s, from %s to %s", example, formatDuration(least), formatDuration(most))
 	return scalar{want, assign(v, func(text string) (time.Duration, bool) {
 		d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
 		return d, err == nil && d >= least && d <= most
 	}), func() *node { return textOf(formatDuration(*v)) }}
+}
+
+// backOff is the form of a time for which the network turns UEs away, or 0 if it does not. No message carries a
+// fraction of a second.
+func backOff(v *time.Duration, least, most time.Duration) form {
+	want := fmt.Sprintf("0, or whole seconds with a unit, such as 30s or 5m, from %s to %s", formatDuration(least), formatDuration(most))
+	return duration(v, 0, most, "").wanting(want).only(func() bool { return *v == 0 || *v >= least && *v%time.Second == 0 })
 }
 
 // formatDuration writes 12m for 12m0s.
@@ -240,6 +257,14 @@ func parseAddress(text string) (netip.Addr, bool) {
 
 func addressForm(v *netip.Addr) form {
 	return textual(v, "a unicast IP address", parseAddress, netip.Addr.String)
+}
+
+func addressPortForm(v *netip.AddrPort) form {
+	return textual(v, `a unicast IP address and a port, such as "10.46.0.1:5070" or "[fd00:46::1]:5070"`, func(text string) (netip.AddrPort, bool) {
+		given, err := netip.ParseAddrPort(text)
+		addr, ok := parseAddress(given.Addr().String())
+		return netip.AddrPortFrom(addr, given.Port()), err == nil && ok && given.Port() != 0
+	}, netip.AddrPort.String)
 }
 
 // hostName asks for a letter at the start of the last label, so that 10.0.0.256 is not taken for a name.

@@ -88,18 +88,37 @@ func (a *allocator) reserveName(stem string, names UE) {
 	}
 }
 
-// take returns the first of count free numbers, none of them below least.
-func (a *allocator) take(least uint64, count int) uint64 {
+func (a *allocator) sort() {
 	if !a.sorted {
 		sortSpans(a.taken)
 		a.sorted = true
 	}
+}
+
+// take returns the first of count free numbers, none of them below least.
+func (a *allocator) take(least uint64, count int) uint64 {
+	a.sort()
 	first := max(a.next, least)
 	for ; len(a.taken) > 0 && a.taken[0].first < first+uint64(count); a.taken = a.taken[1:] {
 		first = max(first, a.taken[0].end)
 	}
 	a.next = first + uint64(count)
 	return first
+}
+
+// takeExactly takes count numbers from first if they are all free, and otherwise none. first must not fall from one
+// call to the next.
+func (a *allocator) takeExactly(first uint64, count int) bool {
+	a.sort()
+	for len(a.taken) > 0 && a.taken[0].end <= first {
+		a.taken = a.taken[1:]
+	}
+	end := first + uint64(count)
+	if first < a.next || len(a.taken) > 0 && a.taken[0].first < end {
+		return false
+	}
+	a.next = end
+	return true
 }
 
 func (a *allocator) takeName(stem string, least uint64, count int) string {
