@@ -49,7 +49,7 @@ func (c *Cell) Bar(barred bool) Action { return c.adjust(func(s *radio.Setting) 
 // SetLevel sets the level, in dBm, at which UEs receive the cell. Below -120 they lose it.
 func (c *Cell) SetLevel(dBm int) Action {
 	if dBm < minLevel || dBm > maxLevel {
-		return c.network.failed(fmt.Errorf("the level must be from %d to %d dBm", minLevel, maxLevel))
+		return c.network.failed(invalidf("the level must be from %d to %d dBm", minLevel, maxLevel))
 	}
 	return c.adjust(func(s *radio.Setting) { s.Level = dBm })
 }

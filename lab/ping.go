@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/ping"
@@ -24,6 +25,8 @@ type PingOptions struct {
 	Interval time.Duration // by default 1 s
 	Wait     time.Duration // for replies after the last request; by default 5 s
 	Size     int           // of the data, 8 or more; by default 56
+	// Progress, if set, gets the report so far after each request and each reply. Like a tap, it must not wait.
+	Progress func(PingReport)
 }
 
 // PingReport is how a run went. Lost replies are not an error.
@@ -53,19 +56,23 @@ func (p *Ping) Stop() { p.ue.device.node.Post(func() { p.stop() }) }
 // Ping sends echo requests from the built-in IP stack, over the same bearers and tunnels as any other packet.
 func (u *UE) Ping(o PingOptions) *Ping {
 	p := &Ping{Result: newResult[PingReport](u.network), ue: u, stop: func() {}}
-	done := func(r ping.Result) {
-		report := PingReport{From: r.From, To: r.To, Sent: r.Sent, Replies: make([]PingReply, len(r.Replies))}
-		for i, reply := range r.Replies {
-			report.Replies[i] = PingReply(reply)
+	replies := []PingReply{}
+	report := func(r ping.Result) PingReport {
+		for _, reply := range r.Replies[len(replies):] {
+			replies = append(replies, PingReply(reply))
 		}
-		p.end(report, nil)
+		return PingReport{From: r.From, To: r.To, Sent: r.Sent, Replies: slices.Clip(replies)}
 	}
+	done := func(r ping.Result) { p.end(report(r), nil) }
 	u.device.do(func(d *ue.UE) {
 		s, err := d.Session(o.Network, o.To)
 		var request ping.Request
 		var network ident.DNN
 		if err == nil {
 			request, network, err = u.network.pingRequest(s, o)
+		}
+		if o.Progress != nil {
+			request.Progress = func(r ping.Result) { o.Progress(report(r)) }
 		}
 		switch upf := u.network.upf; {
 		case err != nil:
@@ -96,13 +103,13 @@ func (n *Network) pingRequest(s ue.Session, o PingOptions) (r ping.Request, netw
 	case dn == nil:
 		return r, "", fmt.Errorf("the session on %q has no %s address", s.Network, family)
 	case o.Downlink && r.To.IsValid():
-		return r, "", fmt.Errorf("a downlink ping aims at the UE, not at %v", r.To)
+		return r, "", invalidf("a downlink ping aims at the UE, not at %v", r.To)
 	case r.Count < 1 || r.Count > math.MaxUint16:
-		return r, "", fmt.Errorf("the count must be from 1 to %d", math.MaxUint16)
+		return r, "", invalidf("the count must be from 1 to %d", math.MaxUint16)
 	case r.Interval < 0 || r.Wait < 0:
-		return r, "", fmt.Errorf("the interval (%v) and the wait (%v) cannot be negative", r.Interval, r.Wait)
+		return r, "", invalidf("the interval (%v) and the wait (%v) cannot be negative", r.Interval, r.Wait)
 	case r.Size < ping.MinSize || r.Size > dn.MTU-headers:
-		return r, "", fmt.Errorf("the size must be from %d to %d, as the MTU is %d", ping.MinSize, dn.MTU-headers, dn.MTU)
+		return r, "", invalidf("the size must be from %d to %d, as the MTU is %d", ping.MinSize, dn.MTU-headers, dn.MTU)
 	case r.To.IsValid():
 	case r.From.Is6():
 		r.To = dn.GatewayIPv6()

@@ -22,6 +22,16 @@ func (e unknownName) Error() string {
 }
 func (e unknownName) Unwrap() error { return ErrUnknownName }
 
+// ErrInvalid is wrapped by the error for an argument that is out of range.
+var ErrInvalid = errors.New("invalid argument")
+
+type invalid string
+
+func invalidf(format string, args ...any) error { return invalid(fmt.Sprintf(format, args...)) }
+
+func (e invalid) Error() string { return string(e) }
+func (e invalid) Unwrap() error { return ErrInvalid }
+
 // UE is a device, as its user sees it. Each command ends when its procedure does.
 type UE struct {
 	network *Network

@@ -25,6 +25,7 @@ type Request struct {
 	Interval time.Duration
 	Wait     time.Duration // for replies, after the last request
 	Size     int           // of the data
+	Progress func(Result)  // if set, is told how the run stands after each request and each reply
 }
 
 // Reply is one answered request.
@@ -82,6 +83,17 @@ func (r *run) next() {
 		r.cancel = r.actor.After(r.Wait, r.end)
 	}
 	r.send(packet(inet.Echo{Src: r.From, Dst: r.To, ID: binary.BigEndian.Uint16(r.data), Seq: uint16(len(r.sent)), Data: r.data}))
+	r.progress()
+}
+
+func (r *run) result() Result {
+	return Result{From: r.From, To: r.To, Sent: len(r.sent), Replies: r.replies}
+}
+
+func (r *run) progress() {
+	if r.Progress != nil {
+		r.Progress(r.result())
+	}
 }
 
 func (r *run) end() {
@@ -90,7 +102,7 @@ func (r *run) end() {
 		runs = slices.Delete(slices.Clone(runs), i, i+1)
 		r.pinger.runs.Store(&runs)
 		r.cancel()
-		r.done(Result{From: r.From, To: r.To, Sent: len(r.sent), Replies: r.replies})
+		r.done(r.result())
 	}
 }
 
@@ -112,6 +124,7 @@ func (r *run) answered(seq int, at sim.Time) {
 	}
 	r.replies = append(r.replies, Reply{seq, at - r.sent[seq-1]})
 	r.sent[seq-1] = -1
+	r.progress()
 	if len(r.replies) == r.Count {
 		r.end()
 	}
