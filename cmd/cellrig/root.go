@@ -20,7 +20,8 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("cellrig {{.Version}}\n")
-	root.AddCommand()
+	addLogFlag(root)
+	root.AddCommand(newDemoCommand(), newUpCommand(), newCtlCommand(), newExecCommand(), newTestCommand(), newCheckCommand(), newDecodeCommand())
 	return root
 }
 
@@ -34,8 +35,8 @@ func version() string {
 }
 
 // interruptible returns a context that ends at the first SIGINT or SIGTERM. A second one ends the process.
-func interruptible(cmd *cobra.Command) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	return ctx, stop
 }

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cellrig/cellrig/internal/api"
+	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/proto/ident"
+)
+
+var networkVerbs = []verb{
+	{name: "status", summary: "Show the cells, the UEs and their sessions", prepare: networkStatus},
+}
+
+var ueVerbs = []verb{
+	{name: "status", summary: "Show the UE's states, sessions and timers", prepare: ueStatus},
+	{name: "on", summary: "Switch on, register and open the config's sessions", prepare: changeUE(api.UE.On)},
+	{name: "off", summary: "Deregister and switch off", prepare: changeUE(api.UE.Off)},
+	{name: "connect", args: "DNN", max: 1, summary: "Open a session", prepare: connect},
+	{name: "disconnect", args: "DNN", max: 1, summary: "Release a session", prepare: disconnect},
+	{name: "idle", summary: "Release the radio connection now", prepare: changeUE(api.UE.Idle)},
+	{name: "ping", args: "[ADDRESS]", max: 1, summary: "Ping the gateway, or an address, from the built-in IP stack", prepare: ping},
+	{name: "at", args: "COMMAND", min: 1, max: math.MaxInt, summary: "Run an AT command of TS 27.007", prepare: flagless(at)},
+}
+
+var cellVerbs = []verb{
+	{name: "on", summary: "Put the cell on the air", prepare: changeCell(api.Cell.On)},
+	{name: "off", summary: "Take the cell off the air", prepare: changeCell(api.Cell.Off)},
+	{name: "bar", summary: "Keep UEs from camping on the cell", prepare: changeCell(api.Cell.Bar)},
+	{name: "unbar", summary: "Let UEs camp on the cell", prepare: changeCell(api.Cell.Unbar)},
+	{name: "level", args: "DBM", min: 1, max: 1, signed: true, summary: "Set the level at which UEs receive the cell", prepare: flagless(level)},
+}
+
+func (c invocation) ue() api.UE     { return c.client.UE(c.name) }
+func (c invocation) cell() api.Cell { return c.client.Cell(c.name) }
+
+func changeUE(change func(api.UE, context.Context) (lab.UEStatus, error)) func(*pflag.FlagSet) action {
+	return flagless(func(ctx context.Context, c invocation) error { return c.printUE(change(c.ue(), ctx)) })
+}
+
+func changeCell(change func(api.Cell, context.Context) (lab.CellStatus, error)) func(*pflag.FlagSet) action {
+	return flagless(func(ctx context.Context, c invocation) error { return c.printCell(change(c.cell(), ctx)) })
+}
+
+func (c invocation) printUE(u lab.UEStatus, err error) error {
+	if err == nil {
+		_, err = fmt.Fprintf(c.out, "%s: %s\n", u.Name, ueSummary(u))
+	}
+	return err
+}
+
+func (c invocation) printCell(cell lab.CellStatus, err error) error {
+	if err == nil {
+		_, err = fmt.Fprintf(c.out, "%s: %s, %d dBm\n", cell.Name, cellState(cell), cell.Level)
+	}
+	return err
+}
+
+// network returns the DNN that the arguments give, which an emergency session does without.
+func (c invocation) network(emergency bool) (ident.DNN, error) {
+	if emergency == (len(c.args) > 0) {
+		return "", usagef("give either a DNN, such as internet, or --emergency")
+	}
+	return ident.DNN(strings.Join(c.args, "")), nil
+}
+
+func connect(flags *pflag.FlagSet) action {
+	var request api.ConnectRequest
+	flags.Func("type", "the session's `TYPE`: ipv4, ipv6 or ipv4v6", func(text string) error {
+		return request.Type.UnmarshalText([]byte(text))
+	})
+	flags.Func("slice", "ask for this `SLICE`: an SST such as 1, or with an SD, 1-010203", func(text string) error {
+		request.Slice = new(ident.SNSSAI)
+		return request.Slice.UnmarshalText([]byte(text))
+	})
+	flags.BoolVar(&request.Emergency, "emergency", false, "open an emergency session, which takes no DNN")
+	return func(ctx context.Context, c invocation) (err error) {
+		if request.Network, err = c.network(request.Emergency); err != nil {
+			return err
+		}
+		session, err := c.ue().Connect(ctx, request)
+		if err == nil {
+			_, err = fmt.Fprintf(c.out, "%s: %s\n", c.name, sessionSummary(session))
+		}
+		return err
+	}
+}
+
+func disconnect(flags *pflag.FlagSet) action {
+	var request api.DisconnectRequest
+	flags.BoolVar(&request.Emergency, "emergency", false, "release the emergency session, which takes no DNN")
+	return func(ctx context.Context, c invocation) (err error) {
+		if request.Network, err = c.network(request.Emergency); err != nil {
+			return err
+		}
+		return c.printUE(c.ue().Disconnect(ctx, request))
+	}
+}
+
+func at(ctx context.Context, c invocation) error {
+	response, err := c.ue().AT(ctx, strings.Join(c.args, " "))
+	if err != nil {
+		return err
+	}
+	for _, line := range response.Lines {
+		fmt.Fprintln(c.out, line)
+	}
+	if !response.OK {
+		fmt.Fprintln(c.out, "ERROR:", response.Reason)
+		return errReported
+	}
+	_, err = fmt.Fprintln(c.out, "OK")
+	return err
+}
+
+func level(ctx context.Context, c invocation) error {
+	dBm, err := strconv.Atoi(c.args[0])
+	if err != nil {
+		return usagef("the level must be a whole number of dBm, such as -100, not %q", c.args[0])
+	}
+	return c.printCell(c.cell().SetLevel(ctx, dBm))
+}

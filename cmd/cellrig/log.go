@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/cellrig/cellrig/lab"
+)
+
+const logLevelFlag = "log-level"
+
+// logLevel is the value of --log-level.
+type logLevel struct{ zapcore.Level }
+
+func (l *logLevel) Type() string { return "LEVEL" }
+
+func (l *logLevel) Set(text string) error {
+	if !slices.Contains([]string{"debug", "info", "warn", "error"}, text) {
+		return errors.New("it must be debug, info, warn or error")
+	}
+	return l.Level.Set(text)
+}
+
+func addLogFlag(root *cobra.Command) {
+	root.PersistentFlags().Var(&logLevel{zapcore.WarnLevel}, logLevelFlag,
+		"what to log: debug (every event), info (messages and states), warn (problems) or error")
+}
+
+func newLogger(cmd *cobra.Command) *zap.Logger {
+	layout := zap.NewDevelopmentEncoderConfig()
+	layout.EncodeTime = zapcore.TimeEncoderOfLayout("15:04:05.000")
+	layout.ConsoleSeparator = " "
+	if colourful(cmd.ErrOrStderr()) {
+		layout.EncodeLevel = zapcore.CapitalColorLevelEncoder
+	}
+	level := cmd.Flag(logLevelFlag).Value.(*logLevel).Level
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(layout), zapcore.Lock(zapcore.AddSync(cmd.ErrOrStderr())), level))
+}
+
+var eventLevels = map[lab.EventKind]zapcore.Level{
+	lab.ProblemEvent: zapcore.WarnLevel,
+	lab.MessageEvent: zapcore.InfoLevel,
+	lab.StateEvent:   zapcore.InfoLevel,
+	lab.TimerEvent:   zapcore.DebugLevel,
+	lab.PacketEvent:  zapcore.DebugLevel,
+}
+
+// logEvents logs the network's events until stop is called. It watches no kind that the level would discard.
+func logEvents(n *lab.Network, log *zap.Logger) (stop func()) {
+	var kinds lab.EventKind
+	for kind, level := range eventLevels {
+		if log.Core().Enabled(level) {
+			kinds |= kind
+		}
+	}
+	return follow(n, kinds, log, func(e lab.Event) {
+		// Words from the wire go in fields, where zap escapes them.
+		fields := []zap.Field{zap.Duration("at", e.At)}
+		for _, f := range [][2]string{{"ue", e.UE}, {"to", e.To}, {"interface", string(e.Interface)}, {"name", e.Name}, {"detail", e.Detail}} {
+			if f[1] != "" {
+				fields = append(fields, zap.String(f[0], f[1]))
+			}
+		}
+		log.Named(e.Node).Log(eventLevels[e.Kind], e.Kind.String(), fields...)
+	}).stop
+}

@@ -1,0 +1,197 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto/ident"
+)
+
+// service does the work of the routes. Each method takes the name in the route's path.
+type service struct {
+	network *lab.Network
+}
+
+func routes(n *lab.Network) http.Handler {
+	s := service{n}
+	mux := http.NewServeMux()
+	mux.HandleFunc("/", noRoute)
+	for _, route := range []struct {
+		method, path string
+		handler      http.HandlerFunc
+	}{
+		{http.MethodGet, "/status", handle(s.status)},
+		{http.MethodGet, "/namespaces/{name}", handle(s.namespace)},
+
+		{http.MethodGet, "/ues/{name}", handle(s.ue)},
+		{http.MethodPost, "/ues/{name}/on", handle(s.ueVerb((*lab.UE).On))},
+		{http.MethodPost, "/ues/{name}/off", handle(s.ueVerb((*lab.UE).Off))},
+		{http.MethodPost, "/ues/{name}/idle", handle(s.ueVerb((*lab.UE).Idle))},
+		{http.MethodPost, "/ues/{name}/connect", handle(s.connect)},
+		{http.MethodPost, "/ues/{name}/disconnect", handle(s.disconnect)},
+		{http.MethodPost, "/ues/{name}/at", handle(s.at)},
+		{http.MethodPost, "/ues/{name}/ping", s.ping},
+
+		{http.MethodGet, "/cells/{name}", handle(s.cell)},
+		{http.MethodPost, "/cells/{name}/on", handle(s.cellVerb((*lab.Cell).Switch, true))},
+		{http.MethodPost, "/cells/{name}/off", handle(s.cellVerb((*lab.Cell).Switch, false))},
+		{http.MethodPost, "/cells/{name}/bar", handle(s.cellVerb((*lab.Cell).Bar, true))},
+		{http.MethodPost, "/cells/{name}/unbar", handle(s.cellVerb((*lab.Cell).Bar, false))},
+		{http.MethodPost, "/cells/{name}/level", handle(s.level)},
+	} {
+		mux.HandleFunc(route.method+" "+prefix+route.path, route.handler)
+		mux.HandleFunc(prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Allow", route.method)
+			fail(w, r, errorf(http.StatusMethodNotAllowed, "this route takes %s, not %s", route.method, r.Method))
+		})
+	}
+	return mux
+}
+
+type operation[In, Out any] = func(ctx context.Context, name string, in In) (Out, error)
+
+func handle[In, Out any](do operation[In, Out]) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		in, err := read[In](w, r)
+		if err != nil {
+			fail(w, r, err)
+			return
+		}
+		out, err := do(r.Context(), r.PathValue("name"), in)
+		answer(w, r, out, err)
+	}
+}
+
+func (s service) status(ctx context.Context, _ string, _ none) (lab.Status, error) {
+	return s.network.Status().Wait(ctx)
+}
+
+func (s service) namespace(_ context.Context, name string, _ none) (namespace, error) {
+	path, err := s.network.Namespace(name)
+	return namespace{path}, err
+}
+
+func (s service) ue(ctx context.Context, name string, _ none) (lab.UEStatus, error) {
+	u, err := s.network.UE(name)
+	if err != nil {
+		return lab.UEStatus{}, err
+	}
+	return u.Status().Wait(ctx)
+}
+
+// ueVerb answers with the UE as the procedure has left it.
+func (s service) ueVerb(act func(*lab.UE) lab.Action) operation[none, lab.UEStatus] {
+	return func(ctx context.Context, name string, _ none) (lab.UEStatus, error) {
+		u, err := s.network.UE(name)
+		if err == nil {
+			err = act(u).Wait(ctx)
+		}
+		if err != nil {
+			return lab.UEStatus{}, err
+		}
+		return u.Status().Wait(ctx)
+	}
+}
+
+func (s service) connect(ctx context.Context, name string, in ConnectRequest) (lab.Session, error) {
+	u, err := s.network.UE(name)
+	if err == nil {
+		err = checkSession(in.Network, in.Emergency)
+	}
+	if err == nil {
+		err = checkNoOtherSession(ctx, u, in)
+	}
+	if err != nil {
+		return lab.Session{}, err
+	}
+	return u.Connect(config.Session{Network: in.Network, Type: in.Type, Slice: in.Slice, Emergency: in.Emergency}).Wait(ctx)
+}
+
+// checkNoOtherSession keeps an open session from passing for one of another type or slice.
+func checkNoOtherSession(ctx context.Context, u *lab.UE, in ConnectRequest) error {
+	status, err := u.Status().Wait(ctx)
+	for _, s := range status.Sessions {
+		switch {
+		case s.Emergency != in.Emergency || !s.Emergency && !s.Network.Is(in.Network):
+		case in.Type != 0 && in.Type != s.Type:
+			return fmt.Errorf("%s already has that session, of type %v: disconnect it first", u.Name(), s.Type)
+		case in.Slice != nil && s.Slice != nil && *in.Slice != *s.Slice:
+			return fmt.Errorf("%s already has that session, in slice %v: disconnect it first", u.Name(), s.Slice)
+		}
+	}
+	return err
+}
+
+func (s service) disconnect(ctx context.Context, name string, in DisconnectRequest) (lab.UEStatus, error) {
+	if err := checkSession(in.Network, in.Emergency); err != nil {
+		return lab.UEStatus{}, err
+	}
+	return s.ueVerb(func(u *lab.UE) lab.Action { return u.Disconnect(in.Network) })(ctx, name, none{})
+}
+
+// checkSession holds a session to one name. An emergency request has no DNN (TS 24.501 §6.4.1.2).
+func checkSession(network ident.DNN, emergency bool) error {
+	if emergency == (network != "") {
+		return errorf(http.StatusBadRequest, "a session needs either a network or emergency, and not both")
+	}
+	if _, err := ident.ParseDNN(string(network)); err != nil && !emergency {
+		return errorf(http.StatusBadRequest, "%v", err)
+	}
+	return nil
+}
+
+func (s service) at(ctx context.Context, name string, in atRequest) (ATResponse, error) {
+	u, err := s.network.UE(name)
+	if err != nil {
+		return ATResponse{}, err
+	}
+	if in.Command == "" {
+		return ATResponse{}, errorf(http.StatusBadRequest, "a command is needed, such as AT+CFUN?")
+	}
+	lines, err := u.AT(in.Command).Wait(ctx)
+	response := ATResponse{Lines: append([]string{}, lines...), OK: err == nil}
+	if err != nil {
+		response.Reason = err.Error()
+	}
+	return response, ctx.Err()
+}
+
+func (s service) cell(ctx context.Context, name string, _ none) (lab.CellStatus, error) {
+	if _, err := s.network.Cell(name); err != nil {
+		return lab.CellStatus{}, err
+	}
+	status, err := s.network.Status().Wait(ctx)
+	if err != nil {
+		return lab.CellStatus{}, err
+	}
+	return status.Cells[slices.IndexFunc(status.Cells, func(c lab.CellStatus) bool { return c.Name == name })], nil
+}
+
+func (s service) cellVerb(set func(*lab.Cell, bool) lab.Action, to bool) operation[none, lab.CellStatus] {
+	return func(ctx context.Context, name string, _ none) (lab.CellStatus, error) {
+		return s.adjust(ctx, name, func(c *lab.Cell) lab.Action { return set(c, to) })
+	}
+}
+
+func (s service) level(ctx context.Context, name string, in levelRequest) (lab.CellStatus, error) {
+	if in.Level == nil {
+		return lab.CellStatus{}, errorf(http.StatusBadRequest, "level_dbm is needed")
+	}
+	return s.adjust(ctx, name, func(c *lab.Cell) lab.Action { return c.SetLevel(*in.Level) })
+}
+
+// adjust answers with the cell as the change has left it.
+func (s service) adjust(ctx context.Context, name string, change func(*lab.Cell) lab.Action) (lab.CellStatus, error) {
+	c, err := s.network.Cell(name)
+	if err == nil {
+		err = change(c).Wait(ctx)
+	}
+	if err != nil {
+		return lab.CellStatus{}, err
+	}
+	return s.cell(ctx, name, none{})
+}
