@@ -94,7 +94,7 @@ func HTML(events []trace.Event, marks []Mark, describe Describer) template.HTML 
 	columns := Columns(events)
 	var c chart
 	for _, name := range columns {
-		c.Columns = append(c.Columns, printable(name))
+		c.Columns = append(c.Columns, Printable(name))
 	}
 	marks = slices.SortedStableFunc(slices.Values(marks), func(a, b Mark) int { return cmp.Compare(a.At, b.At) })
 	for len(events) > 0 || len(marks) > 0 {
@@ -112,13 +112,13 @@ func HTML(events []trace.Event, marks []Mark, describe Describer) template.HTML 
 }
 
 func markRow(m Mark) row {
-	return row{IsMark: true, Time: seconds(m.At), Label: printable(m.Label), Verdict: Verdict(printable(string(m.Verdict)))}
+	return row{IsMark: true, Time: seconds(m.At), Label: Printable(m.Label), Verdict: Verdict(Printable(string(m.Verdict)))}
 }
 
 func eventRow(e trace.Event, columns []string, describe Describer) row {
 	r := row{
 		Time: seconds(e.At), Label: label(e), Layer: layerOf(e),
-		Interface: printable(string(e.Interface)), Route: route(e),
+		Interface: Printable(string(e.Interface)), Route: route(e),
 	}
 	lane := func(node string) int { return 2*max(slices.Index(columns, node), 0) + 2 }
 	from, to, last := lane(e.Node), lane(e.To), 2*len(columns)+1
@@ -141,13 +141,13 @@ func eventRow(e trace.Event, columns []string, describe Describer) row {
 }
 
 func layOut(d proto.Description) string {
-	lines := []string{printable(d.Message)}
+	lines := []string{Printable(d.Message)}
 	var fields bytes.Buffer
 	if json.Indent(&fields, d.Fields, "", "  ") != nil {
 		fields.Write(d.Fields)
 	}
 	for line := range strings.SplitSeq(fields.String(), "\n") {
-		lines = append(lines, printable(line))
+		lines = append(lines, Printable(line))
 	}
 	return strings.Join(lines, "\n")
 }

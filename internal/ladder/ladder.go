@@ -52,24 +52,24 @@ func isArrow(e trace.Event) bool { return e.Kind == trace.Message || e.Kind == t
 // label says what happened, without the time or the place.
 func label(e trace.Event) string {
 	if e.Kind == trace.State {
-		return printable(e.Name + " → " + e.Detail)
+		return Printable(e.Name + " → " + e.Detail)
 	}
 	if echo, ok := echoIn(e); ok {
 		kind := "request"
 		if echo.Reply {
 			kind = "reply"
 		}
-		return fmt.Sprintf("%s: echo %s %d", printable(e.Name), kind, echo.Seq)
+		return fmt.Sprintf("%s: echo %s %d", Printable(e.Name), kind, echo.Seq)
 	}
-	return printable(strings.TrimSpace(e.Name + " " + e.Detail))
+	return Printable(strings.TrimSpace(e.Name + " " + e.Detail))
 }
 
 // route says where it happened.
 func route(e trace.Event) string {
 	if e.To == "" {
-		return printable(e.Node)
+		return Printable(e.Node)
 	}
-	return printable(e.Node + " → " + e.To)
+	return Printable(e.Node + " → " + e.To)
 }
 
 func echoIn(e trace.Event) (inet.Echo, bool) {
@@ -85,8 +85,8 @@ func echoIn(e trace.Event) (inet.Echo, bool) {
 
 func seconds(at time.Duration) string { return strconv.FormatFloat(at.Seconds(), 'f', 3, 64) }
 
-// printable spells out, as Go does, what could steer a terminal or reorder text, and what is not UTF-8.
-func printable(text string) string {
+// Printable spells out, as Go does, what could steer a terminal or reorder text, and what is not UTF-8.
+func Printable(text string) string {
 	var b strings.Builder
 	for len(text) > 0 {
 		r, size := utf8.DecodeRuneInString(text)

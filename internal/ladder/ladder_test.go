@@ -55,7 +55,7 @@ func TestColumnsRunFromTheUEsToTheCore(t *testing.T) {
 
 func TestControlCharactersAreSpeltOutAndOtherTextIsKept(t *testing.T) {
 	want := `a\x1b[2J\r\n\a\u009b\xff\u202e"><script>alert(1)</script> é 基站`
-	if got := printable(awkward + " é 基站"); got != want {
+	if got := Printable(awkward + " é 基站"); got != want {
 		t.Errorf("got %s", got)
 	}
 }

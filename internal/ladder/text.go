@@ -90,7 +90,7 @@ func (t *Text) Write(e trace.Event) {
 	// A run of days widens the time. The labels then wrap sooner.
 	at := seconds(e.At)
 	at = strings.Repeat(" ", max(timeWidth-len(at), 0)) + at
-	on := ansi.Truncate(printable(string(e.Interface)), interfaceWidth-1, "…")
+	on := ansi.Truncate(Printable(string(e.Interface)), interfaceWidth-1, "…")
 	for _, line := range wrap(text, lineWidth-len(at)-len(t.lanes)-interfaceWidth) {
 		on += strings.Repeat(" ", interfaceWidth-ansi.StringWidth(on))
 		out.WriteString(t.paint(faint, at) + lanes + t.paint(faint, on) + t.paint(p.style, line) + "\n")
@@ -109,7 +109,7 @@ func (t *Text) Note(text string) {
 		out.WriteString("\n")
 	}
 	const lead = "── "
-	for _, line := range wrap(printable(text), lineWidth-2*ansi.StringWidth(lead)) {
+	for _, line := range wrap(Printable(text), lineWidth-2*ansi.StringWidth(lead)) {
 		rule := strings.Repeat("─", max(lineWidth-ansi.StringWidth(lead+line+" "), 0))
 		out.WriteString(t.paint(faint, lead) + t.paint(bold, line) + " " + t.paint(faint, rule) + "\n")
 	}
@@ -135,7 +135,7 @@ func (t *Text) header(out *strings.Builder) {
 	const maxName = 2 * timeWidth
 	var lines []string
 	for i, column := range t.columns {
-		name := ansi.Truncate(printable(column), maxName, "…")
+		name := ansi.Truncate(Printable(column), maxName, "…")
 		start := timeWidth + t.position(i) - (ansi.StringWidth(name)-1)/2
 		n := slices.IndexFunc(lines, func(line string) bool { return ansi.StringWidth(line) < start })
 		if n < 0 {
@@ -156,7 +156,7 @@ func (t *Text) draw(e trace.Event, p pen) (lanes, text string) {
 	if isArrow(e) && (from < 0 || to < 0 || from == to) {
 		text += " (" + route(e) + ")"
 	} else if from < 0 {
-		text = printable(e.Node) + ": " + text
+		text = Printable(e.Node) + ": " + text
 	}
 
 	var start int
