@@ -1,0 +1,69 @@
+// Package conformance writes and runs test cases against a network of package lab.
+//
+// A case is a Go value whose script reads like its step table, one statement a row:
+//
+//	s.Step("7").UE().PingEvery(5 * time.Second)
+//	s.Step("8").Expect(dataRequest).Check(1).Drop()
+//	s.Step("10").Release()
+//	last := s.Step("11").Expect(dataRequest).Check(2).Drop()
+//	s.Step("14").Expect(dataRequest).NotBefore(last.Add(t3517)).Check(2).Drop()
+//
+// The script plays the system simulator. It sees what reaches or leaves the network's functions, and nothing inside
+// the UE. Messages that it does not mention flow as usual. The same script runs in virtual and in real time.
+package conformance
+
+import (
+	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
+)
+
+// Case is a test case. The UE under test is the first of its config.
+type Case struct {
+	// ID is the specification and the clause, such as 38.523-1/9.1.7.2, or an owner and a name.
+	ID    string
+	Title string
+	Basis Basis
+	// Purposes are numbered from 1.
+	Purposes []Purpose
+	// Config, if not nil, fills in an empty config. What it leaves out takes its default.
+	Config func(*config.Config)
+	// Preamble, if not nil, brings the UE to the state in which Script begins. It cannot check a purpose.
+	Preamble func(*Script)
+	Script   func(*Script)
+}
+
+// Basis is what a case was written from.
+type Basis string
+
+// The bases.
+const (
+	StepTable    Basis = "step table"
+	TestPurposes Basis = "test purposes"
+	Own          Basis = "own"
+)
+
+// Purpose is a test purpose, with a fault under which it must FAIL: the proof that the script can tell.
+type Purpose struct {
+	Text  string
+	Fault Fault
+}
+
+// Fault makes the UE misbehave. The zero value leaves it sound.
+type Fault struct {
+	Name string
+	Text string // what the UE does wrong
+	// Config, if not nil, changes the case's resolved config: a timer, or what is in the USIM.
+	Config func(*config.Config)
+	// Tap, if not nil, returns the tap for one run. That sees the messages inside the UE, one at a time.
+	Tap func(*lab.Network) func(*lab.Crossing)
+}
+
+// Fault returns the fault of that name, if a purpose of the case names it.
+func (c Case) Fault(name string) (Fault, bool) {
+	for _, p := range c.Purposes {
+		if name != "" && p.Fault.Name == name {
+			return p.Fault, true
+		}
+	}
+	return Fault{}, false
+}

@@ -1,0 +1,39 @@
+// Package cases holds cellrig's test cases, one to a file. Those with a number follow 3GPP's, in cellrig's own words.
+// Passing them is no certification.
+package cases
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/cellrig/cellrig/conformance"
+)
+
+// All returns every case: 3GPP's by number, and then cellrig's own.
+func All() []conformance.Case {
+	return []conformance.Case{
+		idleServiceRequest(), connectedServiceRequest(),
+		t3525Paging(), t3525Emergency(), t3525HighPriority(), t3525NewPLMN(), counterResets(),
+	}
+}
+
+// Find returns the case with that ID. The part after the slash is enough where no other case has it.
+func Find(id string) (conformance.Case, error) { return find(All(), id) }
+
+func find(all []conformance.Case, id string) (conformance.Case, error) {
+	var found conformance.Case
+	var ids, candidates []string
+	for _, c := range all {
+		if ids = append(ids, c.ID); c.ID == id || path.Base(c.ID) == id {
+			found, candidates = c, append(candidates, c.ID)
+		}
+	}
+	switch len(candidates) {
+	case 0:
+		return found, fmt.Errorf("there is no case %q; there are %s", id, strings.Join(ids, ", "))
+	case 1:
+		return found, nil
+	}
+	return conformance.Case{}, fmt.Errorf("%q is the number of several cases: say %s", id, strings.Join(candidates, " or "))
+}
