@@ -28,11 +28,12 @@ func (n *Network) openHostStack(ues int) error {
 	if err != nil {
 		return err
 	}
+	if stack.Mode() == tun.None {
+		n.notes = append(n.notes, "using the built-in IP stack: "+stack.Reason())
+		return stack.Close()
+	}
 	if stack.Reason() != "" {
 		n.notes = append(n.notes, stack.Reason())
-	}
-	if stack.Mode() == tun.None {
-		return stack.Close()
 	}
 	n.stack = stack
 	for _, dn := range n.config.Networks {
