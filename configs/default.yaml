@@ -8,13 +8,19 @@ plmn: {mcc: "001", mnc: "01"}   # the test network; "01" and "001" are different
 slices: [{sst: 1}]
 
 cells:
-  - {name: nr1, rat: nr, tac: 1}
+  - {name: nr1, rat: nr, tac: 1, voice: false}   # so a call falls back to LTE
   - {name: lte1, rat: eutra, tac: 2}
+
+gnbs: [{name: gnb1}]
+enbs: [{name: enb1, fast_return: true}]   # after the call, back to NR
+
+core:
+  n26: true   # a UE keeps its sessions and addresses between 5G and LTE
 
 # Data networks: DNNs in 5G, APNs in 4G. The first address of each prefix is the gateway.
 networks:
   - {name: internet, ipv4: 10.45.0.0/16, ipv6: "fd00:45::/48"}
-  - {name: ims, ipv4: 10.46.0.0/16, ipv6: "fd00:46::/48"}
+  - {name: ims, ipv4: 10.46.0.0/16, ipv6: "fd00:46::/48", ims: true}   # the P-CSCF is 10.46.255.254
 
 # The network picks the first of these that the UE supports.
 security:
@@ -37,7 +43,8 @@ subscribers:
   - imsi: "001010000000001"
     k: 465b5ce8b199b49faa5f0a2ee238a6bc
     opc: cd63cb71954a9f4e48a5994e37a02baf
+    number: "5550000001"   # 100 is the echo service
 
 timers:
   T3517: 15s
-  inactivity: 10s   # the gNB releases a connection that is silent for this long
+  inactivity: 10s   # the gNB or eNB releases a connection that is silent for this long

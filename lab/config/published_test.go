@@ -87,7 +87,10 @@ func TestExamplesLoadAndMeetTheSchemaAsWrittenAndAsPrinted(t *testing.T) {
 
 func TestSchemaRefusesUnknownKeysAndBadValues(t *testing.T) {
 	_, validate := loadSchema(t)
-	for _, text := range []string{"plnm: {}", "plmn: {mcc: MCC}", "version: 2", "cells: [{loss: 2}]", "ues: [{k: abc}]", "timers: {t3346: 1s}"} {
+	for _, text := range []string{
+		"plnm: {}", "plmn: {mcc: MCC}", "version: 2", "cells: [{loss: 2}]", "ues: [{k: abc}]", "timers: {t3346: 1s}",
+		"enbs: [{extended_wait: 5}]", "subscribers: [{number: '12'}]", route("200", "10.46.0.1"),
+	} {
 		if validate(text) == nil {
 			t.Errorf("the schema accepts %s", text)
 		}

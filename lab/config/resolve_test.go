@@ -52,7 +52,7 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 		view func(*Config) string
 		want string
 	}{
-		{"", cells, "[{nr1 nr 001/01 1 gnb1 632448 -80 false false 0s 0} {lte1 eutra 001/01 2  1575 -80 false false 0s 0}]"},
+		{"", cells, "[{nr1 nr 001/01 1 gnb1  632448 -80 false false 0s 0 <nil> false} {lte1 eutra 001/01 2  enb1 1575 -80 false false 0s 0 <nil> false}]"},
 		{"", gnbs, "[gnb1 {1 24} 127.0.1.1]"},
 		{"cells: [{gnb: a}, {gnb: b}, {gnb: a}]", gnbs, "[a {1 24} 127.0.1.1 b {2 24} 127.0.1.2]"},
 		{"cells: [{gnb: a}, {}]", gnbs, "[gnb1 {1 24} 127.0.1.1 a {2 24} 127.0.1.2]"},
@@ -72,10 +72,10 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 		{"security: {integrity: [EIA0]}", integrity, "[NIA0 NIA1 NIA2 NIA3]"},
 		{"security: {integrity: [NIA0]}\nues: [{integrity: [NIA2]}]", integrity, "[NIA2]"},
 		{"ues: [{integrity: [NIA0]}]", integrity, "[NIA0]"},
-		{"", sessions, "[{internet ipv4 <nil> false} {ims ipv4 <nil> false}]"},
-		{"networks: [{name: ims}, {name: a}]", sessions, "[{ims ipv4 <nil> false}]"},
+		{"", sessions, "[{internet ipv4 <nil> false false} {ims ipv4 <nil> false false}]"},
+		{"networks: [{name: ims}, {name: a}]", sessions, "[{ims ipv4 <nil> false false}]"},
 		{"ues: [{sessions: []}]", sessions, "[]"},
-		{"ues: [{sessions: [{}, {emergency: true}]}]\nnetworks: [{name: a, ipv6: 'fd00::/48'}]", sessions, "[{a ipv6 <nil> false} { ipv4 <nil> true}]"},
+		{"ues: [{sessions: [{}, {emergency: true}]}]\nnetworks: [{name: a, ipv6: 'fd00::/48'}]", sessions, "[{a ipv6 <nil> false false} { ipv4 <nil> true false}]"},
 		{"ues: [{count: 9, sqn: f1e8a523a36d}]\nslices: [{sst: 2}, {sst: 1}]", subscriber, "001010000000001 9 0 8000 [2 1] [2] [internet ims]"},
 		{"subscribers: [{sqn: f1e8a523a36d, amf: 0000, default_slices: [], networks: []}]", subscriber, "001010000000001 1 f1e8a523a36d 0000 [1] [] []"},
 	} {
