@@ -16,12 +16,14 @@ type Fabric struct {
 	Clear Taps[Crossing]
 	Wire  Taps[Frame]
 
-	endpoints map[netip.Addr]*Endpoint // written only while the network is wired
+	// These are written only while the network is wired.
+	endpoints map[netip.Addr]*Endpoint
+	controls  map[netip.Addr]*ControlEndpoint
 }
 
 // NewFabric returns a fabric with nothing on it.
 func NewFabric(w *sim.World) *Fabric {
-	return &Fabric{World: w, endpoints: map[netip.Addr]*Endpoint{}}
+	return &Fabric{World: w, endpoints: map[netip.Addr]*Endpoint{}, controls: map[netip.Addr]*ControlEndpoint{}}
 }
 
 // Node is an actor with a place on the fabric.
