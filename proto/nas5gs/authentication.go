@@ -11,10 +11,10 @@ func (m *AuthenticationRequest) encode(e *encoder) error {
 	var w nasMessage.AuthenticationRequest
 	w.SpareHalfOctetAndNgksi.Octet = e.ksi(m.KSI)
 	putLV(e, &w.ABBA, mustABBA, m.ABBA)
-	if e.has(ieRAND, m.RAND) {
+	if e.Has(ieRAND, m.RAND) {
 		w.AuthenticationParameterRAND = &nasType.AuthenticationParameterRAND{Iei: ieRAND.IEI, Octet: [16]byte(m.RAND)}
 	}
-	if e.has(ieAUTN, m.AUTN) {
+	if e.Has(ieAUTN, m.AUTN) {
 		w.AuthenticationParameterAUTN = &nasType.AuthenticationParameterAUTN{Iei: ieAUTN.IEI, Len: 16, Octet: [16]byte(m.AUTN)}
 	}
 	putTLVE(e, &w.EAPMessage, ieEAP, m.EAP)
@@ -40,7 +40,7 @@ func (m *AuthenticationRequest) decode(d *decoder) error {
 
 func (m *AuthenticationResponse) encode(e *encoder) error {
 	var w nasMessage.AuthenticationResponse
-	if e.has(ieRES, m.RES) {
+	if e.Has(ieRES, m.RES) {
 		w.AuthenticationResponseParameter = &nasType.AuthenticationResponseParameter{Iei: ieRES.IEI, Len: 16, Octet: [16]byte(m.RES)}
 	}
 	putTLVE(e, &w.EAPMessage, ieEAP, m.EAP)
@@ -81,7 +81,7 @@ func (m *AuthenticationResult) decode(d *decoder) error {
 func (m *AuthenticationFailure) encode(e *encoder) error {
 	var w nasMessage.AuthenticationFailure
 	w.SetCauseValue(uint8(m.Cause))
-	if e.has(ieAUTS, m.AUTS) {
+	if e.Has(ieAUTS, m.AUTS) {
 		w.AuthenticationFailureParameter = &nasType.AuthenticationFailureParameter{Iei: ieAUTS.IEI, Len: 14, Octet: [14]byte(m.AUTS)}
 	}
 	return w.EncodeAuthenticationFailure(&e.out)

@@ -1,13 +1,6 @@
 package nas5gs
 
-import "fmt"
-
-func causeText(number uint8, name string) string {
-	if name == "" {
-		name = "unknown cause"
-	}
-	return fmt.Sprintf("#%d (%s)", number, name)
-}
+import "github.com/cellrig/cellrig/proto/internal/nasframe"
 
 // Cause is a 5GMM cause (TS 24.501 §9.11.3.2). Zero is an absent IE.
 type Cause uint8
@@ -119,7 +112,7 @@ var causeNames = map[Cause]string{
 	CauseProtocolError:                       "protocol error, unspecified",
 }
 
-func (c Cause) String() string { return causeText(uint8(c), causeNames[c]) }
+func (c Cause) String() string { return nasframe.CauseText(causeNames, c) }
 
 // SMCause is a 5GSM cause (TS 24.501 §9.11.4.2). Zero is an absent IE.
 type SMCause uint8
@@ -221,4 +214,4 @@ var smCauseNames = map[SMCause]string{
 	SMCauseProtocolError:                       "protocol error, unspecified",
 }
 
-func (c SMCause) String() string { return causeText(uint8(c), smCauseNames[c]) }
+func (c SMCause) String() string { return nasframe.CauseText(smCauseNames, c) }

@@ -4,6 +4,7 @@ import (
 	"github.com/free5gc/nas/nasMessage"
 	"github.com/free5gc/nas/nasType"
 
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -11,8 +12,8 @@ func (m *ConfigurationUpdateCommand) encode(e *encoder) error {
 	var w nasMessage.ConfigurationUpdateCommand
 	if m.Acknowledge || m.RegistrationRequested {
 		w.ConfigurationUpdateIndication = &nasType.ConfigurationUpdateIndication{Octet: ieUpdateIndication.IEI}
-		w.SetACK(bit(m.Acknowledge))
-		w.SetRED(bit(m.RegistrationRequested))
+		w.SetACK(nasframe.Bit(m.Acknowledge))
+		w.SetRED(nasframe.Bit(m.RegistrationRequested))
 	}
 	putGUTI(e, &w.GUTI5G, m.GUTI)
 	putTLV(e, &w.TAIList, ieTAIs, e.tais(m.TAIs, 0))
@@ -34,7 +35,7 @@ func (m *ConfigurationUpdateCommand) decode(d *decoder) error {
 		m.Acknowledge, m.RegistrationRequested = ie.GetACK() == 1, ie.GetRED() == 1
 	}
 	m.GUTI = getGUTI(w.GUTI5G)
-	m.TAIs = parseTAIs(getTLV(w.TAIList))
+	m.TAIs = nasframe.FiveGS.ParseTAIs(getTLV(w.TAIList))
 	m.AllowedNSSAI = parseNSSAI(getTLV(w.AllowedNSSAI), maxSlices)
 	m.ServiceArea = parseServiceArea(getTLV(w.ServiceAreaList))
 	m.FullName = parseName(getTLV(w.FullNameForNetwork))

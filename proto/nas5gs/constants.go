@@ -1,14 +1,6 @@
 package nas5gs
 
-import "fmt"
-
-// nameOf returns the name of a constant, or the number of a value that has none.
-func nameOf[T ~uint8](names map[T]string, v T) string {
-	if name, ok := names[v]; ok {
-		return name
-	}
-	return fmt.Sprintf("value %d", uint8(v))
-}
+import "github.com/cellrig/cellrig/proto/internal/nasframe"
 
 // RegistrationType is the 5GS registration type (TS 24.501 §9.11.3.7).
 type RegistrationType uint8
@@ -34,7 +26,7 @@ var registrationTypeNames = map[RegistrationType]string{
 	DisasterInitialRegistration:  "disaster roaming initial registration",
 }
 
-func (v RegistrationType) String() string { return nameOf(registrationTypeNames, v) }
+func (v RegistrationType) String() string { return nasframe.NameOf(registrationTypeNames, v) }
 
 // ServiceType is the purpose of a service request (TS 24.501 §9.11.3.50).
 type ServiceType uint8
@@ -60,7 +52,7 @@ var serviceTypeNames = map[ServiceType]string{
 	ServiceElevatedSignalling: "elevated signalling",
 }
 
-func (v ServiceType) String() string { return nameOf(serviceTypeNames, v) }
+func (v ServiceType) String() string { return nasframe.NameOf(serviceTypeNames, v) }
 
 // Access is an access type, or both (TS 24.501 §9.11.3.6, §9.11.3.20).
 type Access uint8
@@ -78,7 +70,7 @@ var accessNames = map[Access]string{
 	AccessBoth:    "3GPP and non-3GPP access",
 }
 
-func (v Access) String() string { return nameOf(accessNames, v) }
+func (v Access) String() string { return nasframe.NameOf(accessNames, v) }
 
 // IdentityType is the type of a 5GS mobile identity (TS 24.501 §9.11.3.3).
 type IdentityType uint8
@@ -106,7 +98,7 @@ var identityTypeNames = map[IdentityType]string{
 	IdentityEUI64:  "EUI-64",
 }
 
-func (v IdentityType) String() string { return nameOf(identityTypeNames, v) }
+func (v IdentityType) String() string { return nasframe.NameOf(identityTypeNames, v) }
 
 // UsageSetting says whether a UE must have voice (TS 24.501 §9.11.3.55). Zero is an absent IE.
 type UsageSetting uint8
@@ -122,7 +114,7 @@ var usageSettingNames = map[UsageSetting]string{
 	DataCentric:  "data centric",
 }
 
-func (v UsageSetting) String() string { return nameOf(usageSettingNames, v) }
+func (v UsageSetting) String() string { return nasframe.NameOf(usageSettingNames, v) }
 
 // RATSupport says on which radio a 5G core offers a service (TS 24.501 §9.11.3.5).
 type RATSupport uint8
@@ -142,7 +134,7 @@ var ratSupportNames = map[RATSupport]string{
 	SupportedInBoth:  "NR and E-UTRA",
 }
 
-func (v RATSupport) String() string { return nameOf(ratSupportNames, v) }
+func (v RATSupport) String() string { return nasframe.NameOf(ratSupportNames, v) }
 
 // SliceCause says why a slice is rejected (TS 24.501 §9.11.3.46).
 type SliceCause uint8
@@ -160,7 +152,7 @@ var sliceCauseNames = map[SliceCause]string{
 	SliceNotAuthorized: "slice-specific authentication failed or was revoked",
 }
 
-func (v SliceCause) String() string { return nameOf(sliceCauseNames, v) }
+func (v SliceCause) String() string { return nasframe.NameOf(sliceCauseNames, v) }
 
 // PayloadType says what a NAS transport carries (TS 24.501 §9.11.3.40).
 type PayloadType uint8
@@ -190,7 +182,7 @@ var payloadTypeNames = map[PayloadType]string{
 	PayloadMultiple:     "multiple payloads",
 }
 
-func (v PayloadType) String() string { return nameOf(payloadTypeNames, v) }
+func (v PayloadType) String() string { return nasframe.NameOf(payloadTypeNames, v) }
 
 // RequestType says what a 5GSM message is for (TS 24.501 §9.11.3.47). Zero is an absent IE.
 type RequestType uint8
@@ -214,7 +206,7 @@ var requestTypeNames = map[RequestType]string{
 	RequestMultiAccess:       "MA PDU request",
 }
 
-func (v RequestType) String() string { return nameOf(requestTypeNames, v) }
+func (v RequestType) String() string { return nasframe.NameOf(requestTypeNames, v) }
 
 // SSCMode is a session and service continuity mode (TS 24.501 §9.11.4.16). Zero is an absent IE.
 type SSCMode uint8
@@ -232,7 +224,7 @@ var sscModeNames = map[SSCMode]string{
 	SSCMode3: "SSC mode 3",
 }
 
-func (v SSCMode) String() string { return nameOf(sscModeNames, v) }
+func (v SSCMode) String() string { return nasframe.NameOf(sscModeNames, v) }
 
 // IntegrityRate is the most user data that a UE can integrity-protect (TS 24.501 §9.11.4.7).
 type IntegrityRate uint8
@@ -250,7 +242,7 @@ var integrityRateNames = map[IntegrityRate]string{
 	IntegrityRateFull:   "full data rate",
 }
 
-func (v IntegrityRate) String() string { return nameOf(integrityRateNames, v) }
+func (v IntegrityRate) String() string { return nasframe.NameOf(integrityRateNames, v) }
 
 // RuleOperation says what to do with a QoS rule (TS 24.501 §9.11.4.13).
 type RuleOperation uint8
@@ -274,7 +266,7 @@ var ruleOperationNames = map[RuleOperation]string{
 	RuleKeepFilters:    "modify without modifying packet filters",
 }
 
-func (v RuleOperation) String() string { return nameOf(ruleOperationNames, v) }
+func (v RuleOperation) String() string { return nasframe.NameOf(ruleOperationNames, v) }
 
 // FlowOperation says what to do with a QoS flow description or a mapped EPS bearer context: the operation code
 // and the E bit together (TS 24.501 §9.11.4.8, §9.11.4.12).
@@ -295,4 +287,4 @@ var flowOperationNames = map[FlowOperation]string{
 	FlowExtend: "modify and extend the parameters",
 }
 
-func (v FlowOperation) String() string { return nameOf(flowOperationNames, v) }
+func (v FlowOperation) String() string { return nasframe.NameOf(flowOperationNames, v) }

@@ -1,7 +1,6 @@
 package nas5gs
 
 import (
-	"encoding/hex"
 	"encoding/json"
 	"reflect"
 	"regexp"
@@ -9,16 +8,10 @@ import (
 	"testing"
 
 	"github.com/cellrig/cellrig/internal/testenv"
+	"github.com/cellrig/cellrig/proto/internal/nasframe/nastest"
 )
 
-func octets(t testing.TB, text string) []byte {
-	t.Helper()
-	b, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
-}
+var octets = nastest.Octets
 
 // roundTrip fails unless m comes back from the wire as it was.
 func roundTrip(t testing.TB, m Message) []byte {

@@ -1,12 +1,13 @@
 package nas5gs
 
 import (
-	"errors"
 	"fmt"
+
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 )
 
 // ErrTooShort is for a message that ends before its message type. A receiver ignores it (TS 24.501 §7.2.1).
-var ErrTooShort = errors.New("the NAS message is too short to hold a message type")
+var ErrTooShort = nasframe.ErrTooShort
 
 // UnknownMessageError is for a message type that TS 24.501 does not define: cause #97 (§7.4).
 type UnknownMessageError struct {
@@ -22,15 +23,6 @@ func (e *UnknownMessageError) Error() string {
 }
 
 // MandatoryError is for a message whose mandatory information is missing or invalid, or that has an unknown IE
-// which must be understood: cause #96 (TS 24.501 §7.5).
-type MandatoryError struct {
-	// Message has the type of the message, for choosing the reject. Only the SMHeader of a 5GSM message is filled in.
-	Message Message
-	Err     error
-}
-
-func (e *MandatoryError) Error() string {
-	return fmt.Sprintf("%s has invalid mandatory information: %v", e.Message.MessageName(), e.Err)
-}
-
-func (e *MandatoryError) Unwrap() error { return e.Err }
+// which must be understood: cause #96 (TS 24.501 §7.5). Its Message has the type of the message, for choosing the
+// reject, and of its fields only the SMHeader.
+type MandatoryError = nasframe.MandatoryError[Message]

@@ -8,6 +8,7 @@ import (
 	"github.com/free5gc/nas/nasType"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -16,7 +17,7 @@ func (m *SessionEstablishmentRequest) encode(e *encoder) error {
 	w.IntegrityProtectionMaximumDataRate.Octet = [2]byte{byte(m.IntegrityRateUplink), byte(m.IntegrityRateDownlink)}
 	putHalf(&w.PDUSessionType, ieSessionType, within(e, ieSessionType.Name, m.Type, ident.Ethernet))
 	putHalf(&w.SSCMode, ieSSCMode, within(e, ieSSCMode.Name, m.SSCMode, SSCMode3))
-	putHalf(&w.AlwaysonPDUSessionRequested, ieAlwaysOnRequested, bit(m.AlwaysOn))
+	putHalf(&w.AlwaysonPDUSessionRequested, ieAlwaysOnRequested, nasframe.Bit(m.AlwaysOn))
 	w.ExtendedProtocolConfigurationOptions = e.pco(m.PCO, nasie.FromUE)
 	return w.EncodePDUSessionEstablishmentRequest(&e.out)
 }
@@ -48,7 +49,7 @@ func (m *SessionEstablishmentAccept) encode(e *encoder) error {
 	w.SNSSAI = wireSlice(m.SNSSAI)
 	if m.AlwaysOn != nil {
 		w.AlwaysonPDUSessionIndication = &nasType.AlwaysonPDUSessionIndication{Octet: ieAlwaysOnIndication.IEI}
-		w.SetAPSI(bit(*m.AlwaysOn))
+		w.SetAPSI(nasframe.Bit(*m.AlwaysOn))
 	}
 	putTLVE(e, &w.MappedEPSBearerContexts, ieEPSBearers, e.epsBearers(m.EPSBearers))
 	putTLVE(e, &w.AuthorizedQosFlowDescriptions, ieFlows, e.flows(m.Flows))
@@ -120,7 +121,7 @@ func (e *encoder) address(a Address) *nasType.PDUAddress {
 		b[0] |= byte(ident.IPv4)
 		b = append(b, v4.AsSlice()...)
 	} else if v4.IsValid() {
-		e.fail(fmt.Errorf("PDU address %v is not IPv4", v4))
+		e.Fail(fmt.Errorf("PDU address %v is not IPv4", v4))
 	}
 	ie.Len = uint8(len(b))
 	return ie
@@ -144,7 +145,7 @@ func parseAddress(b []byte) (a Address) {
 func (e *encoder) pco(p nasie.PCO, from nasie.Sender) (ie *nasType.ExtendedProtocolConfigurationOptions) {
 	if len(p) > 0 {
 		b, err := p.Append(make([]byte, 0, 64), from)
-		e.fail(err)
+		e.Fail(err)
 		putTLVE(e, &ie, iePCO, b)
 	}
 	return ie

@@ -148,7 +148,7 @@ var examples = []example{
 	{&SessionEstablishmentRequest{SMHeader: sm, IntegrityRateUplink: IntegrityRateFull, Type: ident.IPv4v6, SSCMode: SSCMode2, AlwaysOn: true, PCO: ask},
 		askFields + ".sm.int_prot_max_data_rate_ul=255;.sm.int_prot_max_data_rate_dl=0;.sm.pdu_session_type=3;.sm.sc_mode=2;.sm.apsr=1"},
 	{&SessionEstablishmentAccept{SMHeader: sm, Type: ident.IPv4v6, SSCMode: SSCMode1, Rules: []QoSRule{matchAll, voiceRule}, AMBR: ambr,
-		Cause: SMCauseIPv4v6Only, Address: Address{netip.MustParseAddr("10.45.0.2"), [8]byte{7: 9}}, SNSSAI: &nssai[1], AlwaysOn: new(true),
+		Cause: SMCauseIPv4v6Only, Address: Address{IPv4: netip.MustParseAddr("10.45.0.2"), InterfaceID: [8]byte{7: 9}}, SNSSAI: &nssai[1], AlwaysOn: new(true),
 		EPSBearers: mapped, Flows: voiceFlow, PCO: answer, DNN: "internet"},
 		answerFields + ".sm.sel_sc_mode=1;.sm.pdu_session_type=3;.sm.dqr=1,0;.sm.qos_rule_precedence=255,10;.sm.qfi=1,5,5;.sm.pkt_flt_dir=3,2,1;" +
 			".sm.pf_type=1,16,17,48,64,81,112,33,96,128;.ipv4_address_mask=255.255.255.128,255.255.255.255;.single_port_number=6000;" +

@@ -8,14 +8,11 @@ import (
 	"strings"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 )
 
-// The first octet of a 5GS mobile identity (TS 24.501 §9.11.3.4).
+// The SUPI formats of a 5GS mobile identity (TS 24.501 §9.11.3.4).
 const (
-	identityTypeMask = 0x07
-	oddDigits        = 0x08
-	noDigit          = 0xf0
-
 	supiFormatNAI = 1
 	supiFormatGCI = 2
 	supiFormatGLI = 3
@@ -50,13 +47,13 @@ func (e *encoder) identity(id *MobileIdentity) []byte {
 	case IdentityIMEISV:
 		return e.equipment(IdentityIMEISV, string(id.IMEISV), imeisvDigits)
 	}
-	e.fail(fmt.Errorf("an identity of type %v needs its Octets", id.Type))
+	e.Fail(fmt.Errorf("an identity of type %v needs its Octets", id.Type))
 	return nil
 }
 
 // parseIdentity reads a value of one octet or more.
 func parseIdentity(b []byte) (id MobileIdentity, err error) {
-	switch id.Type = IdentityType(b[0] & identityTypeMask); id.Type {
+	switch id.Type = IdentityType(b[0] & nasframe.IdentityTypeMask); id.Type {
 	case IdentityNone:
 	case IdentitySUCI:
 		switch format := b[0] >> 4 & 7; {
@@ -96,7 +93,7 @@ func parseRegistrant(b []byte) (MobileIdentity, error) {
 func (e *encoder) registrant(id *MobileIdentity) []byte {
 	b := e.identity(id)
 	if len(b) < shortestRegistrant {
-		e.fail(errNoIdentity)
+		e.Fail(errNoIdentity)
 	}
 	return b
 }
@@ -106,7 +103,7 @@ const shortestRegistrant = 4
 var errNoIdentity = errors.New("the 5GS mobile identity holds no identity")
 
 func checkIdentity(b []byte, want IdentityType, length int) error {
-	if got := IdentityType(b[0] & identityTypeMask); got != want {
+	if got := IdentityType(b[0] & nasframe.IdentityTypeMask); got != want {
 		return fmt.Errorf("the identity is of type %v, not %v", got, want)
 	}
 	if len(b) < length {
@@ -115,31 +112,19 @@ func checkIdentity(b []byte, want IdentityType, length int) error {
 	return nil
 }
 
-func (e *encoder) plmn(dst []byte, p ident.PLMN) []byte {
-	if p.IsZero() {
-		e.fail(errors.New("a PLMN is missing"))
-	}
-	octets := p.NAS()
-	return append(dst, octets[:]...)
-}
-
-func isDecimal(s string) bool {
-	return !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
-}
-
 // noRoutingIndicator is sent by a UE that has none.
 const noRoutingIndicator = "0"
 
 func (e *encoder) suci(s *ident.SUCI) []byte {
 	routing := cmp.Or(s.RoutingIndicator, noRoutingIndicator)
-	if len(routing) > 4 || !isDecimal(routing) {
-		e.fail(fmt.Errorf("routing indicator %q is not one to four digits", routing))
+	if len(routing) > 4 || !nasframe.IsDecimal(routing) {
+		e.Fail(fmt.Errorf("routing indicator %q is not one to four digits", routing))
 	}
 	if len(s.Output) == 0 {
-		e.fail(errors.New("the SUCI has no scheme output"))
+		e.Fail(errors.New("the SUCI has no scheme output"))
 	}
 	b := append(make([]byte, 0, suciHeaderLength+len(s.Output)), byte(IdentitySUCI))
-	b = ident.AppendTBCD(e.plmn(b, s.Home), routing)
+	b = ident.AppendTBCD(e.AppendPLMNs(b, s.Home), routing)
 	if len(routing) <= 2 {
 		b = append(b, 0xff)
 	}
@@ -155,8 +140,8 @@ func parseSUCI(b []byte) (ident.SUCI, error) {
 		return ident.SUCI{}, err
 	}
 	// There are UEs that put the filler before the digit.
-	routing := strings.ReplaceAll(halves(b[4:6]), "f", "")
-	if !isDecimal(routing) {
+	routing := strings.ReplaceAll(nasframe.Halves(b[4:6]), "f", "")
+	if !nasframe.IsDecimal(routing) {
 		return ident.SUCI{}, fmt.Errorf("routing indicator %x is not decimal digits", b[4:6])
 	}
 	return ident.SUCI{
@@ -170,7 +155,7 @@ func (e *encoder) stmsi(s ident.STMSI5G) [stmsiLength]byte {
 	within(e, "AMF pointer", s.Pointer, 0x3f)
 	var b [8]byte
 	binary.BigEndian.PutUint64(b[:], s.Uint48())
-	b[1] = noDigit | byte(IdentitySTMSI)
+	b[1] = nasframe.NoDigit | byte(IdentitySTMSI)
 	return [stmsiLength]byte(b[1:])
 }
 
@@ -187,8 +172,8 @@ func parseSTMSI(b []byte) (ident.STMSI5G, error) {
 
 func (e *encoder) guti(g ident.GUTI5G) (b [gutiLength]byte) {
 	short := e.stmsi(g.STMSI())
-	b[0], b[4] = noDigit|byte(IdentityGUTI), g.GUAMI.AMF.Region
-	e.plmn(b[:1], g.GUAMI.PLMN)
+	b[0], b[4] = nasframe.NoDigit|byte(IdentityGUTI), g.GUAMI.AMF.Region
+	e.AppendPLMNs(b[:1], g.GUAMI.PLMN)
 	copy(b[5:], short[1:])
 	return b
 }
@@ -228,33 +213,12 @@ func getGUTI[T ~gutiShape](ie *T) (g ident.GUTI5G) {
 
 // equipment returns an IMEI or an IMEISV, whose first digit shares an octet with the type.
 func (e *encoder) equipment(t IdentityType, digits string, count int) []byte {
-	b := make([]byte, count/2+1)
-	if len(digits) != count || !isDecimal(digits) {
-		e.fail(fmt.Errorf("%v %q is not %d digits", t, digits, count))
-		return b
-	}
-	b[0] = digits[0]<<4 | byte(count%2)*oddDigits | byte(t)
-	return ident.AppendTBCD(b[:1], digits[1:])
+	return e.AppendDigits(make([]byte, 0, count/2+1), t.String(), byte(t), digits, count)
 }
 
 func parseEquipment[T ~string](b []byte, t IdentityType, count int) (T, error) {
-	length := count/2 + 1
-	if err := checkIdentity(b, t, length); err != nil {
+	if err := checkIdentity(b, t, count/2+1); err != nil {
 		return "", err
 	}
-	digits := halves(b[:length])[1 : 1+count] // whatever stands for the end mark: there are UEs that send 0
-	if !isDecimal(digits) {
-		return "", fmt.Errorf("%v %x is not %d digits", t, b, count)
-	}
-	return T(digits), nil
-}
-
-// halves returns a hexadecimal digit for each half octet, low half first.
-func halves(b []byte) string {
-	const digits = "0123456789abcdef"
-	text := make([]byte, 0, imeisvDigits+2)
-	for _, octet := range b {
-		text = append(text, digits[octet&0xf], digits[octet>>4])
-	}
-	return string(text)
+	return nasframe.ParseDigits[T](b, t.String(), count)
 }

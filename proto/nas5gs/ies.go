@@ -8,9 +8,7 @@ import (
 
 type spec = nasframe.Spec
 
-func define(name string, format nasframe.Format, iei byte, shortest, longest int) *spec {
-	return &spec{Name: name, Format: format, IEI: iei, Min: shortest, Max: longest}
-}
+var define = nasframe.Define
 
 // The mandatory IEs. Two half octets count as one IE.
 var (

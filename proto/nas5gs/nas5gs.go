@@ -15,6 +15,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/nasframe"
+	"github.com/cellrig/cellrig/proto/testloop"
 )
 
 // Message is a pointer to one of this package's messages.
@@ -33,9 +34,9 @@ func Encode(m Message) ([]byte, error) {
 	}
 	e := new(encoder)
 	e.out = *bytes.NewBuffer(e.space[:0])
-	e.fail(m.encode(e))
-	if e.err != nil {
-		return nil, fmt.Errorf("encoding %s: %w", m.MessageName(), e.err)
+	e.Fail(m.encode(e))
+	if e.Err != nil {
+		return nil, fmt.Errorf("encoding %s: %w", m.MessageName(), e.Err)
 	}
 	// The library has a type of its own for each message's header, so it is left blank there and filled in here.
 	b := e.out.Bytes()
@@ -81,6 +82,12 @@ func identify(b []byte) (*layout, []byte, error) {
 	if p.Header != Plain {
 		return nil, nil, fmt.Errorf("the message is not plain but %v", p.Header)
 	}
+	if testloop.Is(b) {
+		return nil, nil, errors.New("the message is for the test mode, not for 5GMM or 5GSM")
+	}
+	if len(b) < mmHeaderLength {
+		return nil, nil, ErrTooShort
+	}
 	isSM, header := b[0] == epdSM, b[:mmHeaderLength]
 	if isSM {
 		if len(b) < smHeaderLength {
@@ -120,37 +127,13 @@ const commonLength = 128
 
 // encoder takes the library's output and keeps the first error.
 type encoder struct {
+	nasframe.Checker
 	out   bytes.Buffer
-	err   error
 	space [commonLength]byte
 }
 
-func (e *encoder) fail(err error) {
-	if e.err == nil {
-		e.err = err
-	}
-}
-
-// has reports whether there is an IE to write, and fails if the value's length is wrong for it.
-func (e *encoder) has(s *spec, value []byte) bool {
-	switch n := len(value); {
-	case n == 0 && s.IEI != 0:
-	case n >= s.Min && n <= s.Max:
-		return true
-	case s.Min == s.Max:
-		e.fail(fmt.Errorf("%s has %d octets, not %d", s.Name, n, s.Min))
-	default:
-		e.fail(fmt.Errorf("%s has %d octets, not %d to %d", s.Name, n, s.Min, s.Max))
-	}
-	return false
-}
-
-// within returns a number for a field of the message, and fails if it is above the highest that the field takes.
 func within[T ~uint8 | ~uint16 | ~uint32 | ~int](e *encoder, name string, v, highest T) uint8 {
-	if v > highest {
-		e.fail(fmt.Errorf("%s is %d, and cannot be above %d", name, uint64(v), uint64(highest)))
-	}
-	return uint8(v)
+	return nasframe.Within(&e.Checker, name, v, highest)
 }
 
 // decoder gathers the IEs of a message that are to be read.

@@ -162,6 +162,7 @@ func TestDescribeHidesNothing(t *testing.T) {
 		"7e02 01020304 09 7e0068 01 0005 2e054dd324": `DL NAS TRANSPORT {"SecurityHeader":"integrity protected and ciphered",` +
 			`"MAC":"01020304","Sequence":9,"PayloadType":"N1 SM information","Payload":"2e054dd324","Contains":` +
 			`{"message":"PDU SESSION RELEASE COMMAND","fields":{"PSI":5,"PTI":77,"Cause":"#36 (regular deactivation)"}}}`,
+		"7e02 01020304 09 0f85":   `ACTIVATE TEST MODE COMPLETE {"SecurityHeader":"integrity protected and ciphered"`,
 		accept + "2104010000ff":   `"Octets":"2104010000ff","Note":"holds more than its field`,
 		accept + "150403010203":   `"Octets":"150403010203","Note":"in no field"`,
 		"7e02 01020304 09 a1b2c3": protectedName + ` {"SecurityHeader":"integrity protected and ciphered","MAC":"01020304","Sequence":9,"Payload":"a1b2c3"`,

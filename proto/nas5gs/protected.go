@@ -1,6 +1,11 @@
 package nas5gs
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
+	"github.com/cellrig/cellrig/proto/testloop"
+)
 
 // SecurityHeader is a security header type (TS 24.501 §9.3).
 type SecurityHeader uint8
@@ -22,7 +27,7 @@ var securityHeaderNames = map[SecurityHeader]string{
 	IntegrityCipheredNewContext: "integrity protected and ciphered with new context",
 }
 
-func (h SecurityHeader) String() string { return nameOf(securityHeaderNames, h) }
+func (h SecurityHeader) String() string { return nasframe.NameOf(securityHeaderNames, h) }
 
 // Ciphered reports whether the payload under this header is ciphered.
 func (h SecurityHeader) Ciphered() bool {
@@ -44,11 +49,14 @@ const (
 	mmHeaderLength       = 3
 	smHeaderLength       = 4
 	securityHeaderLength = 7
+	shortestPayload      = 2 // a test-mode message
 )
 
 // Unwrap takes the security header off a message. A plain message is its own payload. The payload is part of b.
 func Unwrap(b []byte) (Protected, error) {
 	switch {
+	case testloop.Is(b):
+		return Protected{Payload: b}, nil
 	case len(b) < mmHeaderLength:
 		return Protected{}, ErrTooShort
 	case b[0] == epdSM:
@@ -61,7 +69,7 @@ func Unwrap(b []byte) (Protected, error) {
 		return Protected{Payload: b}, nil
 	case header > IntegrityCipheredNewContext:
 		return Protected{}, fmt.Errorf("security header type %d is reserved", header)
-	case len(b) < securityHeaderLength+mmHeaderLength:
+	case len(b) < securityHeaderLength+shortestPayload:
 		return Protected{}, ErrTooShort
 	default:
 		return Protected{Header: header, MAC: [4]byte(b[2:]), Sequence: b[6], Payload: b[securityHeaderLength:]}, nil

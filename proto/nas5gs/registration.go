@@ -7,13 +7,14 @@ import (
 	"github.com/free5gc/nas/nasType"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
 func (m *RegistrationRequest) encode(e *encoder) error {
 	var w nasMessage.RegistrationRequest
 	w.NgksiAndRegistrationType5GS.Octet = e.ksi(m.KSI) << 4
-	w.SetFOR(bit(m.FollowOn))
+	w.SetFOR(nasframe.Bit(m.FollowOn))
 	w.SetRegistrationType5GS(within(e, "registration type", m.Type, DisasterInitialRegistration))
 	putLVE(e, &w.MobileIdentity5GS, mustIdentity, e.registrant(&m.Identity))
 	if m.NonCurrentKSI != nil {
@@ -23,23 +24,23 @@ func (m *RegistrationRequest) encode(e *encoder) error {
 	}
 	if c := m.Capability; c != nil {
 		w.Capability5GMM = &nasType.Capability5GMM{Iei: ieMMCapability.IEI, Len: 1}
-		w.Capability5GMM.SetS1Mode(bit(c.S1Mode))
-		w.Capability5GMM.SetHOAttach(bit(c.HandoverAttach))
-		w.Capability5GMM.SetLPP(bit(c.LPP))
+		w.Capability5GMM.SetS1Mode(nasframe.Bit(c.S1Mode))
+		w.Capability5GMM.SetHOAttach(nasframe.Bit(c.HandoverAttach))
+		w.Capability5GMM.SetLPP(nasframe.Bit(c.LPP))
 	}
 	putTLV(e, &w.UESecurityCapability, ieSecurityCapability, m.SecurityCapability.Bytes())
 	putTLV(e, &w.RequestedNSSAI, ieRequestedNSSAI, e.nssai(m.RequestedNSSAI, maxSlices))
 	if tai := m.LastVisitedTAI; tai != (ident.TAI{}) {
 		w.LastVisitedRegisteredTAI = nasType.NewLastVisitedRegisteredTAI(ieLastVisitedTAI.IEI)
-		w.LastVisitedRegisteredTAI.Octet = [6]byte(e.tac(e.plmn(nil, tai.PLMN), tai.TAC))
+		w.LastVisitedRegisteredTAI.Octet = [6]byte(nasframe.FiveGS.AppendTAC(&e.Checker, e.AppendPLMNs(nil, tai.PLMN), tai.TAC))
 	}
 	putTLV(e, &w.S1UENetworkCapability, ieS1Capability, m.S1Capability)
 	putTLV(e, &w.UplinkDataStatus, ieUplinkDataStatus, setOctets(m.UplinkDataStatus))
 	putTLV(e, &w.PDUSessionStatus, ieSessionStatus, setOctets(m.SessionStatus))
 	if s := m.UEStatus; s != nil {
 		w.UEStatus = &nasType.UEStatus{Iei: ieUEStatus.IEI, Len: 1}
-		w.SetS1ModeReg(bit(s.EMMRegistered))
-		w.SetN1ModeReg(bit(s.MMRegistered))
+		w.SetS1ModeReg(nasframe.Bit(s.EMMRegistered))
+		w.SetN1ModeReg(nasframe.Bit(s.MMRegistered))
 	}
 	putGUTI(e, &w.AdditionalGUTI, m.AdditionalGUTI)
 	if m.UsageSetting != 0 {
@@ -70,11 +71,11 @@ func (m *RegistrationRequest) decode(d *decoder) (err error) {
 	m.SecurityCapability = parseSecurityCapability(getTLV(w.UESecurityCapability))
 	m.RequestedNSSAI = parseNSSAI(getTLV(w.RequestedNSSAI), maxSlices)
 	if ie := w.LastVisitedRegisteredTAI; ie != nil {
-		m.LastVisitedTAI, _ = parseTAI(ie.Octet[:3], ie.Octet[3:])
+		m.LastVisitedTAI, _ = nasframe.FiveGS.ParseTAI(ie.Octet[:3], ie.Octet[3:])
 	}
 	m.S1Capability = getTLV(w.S1UENetworkCapability)
-	m.UplinkDataStatus = parseSet[PSISet](getTLV(w.UplinkDataStatus))
-	m.SessionStatus = parseSet[PSISet](getTLV(w.PDUSessionStatus))
+	m.UplinkDataStatus = nasframe.ParseSet[PSISet](getTLV(w.UplinkDataStatus))
+	m.SessionStatus = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionStatus))
 	if ie := w.UEStatus; ie != nil {
 		m.UEStatus = &UEStatus{EMMRegistered: ie.GetS1ModeReg() == 1, MMRegistered: ie.GetN1ModeReg() == 1}
 	}
@@ -92,7 +93,7 @@ func (m *RegistrationAccept) encode(e *encoder) error {
 	var w nasMessage.RegistrationAccept
 	w.RegistrationResult5GS = e.result(m.Result)
 	putGUTI(e, &w.GUTI5G, m.GUTI)
-	if b := e.plmns(m.EquivalentPLMNs); e.has(ieEquivalentPLMNs, b) {
+	if b := e.AppendPLMNs(nil, m.EquivalentPLMNs...); e.Has(ieEquivalentPLMNs, b) {
 		w.EquivalentPlmns = nasType.NewEquivalentPlmns(ieEquivalentPLMNs.IEI)
 		w.EquivalentPlmns.Len = uint8(copy(w.EquivalentPlmns.Octet[:], b))
 	}
@@ -119,15 +120,15 @@ func (m *RegistrationAccept) decode(d *decoder) error {
 	m.Result = getResult(&w.RegistrationResult5GS)
 	m.GUTI = getGUTI(w.GUTI5G)
 	if ie := w.EquivalentPlmns; ie != nil {
-		m.EquivalentPLMNs = parsePLMNs(ie.Octet[:ie.Len])
+		m.EquivalentPLMNs = nasframe.ParsePLMNs(ie.Octet[:ie.Len])
 	}
-	m.TAIs = parseTAIs(getTLV(w.TAIList))
+	m.TAIs = nasframe.FiveGS.ParseTAIs(getTLV(w.TAIList))
 	m.AllowedNSSAI = parseNSSAI(getTLV(w.AllowedNSSAI), maxSlices)
 	m.RejectedNSSAI = parseRejectedNSSAI(getTLV(w.RejectedNSSAI))
 	m.ConfiguredNSSAI = parseNSSAI(getTLV(w.ConfiguredNSSAI), maxConfiguredSlices)
 	m.Features = getFeatures(w.NetworkFeatureSupport5GS)
-	m.SessionStatus = parseSet[PSISet](getTLV(w.PDUSessionStatus))
-	m.ReactivationResult = parseSet[PSISet](getTLV(w.PDUSessionReactivationResult))
+	m.SessionStatus = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionStatus))
+	m.ReactivationResult = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionReactivationResult))
 	m.ReactivationErrors = parseReactivationErrors(getTLVE(w.PDUSessionReactivationResultErrorCause))
 	m.ServiceArea = parseServiceArea(getTLV(w.ServiceAreaList))
 	m.T3512 = getTimer(w.T3512Value, nasie.GPRSTimer3)
@@ -148,7 +149,7 @@ func (m *RegistrationReject) encode(e *encoder) error {
 	putTimer(&w.T3346Value, ieT3346, nasie.GPRSTimer2, m.T3346)
 	putTimer(&w.T3502Value, ieT3502, nasie.GPRSTimer2, m.T3502)
 	err := w.EncodeRegistrationReject(&e.out)
-	if b := e.rejectedNSSAI(m.RejectedNSSAI); e.has(ieRejectedNSSAIInReject, b) {
+	if b := e.rejectedNSSAI(m.RejectedNSSAI); e.Has(ieRejectedNSSAIInReject, b) {
 		e.out.Write(ieRejectedNSSAIInReject.Append(nil, b)) // the library lacks this IE, which comes last
 	}
 	return err
@@ -169,7 +170,7 @@ func (m *RegistrationReject) decode(d *decoder) error {
 func (m *DeregistrationRequest) encode(e *encoder) error {
 	var w nasMessage.DeregistrationRequestUEOriginatingDeregistration
 	w.NgksiAndDeregistrationType.Octet = e.ksi(m.KSI) << 4
-	w.SetSwitchOff(bit(m.SwitchOff))
+	w.SetSwitchOff(nasframe.Bit(m.SwitchOff))
 	w.SetAccessType(e.access(m.Access))
 	putLVE(e, &w.MobileIdentity5GS, mustIdentity, e.registrant(&m.Identity))
 	return w.EncodeDeregistrationRequestUEOriginatingDeregistration(&e.out)
@@ -195,7 +196,7 @@ func (*DeregistrationAccept) decode(*decoder) error { return nil }
 
 func (m *NetworkDeregistrationRequest) encode(e *encoder) error {
 	var w nasMessage.DeregistrationRequestUETerminatedDeregistration
-	w.SetReRegistrationRequired(bit(m.ReregistrationRequired))
+	w.SetReRegistrationRequired(nasframe.Bit(m.ReregistrationRequired))
 	w.SetAccessType(e.access(m.Access))
 	putTV(&w.Cause5GMM, ieMMCause, m.Cause)
 	putTimer(&w.T3346Value, ieT3346, nasie.GPRSTimer2, m.T3346)
@@ -229,9 +230,9 @@ const (
 )
 
 func (e *encoder) result(r RegistrationResult) nasType.RegistrationResult5GS {
-	ie := nasType.RegistrationResult5GS{Len: 1, Octet: bit(r.NSSAAPending)*resultNSSAA | bit(r.Emergency)*resultEmergency}
+	ie := nasType.RegistrationResult5GS{Len: 1, Octet: nasframe.Bit(r.NSSAAPending)*resultNSSAA | nasframe.Bit(r.Emergency)*resultEmergency}
 	ie.SetRegistrationResultValue5GS(e.access(r.Access))
-	ie.SetSMSAllowed(bit(r.SMSAllowed))
+	ie.SetSMSAllowed(nasframe.Bit(r.SMSAllowed))
 	return ie
 }
 
@@ -249,14 +250,14 @@ func (e *encoder) features(f *NetworkFeatures) *nasType.NetworkFeatureSupport5GS
 		return nil
 	}
 	ie := &nasType.NetworkFeatureSupport5GS{Iei: ieFeatures.IEI, Len: 2}
-	ie.SetIMSVoPS3GPP(bit(f.IMSVoice))
-	ie.SetIMSVoPSN3GPP(bit(f.IMSVoiceNon3GPP))
+	ie.SetIMSVoPS3GPP(nasframe.Bit(f.IMSVoice))
+	ie.SetIMSVoPSN3GPP(nasframe.Bit(f.IMSVoiceNon3GPP))
 	ie.SetEMC(within(e, "emergency service support", f.Emergency, SupportedInBoth))
 	ie.SetEMF(within(e, "emergency fallback support", f.EmergencyFallback, SupportedInBoth))
-	ie.SetIWKN26(bit(f.InterworkingWithoutN26))
-	ie.SetMPSI(bit(f.MPS))
-	ie.SetEMCN(bit(f.EmergencyNon3GPP))
-	ie.SetMCSI(bit(f.MCS))
+	ie.SetIWKN26(nasframe.Bit(f.InterworkingWithoutN26))
+	ie.SetMPSI(nasframe.Bit(f.MPS))
+	ie.SetEMCN(nasframe.Bit(f.EmergencyNon3GPP))
+	ie.SetMCSI(nasframe.Bit(f.MCS))
 	return ie
 }
 
@@ -287,5 +288,5 @@ func getBearerStatus(ie *nasType.EPSBearerContextStatus) *EBISet {
 	if ie == nil {
 		return nil
 	}
-	return parseSet[EBISet](ie.Octet[:])
+	return nasframe.ParseSet[EBISet](ie.Octet[:])
 }

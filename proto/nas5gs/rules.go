@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
@@ -40,15 +41,6 @@ func cutEntry(b []byte) (id byte, body, rest []byte, ok bool) {
 	return b[0], b[3:end], b[end:], true
 }
 
-// cutParameter splits off one identifying octet, one of length and a value.
-func cutParameter(b []byte) (id byte, value, rest []byte, ok bool) {
-	if len(b) < 2 || len(b) < 2+int(b[1]) {
-		return 0, nil, nil, false
-	}
-	end := 2 + int(b[1])
-	return b[0], b[2:end:end], b[end:], true
-}
-
 // check refuses a rule whose operation is reserved or does not go with its number of filters.
 func (op RuleOperation) check(filters int) error {
 	switch {
@@ -63,14 +55,14 @@ func (op RuleOperation) check(filters int) error {
 
 func (e *encoder) rules(rules []QoSRule) (b []byte) {
 	for _, r := range rules {
-		e.fail(r.Operation.check(len(r.Filters)))
+		e.Fail(r.Operation.check(len(r.Filters)))
 		count := within(e, "the number of packet filters", len(r.Filters), maxFilters)
-		b = append(b, r.ID, 0, 0, byte(r.Operation)<<5|bit(r.Default)*ruleDefault|count)
+		b = append(b, r.ID, 0, 0, byte(r.Operation)<<5|nasframe.Bit(r.Default)*ruleDefault|count)
 		start := len(b) - 1
 		for i := range r.Filters {
 			b = e.filter(b, &r.Filters[i], r.Operation)
 		}
-		flow := bit(r.Segregation)*ruleSegregation | within(e, "QFI", r.QFI, maxQFI)
+		flow := nasframe.Bit(r.Segregation)*ruleSegregation | within(e, "QFI", r.QFI, maxQFI)
 		switch {
 		case r.Operation == RuleDelete:
 		case r.Operation == RuleCreate || flow != 0:
@@ -89,11 +81,11 @@ func (e *encoder) filter(b []byte, f *qos.Filter, op RuleOperation) []byte {
 		return append(b, id)
 	}
 	if f.Direction < qos.Downlink || f.Direction > qos.Bidirectional {
-		e.fail(fmt.Errorf("packet filter %d needs a direction", id))
+		e.Fail(fmt.Errorf("packet filter %d needs a direction", id))
 	}
 	with, err := f.AppendComponents(append(b, byte(f.Direction)<<4|id, 0))
 	if err != nil {
-		e.fail(err)
+		e.Fail(err)
 		return b
 	}
 	with[len(b)+1] = byte(len(with) - len(b) - 2)
@@ -129,7 +121,7 @@ func (r *QoSRule) parse(b []byte) error {
 			r.Filters, b = append(r.Filters, qos.Filter{ID: b[0] & maxFilterID}), b[1:]
 			continue
 		}
-		head, components, rest, ok := cutParameter(b)
+		head, components, rest, ok := nasframe.CutParameter(b)
 		if !ok {
 			return fmt.Errorf("it has fewer than its %d packet filters", count)
 		}
@@ -157,9 +149,9 @@ func (r *QoSRule) parse(b []byte) error {
 // wire returns the operation code and the E bit.
 func (op FlowOperation) wire(e *encoder) (code, eBit uint8) {
 	if op < FlowCreate || op > FlowExtend {
-		e.fail(fmt.Errorf("operation %d is not one on a QoS flow or an EPS bearer", op))
+		e.Fail(fmt.Errorf("operation %d is not one on a QoS flow or an EPS bearer", op))
 	}
-	return uint8(min(op, FlowModify)), bit(op == FlowCreate || op == FlowModify)
+	return uint8(min(op, FlowModify)), nasframe.Bit(op == FlowCreate || op == FlowModify)
 }
 
 func parseFlowOperation(code uint8, eBit bool) (FlowOperation, bool) {
@@ -223,7 +215,7 @@ func parseFlows(b []byte) (flows []FlowDescription, ok bool) {
 			return nil, false
 		}
 		for b = b[3:]; count > 0; count-- {
-			id, value, rest, ok := cutParameter(b)
+			id, value, rest, ok := nasframe.CutParameter(b)
 			if !ok || !f.set(id, value) {
 				return nil, false
 			}
@@ -290,7 +282,7 @@ func (m *MappedEPSBearer) parse(b []byte) (ok bool) {
 	}
 	count, fields := b[0]&0xf, m.parameters()
 	for b = b[1:]; count > 0; count-- {
-		id, value, rest, ok := cutParameter(b)
+		id, value, rest, ok := nasframe.CutParameter(b)
 		if !ok {
 			return false
 		}

@@ -5,6 +5,7 @@ import (
 	"github.com/free5gc/nas/nasType"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -17,7 +18,7 @@ func (m *SecurityModeCommand) encode(e *encoder) error {
 	w.SelectedNASSecurityAlgorithms.SetTypeOfIntegrityProtectionAlgorithm(within(e, "NIA", m.Integrity, 0xf))
 	w.SpareHalfOctetAndNgksi.Octet = e.ksi(m.KSI)
 	putLV(e, &w.ReplayedUESecurityCapabilities, mustReplayedCapability, m.ReplayedCapability.Bytes())
-	putHalf(&w.IMEISVRequest, ieIMEISVRequest, bit(m.IMEISVRequest)*imeisvRequested)
+	putHalf(&w.IMEISVRequest, ieIMEISVRequest, nasframe.Bit(m.IMEISVRequest)*imeisvRequested)
 	if a := m.EPSAlgorithms; a != nil {
 		ie := nasType.NewSelectedEPSNASSecurityAlgorithms(ieEPSAlgorithms.IEI)
 		ie.SetTypeOfCipheringAlgorithm(within(e, "EEA", a.Ciphering, 7))
@@ -26,8 +27,8 @@ func (m *SecurityModeCommand) encode(e *encoder) error {
 	}
 	if m.RetransmitInitial || m.HorizontalDerivation {
 		w.Additional5GSecurityInformation = &nasType.Additional5GSecurityInformation{Iei: ieSecurityInformation.IEI, Len: 1}
-		w.SetRINMR(bit(m.RetransmitInitial))
-		w.SetHDP(bit(m.HorizontalDerivation))
+		w.SetRINMR(nasframe.Bit(m.RetransmitInitial))
+		w.SetHDP(nasframe.Bit(m.HorizontalDerivation))
 	}
 	putTLVE(e, &w.EAPMessage, ieEAP, m.EAP)
 	putTLV(e, &w.ABBA, ieABBA, m.ABBA)

@@ -4,6 +4,7 @@ import (
 	"github.com/free5gc/nas/nasMessage"
 	"github.com/free5gc/nas/nasType"
 
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -26,8 +27,8 @@ func (m *ServiceRequest) decode(d *decoder) (err error) {
 	m.KSI = parseKSI(w.ServiceTypeAndNgksi.Octet)
 	m.Type = parseServiceType(w.GetServiceTypeValue())
 	m.STMSI, err = parseSTMSI(w.TMSI5GS.Octet[:])
-	m.UplinkDataStatus = parseSet[PSISet](getTLV(w.UplinkDataStatus))
-	m.SessionStatus = parseSet[PSISet](getTLV(w.PDUSessionStatus))
+	m.UplinkDataStatus = nasframe.ParseSet[PSISet](getTLV(w.UplinkDataStatus))
+	m.SessionStatus = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionStatus))
 	m.Container = getTLVE(w.NASMessageContainer)
 	return err
 }
@@ -56,8 +57,8 @@ func (m *ServiceAccept) decode(d *decoder) error {
 	if err := w.DecodeServiceAccept(&d.framed); err != nil {
 		return err
 	}
-	m.SessionStatus = parseSet[PSISet](getTLV(w.PDUSessionStatus))
-	m.ReactivationResult = parseSet[PSISet](getTLV(w.PDUSessionReactivationResult))
+	m.SessionStatus = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionStatus))
+	m.ReactivationResult = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionReactivationResult))
 	m.ReactivationErrors = parseReactivationErrors(getTLVE(w.PDUSessionReactivationResultErrorCause))
 	return nil
 }
@@ -76,7 +77,7 @@ func (m *ServiceReject) decode(d *decoder) error {
 		return err
 	}
 	m.Cause = Cause(w.GetCauseValue())
-	m.SessionStatus = parseSet[PSISet](getTLV(w.PDUSessionStatus))
+	m.SessionStatus = nasframe.ParseSet[PSISet](getTLV(w.PDUSessionStatus))
 	m.T3346 = getTimer(w.T3346Value, nasie.GPRSTimer2)
 	return nil
 }

@@ -1,20 +1,9 @@
 package nas5gs
 
 import (
-	"net/netip"
-
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
-)
-
-// PTI is a procedure transaction identity (TS 24.007 §11.2.3.1a).
-type PTI uint8
-
-// A UE picks its PTIs from 1 to MaxPTI. A procedure that the network starts has none.
-const (
-	NoPTI  PTI = 0
-	MaxPTI PTI = 254
 )
 
 // SMHeader starts each 5GSM message.
@@ -146,12 +135,6 @@ type SessionReleaseComplete struct {
 type SMStatus struct {
 	SMHeader
 	Cause SMCause
-}
-
-// Address is a PDU address (TS 24.501 §9.11.4.10). Its session type follows from which parts are not zero.
-type Address struct {
-	IPv4        netip.Addr
-	InterfaceID [8]byte // for the IPv6 link-local address
 }
 
 // QoSRule is one of the QoS rules of TS 24.501 §9.11.4.13.

@@ -1,86 +1,32 @@
 package nas5gs
 
 import (
-	"fmt"
-	"iter"
-
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
+	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// KSI is a NAS key set identifier with its type of security context (TS 24.501 §9.11.3.32). KSI(n), for n from
-// 0 to 6, is a native context.
-type KSI uint8
+// The values that are the same in EPS.
+type (
+	KSI      = nasie.KSI
+	PTI      = nasie.PTI
+	PSISet   = nasie.Set[ident.PSI]
+	EBI      = ident.EBI
+	EBISet   = nasie.Set[ident.EBI]
+	UEStatus = nasie.UEStatus
+	Address  = nasie.Address
+)
 
-// NoKey says that no key is available.
-const NoKey KSI = 7
-
-const ksiMapped KSI = 8
+// The limits of those values.
+const (
+	NoKey  = nasie.NoKey
+	NoPTI  = nasie.NoPTI
+	MaxPTI = nasie.MaxPTI
+)
 
 // MappedKSI returns the identifier of a context that was mapped from EPS.
-func MappedKSI(value uint8) KSI { return KSI(value)&NoKey | ksiMapped }
-
-// Value returns the identifier without its type.
-func (k KSI) Value() uint8 { return uint8(k & NoKey) }
-
-// Mapped reports whether the context was mapped from EPS.
-func (k KSI) Mapped() bool { return k&ksiMapped != 0 }
-
-// HasKey reports whether k names a context, of either type.
-func (k KSI) HasKey() bool { return k&NoKey != NoKey }
-
-func (k KSI) String() string {
-	switch {
-	case !k.HasKey():
-		return "no key"
-	case k.Mapped():
-		return fmt.Sprintf("mapped %d", k.Value())
-	}
-	return fmt.Sprintf("native %d", k.Value())
-}
-
-// PSISet is a set of PDU session identities.
-type PSISet uint16
-
-// Has reports whether psi is in the set.
-func (s PSISet) Has(psi ident.PSI) bool { return psi != 0 && s&(1<<psi) != 0 }
-
-// With returns the set with psi in it.
-func (s PSISet) With(psi ident.PSI) PSISet { return (s | 1<<psi) &^ 1 }
-
-// Without returns the set with psi not in it.
-func (s PSISet) Without(psi ident.PSI) PSISet { return s &^ (1 << psi) }
-
-// All yields the members in rising order.
-func (s PSISet) All() iter.Seq[ident.PSI] { return members[ident.PSI](uint16(s)) }
-
-// EBI is an EPS bearer identity, 1 to 15. Zero is none.
-type EBI uint8
-
-// EBISet is a set of EPS bearer identities.
-type EBISet uint16
-
-// Has reports whether ebi is in the set.
-func (s EBISet) Has(ebi EBI) bool { return ebi != 0 && s&(1<<ebi) != 0 }
-
-// With returns the set with ebi in it.
-func (s EBISet) With(ebi EBI) EBISet { return (s | 1<<ebi) &^ 1 }
-
-// Without returns the set with ebi not in it.
-func (s EBISet) Without(ebi EBI) EBISet { return s &^ (1 << ebi) }
-
-// All yields the members in rising order.
-func (s EBISet) All() iter.Seq[EBI] { return members[EBI](uint16(s)) }
-
-func members[ID ~uint8](set uint16) iter.Seq[ID] {
-	return func(yield func(ID) bool) {
-		for id := ID(1); id < 16; id++ {
-			if set&(1<<id) != 0 && !yield(id) {
-				return
-			}
-		}
-	}
-}
+func MappedKSI(value uint8) KSI { return nasie.MappedKSI(value) }
 
 // SecurityCapability is a UE security capability (TS 24.501 §9.11.3.54). It keeps its octets, so == tells whether
 // the network replayed it exactly. The zero value is an absent IE.
@@ -91,20 +37,13 @@ type SecurityCapability struct {
 
 // NewSecurityCapability returns the capability of a UE that has those algorithms in 5GS.
 func NewSecurityCapability(ciphering []security.Ciphering, integrity []security.Integrity) SecurityCapability {
-	return SecurityCapability{[8]byte{algorithmBits(ciphering), algorithmBits(integrity)}, 2}
+	return SecurityCapability{[8]byte{nasframe.AlgorithmBits(ciphering), nasframe.AlgorithmBits(integrity)}, 2}
 }
 
 // WithEPS returns the capability of a UE that also has S1 mode, and there the algorithms of those numbers.
 func (c SecurityCapability) WithEPS(ciphering []security.Ciphering, integrity []security.Integrity) SecurityCapability {
-	c.octets[2], c.octets[3], c.length = algorithmBits(ciphering), algorithmBits(integrity), max(c.length, 4)
+	c.octets[2], c.octets[3], c.length = nasframe.AlgorithmBits(ciphering), nasframe.AlgorithmBits(integrity), max(c.length, 4)
 	return c
-}
-
-func algorithmBits[A ~uint8](algorithms []A) (bits byte) {
-	for _, a := range algorithms {
-		bits |= 0x80 >> a
-	}
-	return bits
 }
 
 // IsZero reports whether the IE is absent.
@@ -156,12 +95,6 @@ type MMCapability struct {
 	S1Mode         bool
 	HandoverAttach bool
 	LPP            bool
-}
-
-// UEStatus says where a UE is registered (TS 24.501 §9.11.3.56).
-type UEStatus struct {
-	EMMRegistered bool // in S1 mode
-	MMRegistered  bool // in N1 mode
 }
 
 // RegistrationResult is the 5GS registration result (TS 24.501 §9.11.3.6).

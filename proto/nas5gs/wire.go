@@ -1,8 +1,7 @@
 package nas5gs
 
 import (
-	"encoding/binary"
-
+	"github.com/cellrig/cellrig/proto/internal/nasframe"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -22,13 +21,6 @@ type (
 		Buffer []uint8
 	}
 )
-
-func bit(set bool) uint8 {
-	if set {
-		return 1
-	}
-	return 0
-}
 
 func putHalf[T ~halfShape](dst **T, s *spec, value uint8) {
 	if value != 0 {
@@ -71,19 +63,19 @@ func getTimer[T ~tlv1Shape](ie *T, format nasie.TimerFormat) nasie.Timer {
 }
 
 func putLV[T ~tlvShape](e *encoder, dst *T, s *spec, value []byte) {
-	if e.has(s, value) {
+	if e.Has(s, value) {
 		*dst = T{0, uint8(len(value)), value}
 	}
 }
 
 func putLVE[T ~tlveShape](e *encoder, dst *T, s *spec, value []byte) {
-	if e.has(s, value) {
+	if e.Has(s, value) {
 		*dst = T{0, uint16(len(value)), value}
 	}
 }
 
 func putTLV[T ~tlvShape](e *encoder, dst **T, s *spec, value []byte) {
-	if e.has(s, value) {
+	if e.Has(s, value) {
 		*dst = &T{s.IEI, uint8(len(value)), value}
 	}
 }
@@ -96,7 +88,7 @@ func getTLV[T ~tlvShape](ie *T) []byte {
 }
 
 func putTLVE[T ~tlveShape](e *encoder, dst **T, s *spec, value []byte) {
-	if e.has(s, value) {
+	if e.Has(s, value) {
 		*dst = &T{s.IEI, uint16(len(value)), value}
 	}
 }
@@ -108,25 +100,14 @@ func getTLVE[T ~tlveShape](ie *T) []byte {
 	return tlveShape(*ie).Buffer
 }
 
-// setOctets returns the value of an IE that has a bit for each identity. The bit of identity 0 is spare.
-func setOctets[S PSISet | EBISet](set *S) []byte {
-	if set == nil {
-		return nil
-	}
-	return binary.LittleEndian.AppendUint16(nil, uint16(*set&^1))
-}
+func setOctets[S PSISet | EBISet](set *S) []byte { return nasframe.AppendSet(nil, set) }
 
-func parseSet[S PSISet | EBISet](b []byte) *S {
-	if b == nil {
-		return nil
-	}
-	return new(S(binary.LittleEndian.Uint16(b) &^ 1))
-}
+const ksiMask = 0xf
 
 // ksi returns the four bits of a key set identifier.
-func (e *encoder) ksi(k KSI) uint8 { return within(e, "ngKSI", k, ksiMapped|NoKey) }
+func (e *encoder) ksi(k KSI) uint8 { return within(e, "ngKSI", k, ksiMask) }
 
-func parseKSI(half uint8) KSI { return KSI(half) & (ksiMapped | NoKey) }
+func parseKSI(half uint8) KSI { return KSI(half) & ksiMask }
 
 func parseSecurityCapability(b []byte) (c SecurityCapability) {
 	c.length = uint8(copy(c.octets[:], b))
