@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -12,37 +13,23 @@ import (
 )
 
 func TestCommittedOutputIsWhatTheGeneratorMakes(t *testing.T) {
-	output, code, err := generate(testenv.Data(t, "asn1"), "../../proto/internal/nrasn/asn1gen.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	committed, err := os.ReadFile(output)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !bytes.Equal(code, committed) {
-		t.Errorf("%s is stale: run go generate", output)
-	}
-	if n := bytes.Count(code, []byte("//")); n != 1 {
-		t.Errorf("the output has %d comments, want only its header", n)
-	}
-}
-
-func TestLTERRCNeedsNothingMoreOfTheGenerator(t *testing.T) {
-	text, err := os.ReadFile(testenv.Data(t, "asn1/36331-g40.asn1"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	code, err := translate(string(text), job{
-		Options: emit.Options{Package: "p"},
-		Selection: model.Selection{
-			Modules:   []string{"EUTRA-RRC-Definitions"},
-			Envelopes: []string{"DL-DCCH-Message"},
-			Types:     []string{"RRCConnectionReconfiguration", "UE-EUTRA-Capability"},
-		},
-	})
-	if err != nil || !bytes.Contains(code, []byte("type MobilityControlInfo struct")) {
-		t.Errorf("no MobilityControlInfo in %d bytes; error: %v", len(code), err)
+	for _, pkg := range []string{"nrasn", "lteasn", "s1asn"} {
+		t.Run(pkg, func(t *testing.T) {
+			output, code, err := generate(testenv.Data(t, "asn1"), filepath.Join("../../proto/internal", pkg, "asn1gen.json"))
+			if err != nil {
+				t.Fatal(err)
+			}
+			committed, err := os.ReadFile(output)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !bytes.Equal(code, committed) {
+				t.Errorf("%s is stale: run go generate", output)
+			}
+			if n := bytes.Count(code, []byte("//")); n != 1 {
+				t.Errorf("the output has %d comments, want only its header", n)
+			}
+		})
 	}
 }
 
@@ -103,6 +90,8 @@ func TestBadModuleIsRefusedWithItsCause(t *testing.T) {
 		"A ::= P P {T} ::= SEQUENCE { t T } END":                  "P takes 1 parameters, not 0",
 		"A ::= INTEGER (0..max) END":                              "value max is not defined",
 		"A ::= INTEGER (2..1) END":                                "2..1 is no range",
+		"A ::= INTEGER (0..18446744073709551615) END":             "more than 63 bits",
+		"A ::= SEQUENCE { a VisibleString } END":                  "not supported in unaligned PER",
 		"A ::= CHOICE {} END":                                     "nothing to choose from",
 		"A ::= SEQUENCE { a INTEGER } END":                        "A.a: an INTEGER without bounds",
 		"A ::= SEQUENCE { a INTEGER (0..1, ...) } END":            "A.a: an extensible range",

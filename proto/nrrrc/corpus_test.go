@@ -11,6 +11,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/internal/codectest"
 	"github.com/cellrig/cellrig/proto/internal/nrasn"
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
@@ -53,18 +54,6 @@ func TestCutRowsAreRefusedButStillDescribed(t *testing.T) {
 	}
 }
 
-// checkValue decodes b, encodes the value again, and wants the same value from that.
-func checkValue(t *testing.T, b []byte, fresh func() uper.Value) {
-	t.Helper()
-	first, second := fresh(), fresh()
-	if err := uper.Unmarshal(b, first); err != nil {
-		t.Fatal(err)
-	}
-	if err := uper.Unmarshal(must(uper.Marshal(first)), second); err != nil || !reflect.DeepEqual(first, second) {
-		t.Errorf("%T changed when it was encoded again; error: %v", first, err)
-	}
-}
-
 func TestCorpusKeepsItsValueOrIsRefusedByName(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "nr-rrc") {
 		t.Run(fmt.Sprint("line ", row.Line), func(t *testing.T) {
@@ -85,7 +74,7 @@ func TestCorpusKeepsItsValueOrIsRefusedByName(t *testing.T) {
 				t.Errorf("decoded as %s; tshark says %s", m.MessageName(), summary)
 			}
 			checkRoundTrip(t, m, m)
-			checkValue(t, b, func() uper.Value { return newEnvelope(channel) })
+			codectest.KeepsValue(t, b, func() uper.Value { return newEnvelope(channel) })
 			if d := must(Describe(channel, b)); bytes.Contains(d.Fields, []byte(`"error"`)) {
 				t.Errorf("a contained value does not decode: %s", d.Fields)
 			}
@@ -99,7 +88,7 @@ func TestContainedValuesOfTheCorpusKeepTheirValue(t *testing.T) {
 	checkCellGroup := func(b []byte) {
 		if b != nil {
 			cellGroups++
-			checkValue(t, b, func() uper.Value { return new(nrasn.CellGroupConfig) })
+			codectest.KeepsValue(t, b, func() uper.Value { return new(nrasn.CellGroupConfig) })
 		}
 	}
 	for _, row := range testenv.Corpus(t, "nr-rrc") {
@@ -118,7 +107,7 @@ func TestContainedValuesOfTheCorpusKeepTheirValue(t *testing.T) {
 			for _, c := range m.Containers {
 				if c.RAT == RATNR {
 					capabilities++
-					checkValue(t, c.Value, func() uper.Value { return new(nrasn.UENRCapability) })
+					codectest.KeepsValue(t, c.Value, func() uper.Value { return new(nrasn.UENRCapability) })
 				}
 			}
 			if got := must(DecodeRadioAccessCapability(must(EncodeRadioAccessCapability(m.Containers)))); !reflect.DeepEqual(got, m.Containers) {

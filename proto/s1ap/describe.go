@@ -10,13 +10,14 @@ import (
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
-// Describe lays one S1AP-PDU out for reading. It refuses what Decode refuses.
+// Describe lays one S1AP-PDU out for reading. It refuses what Decode refuses, except for a message whose only fault
+// is an unknown IE of criticality reject. That one is laid out too, with the reason under refused.
 //
 // Nothing on the wire is hidden: an IE that has no field, or that holds more than its field shows, is listed
 // under other_ies with its octets. A mandatory IE that the message was read without is listed under missing_ies.
 func Describe(b []byte) (proto.Description, error) {
 	m, c, err := messages.Inspect(b)
-	if err != nil {
+	if c == nil {
 		return proto.Description{}, err
 	}
 	fields := style.Describe(reflect.ValueOf(m), c)
@@ -25,6 +26,9 @@ func Describe(b []byte) (proto.Description, error) {
 	}
 	if m, ok := m.(*Paging); ok && m.IMSI != "" {
 		fields = fields.Without("stmsi")
+	}
+	if err != nil {
+		fields = append(fields, ap.Member{Key: "refused", Value: ap.Text(err.Error())})
 	}
 	return proto.Description{Message: m.MessageName(), Fields: fields.JSON()}, nil
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/cellrig/cellrig/proto/internal/s1asn"
 )
 
-var protocol = &ap.Protocol{Name: "S1AP", IENames: s1asn.IENames, NewError: newIEError}
+var protocol = &ap.Protocol{Name: "S1AP", IENames: s1asn.IENames, AllowsTrailer: true, NewError: newIEError}
 
 var messages = ap.NewMessages(protocol, kinds, func(m Message, c *ap.Container) { m.ies(&container{Container: c}) }, nameUnused)
 

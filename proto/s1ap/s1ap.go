@@ -27,7 +27,7 @@ type UEMessage interface {
 // Encode returns the S1AP-PDU that carries m. A field that is missing or out of range gives an *IEError.
 func Encode(m Message) ([]byte, error) { return messages.Encode(m) }
 
-// Decode reads one S1AP-PDU. The message shares no memory with b.
+// Decode reads one S1AP-PDU, and like other decoders ignores what follows its end. The message shares no memory with b.
 //
 // A message with no typed form gives a *proto.UnsupportedError, and a fault in one IE an *IEError.
 // IEs that have no field are skipped, unless they are unknown and their criticality is reject.

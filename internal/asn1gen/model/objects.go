@@ -14,8 +14,10 @@ func (r *resolver) classField(s scope, src *syntax.Type, path []string) *Type {
 	switch {
 	case !ok:
 		return r.failf(src, "class %s has no field %s", src.Name, src.Field)
+	case s.hops > maxHops:
+		return r.failf(src, "%s.&%s is defined by itself", src.Name, src.Field)
 	case field.Type != nil:
-		return r.resolve(scope{module: home}, field.Type, []string{src.Name, src.Field})
+		return r.resolve(scope{module: home, hops: s.hops + 1}, field.Type, []string{src.Name, src.Field})
 	}
 	t := &Type{Kind: syntax.Open, Path: path, Field: src.Field, Set: r.set(s, src, src.Set)}
 	r.types = append(r.types, t)

@@ -111,11 +111,12 @@ func (r *resolver) reference(s scope, src *syntax.Type, path []string) *Type {
 		inner.params[param] = arg
 		key.name += "-" + name
 	}
-	if a.Type.Kind == syntax.Reference || len(a.Params) > 0 {
+	isAlias := a.Type.Kind == syntax.Reference || a.Type.Kind == syntax.Open
+	if isAlias || len(a.Params) > 0 {
 		inner.hops = s.hops + 1
 	}
-	if a.Type.Kind == syntax.Reference {
-		return r.reference(inner, a.Type, []string{key.name})
+	if isAlias {
+		return r.resolve(inner, a.Type, []string{key.name})
 	}
 	if r.named[key] == nil {
 		r.named[key] = &Type{Path: []string{key.name}}

@@ -67,6 +67,7 @@ type Container struct {
 
 	gaps       []gap
 	additions  []byte // what follows the SEQUENCE's extension marker
+	trailer    []byte // what follows the PDU
 	describing bool
 }
 

@@ -126,6 +126,9 @@ func (c *Container) leftovers() (o Object) {
 	if len(c.additions) > 0 {
 		o = append(o, Member{"extension_additions", Hex(c.additions)})
 	}
+	if len(c.trailer) > 0 {
+		o = append(o, Member{"trailing_octets", Hex(c.trailer)})
+	}
 	return o
 }
 

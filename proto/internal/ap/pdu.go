@@ -34,6 +34,8 @@ const HeaderSize = 3
 type Protocol struct {
 	Name    string
 	IENames map[int64]string
+	// AllowsTrailer lets octets follow the end of a PDU.
+	AllowsTrailer bool
 	// NewError returns the protocol's own public error for a fault in an IE.
 	NewError func(message string, id uint16, fault Fault, reason error) error
 }
@@ -97,12 +99,16 @@ func (ms *Messages[M]) Encode(m M) ([]byte, error) {
 }
 
 // Decode reads one PDU.
-func (ms *Messages[M]) Decode(b []byte) (M, error) {
+func (ms *Messages[M]) Decode(b []byte) (none M, _ error) {
 	m, _, err := ms.read(b, false)
-	return m, err
+	if err != nil {
+		return none, err
+	}
+	return m, nil
 }
 
 // Inspect is Decode that also returns the container, which knows what the message does not show.
+// If the only fault is an unknown IE among the message's own, it returns both of them beside the error.
 func (ms *Messages[M]) Inspect(b []byte) (M, *Container, error) { return ms.read(b, true) }
 
 func (ms *Messages[M]) read(b []byte, describing bool) (none M, _ *Container, _ error) {
@@ -116,7 +122,7 @@ func (ms *Messages[M]) read(b []byte, describing bool) (none M, _ *Container, _ 
 	}
 	m := k.New()
 	body, rest, err := CutOpenType(b[HeaderSize:])
-	if err == nil && len(rest) > 0 {
+	if err == nil && len(rest) > 0 && !ms.protocol.AllowsTrailer {
 		err = fmt.Errorf("%d octets follow its end", len(rest))
 	}
 	if err != nil {
@@ -126,12 +132,12 @@ func (ms *Messages[M]) read(b []byte, describing bool) (none M, _ *Container, _ 
 	if err != nil {
 		return none, nil, err
 	}
+	c.trailer = rest
 	c.Skip(k.Known...)
-	ms.layout(m, c)
-	if err := c.Finish(); err != nil {
-		return none, nil, err
+	if ms.layout(m, c); c.fault != nil {
+		return none, nil, c.fault
 	}
-	return m, c, nil
+	return m, c, c.Finish()
 }
 
 // refuse names a message that has no typed form.
