@@ -167,7 +167,7 @@ func items[W, T any](c *coder, w *[]aligned.Field, v *[]T, what string, ie *alig
 		} else if ap.MayPassOver(c.err, ap.Criticality(f.Criticality)) {
 			c.err = nil
 		} else if errors.Is(c.err, ap.ErrNotComprehended) {
-			c.err = ap.UnknownInnerIE(f.ID) // whatever the criticality of its list
+			c.err = ap.UnknownInnerIE{ID: f.ID, Reason: c.err} // whatever the criticality of its list
 		}
 	}
 	if len(*v) == 0 {
@@ -184,7 +184,7 @@ func writeInner[W, T any](c *coder, f *aligned.Field, v *T, ie *aligned.IE[W], l
 // judge passes over an unknown IE within a value, unless its criticality is reject.
 func (c *coder) judge(f aligned.Field) {
 	if ap.Criticality(f.Criticality) == ap.Reject {
-		c.fail(ap.UnknownInnerIE(f.ID))
+		c.fail(ap.UnknownInnerIE{ID: f.ID})
 	}
 }
 

@@ -25,7 +25,7 @@ type IEError struct {
 	Message string
 	ID      uint16 // the ProtocolIE-ID
 	Fault   Fault
-	Err     error // the reason for IEInvalid
+	Err     error // the reason, if there is more to say
 }
 
 func newIEError(message string, id uint16, fault ap.Fault, reason error) error {

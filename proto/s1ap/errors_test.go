@@ -11,6 +11,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
 // The ids of some IEs (TS 36.413 §9.3.6).
@@ -27,17 +28,11 @@ func fieldsOf(pdu []byte) []ap.Field {
 }
 
 func fieldsWithout(m Message, id int64) []ap.Field {
-	return slices.DeleteFunc(fieldsOf(must(Encode(m))), func(f ap.Field) bool { return f.ID == id })
+	return codectest.Without(fieldsOf(must(Encode(m))), id)
 }
 
 // pduOf returns a message of m's kind that has the given IEs.
-func pduOf(m Message, fields []ap.Field) []byte {
-	body := []byte{0, 0, byte(len(fields))}
-	for _, f := range fields {
-		body = ap.AppendOpenType(append(body, byte(f.ID>>8), byte(f.ID), byte(f.Criticality)<<6), f.Value)
-	}
-	return ap.AppendOpenType(must(Encode(m))[:ap.HeaderSize], body)
-}
+func pduOf(m Message, fields []ap.Field) []byte { return codectest.PDU(must(Encode(m)), fields) }
 
 func lacking(m Message, id int64) []byte { return pduOf(m, fieldsWithout(m, id)) }
 
@@ -79,6 +74,7 @@ func TestMissingIETakesAStandInThatIsNotDescribed(t *testing.T) {
 	noCause, noCell := initial, initial
 	noCause.Cause, noCell.Location.Cell = EstablishmentNotAvailable, ident.ECGI{}
 	setup := setupRequestOf(testPLMN, ident.ENBID{Bits: 20})
+	response := &S1SetupResponse{GUMMEIs: []ServedGUMMEIs{{[]ident.PLMN{testPLMN}, []uint16{1}, []uint8{1}}}, Capacity: 255}
 	release := &UEContextReleaseRequest{testIDs, CauseMiscUnspecified}
 	for _, c := range []struct {
 		id         int64
@@ -86,7 +82,7 @@ func TestMissingIETakesAStandInThatIsNotDescribed(t *testing.T) {
 		sent, want Message
 	}{
 		{idDefaultDRX, "paging_drx", setup, setup},
-		{idCapacity, "capacity", examples[4].m, examples[4].m},
+		{idCapacity, "capacity", response, response},
 		{idCause, "cause", release, release},
 		{idEstablishmentCause, "cause", &initial, &noCause},
 		{idCell, "cell", &initial, &noCell},
@@ -192,8 +188,9 @@ func TestFaultIsNamedWithItsCause(t *testing.T) {
 		{having(m, idENBUEID, ap.Reject, "0101"), "is invalid: its padding bits are not zero", CauseTransferSyntaxError},
 		{having(m, idENBUEID, ap.Reject, "c001000000"), "eNB UE S1AP ID 16777216 is not within 0 to 16777215", CauseTransferSyntaxError},
 		{having(m, idTAI, ap.Ignore, "000af1100001"), "PLMN identity 0af110 has a digit above 9", CauseTransferSyntaxError},
+		{having(&BearerReleaseIndication{Bearers: failed}, idReleasedList, ap.Ignore, "00002300040d000100"), "reject: this kind of cause is not supported", CauseAbstractSyntaxErrorReject},
 		{having(setup, idGlobalENBID, ap.Reject, "0000f110820100"), "this kind of eNB ID is not supported", CauseAbstractSyntaxErrorReject},
-		{having(examples[5].m, idCause, ap.Ignore, "70"), "the index of a choice is out of range or cut short", CauseTransferSyntaxError},
+		{having(&S1SetupFailure{Cause: CauseUnknownPLMN}, idCause, ap.Ignore, "70"), "the index of a choice is out of range or cut short", CauseTransferSyntaxError},
 		{unhex("00fa0003000000"), "unknown S1AP procedure: code 250 has no initiating message", CauseAbstractSyntaxErrorReject},
 		{unhex("80000003000000"), "is not the start of an S1AP-PDU", CauseTransferSyntaxError},
 	} {

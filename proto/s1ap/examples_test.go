@@ -69,6 +69,7 @@ var examples = []struct {
 		&S1SetupResponse{"mme1", []ServedGUMMEIs{{[]ident.PLMN{testPLMN, otherPLMN}, []uint16{2, 0x8001}, []uint8{1, 200}}}, 255},
 		"MMEname=mme1 PLMNidentity=00f110,99f907 MME_Group_ID=2,32769 MME_Code=1,200 RelativeMMECapacity=255",
 	},
+	{setupRequestOf(ident.MustPLMN("789", "123"), ident.ENBID{Bits: 20}), "PLMNidentity=871932+ e212.mcc=789+ e212.mnc=123+"},
 	{&S1SetupFailure{CauseUnknownPLMN, 20 * time.Second}, "misc=5 TimeToWait=4"},
 	{&Reset{Cause: CauseOMIntervention}, "misc=3 s1_Interface=0"},
 	{

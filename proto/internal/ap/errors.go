@@ -47,10 +47,13 @@ var (
 	errFragment = errors.New("a fragment is not of 16K, 32K, 48K or 64K")
 )
 
-// UnknownInnerIE is the id of an IE within another's value that is not comprehended and has criticality reject.
-type UnknownInnerIE uint16
+// UnknownInnerIE is an IE within another's value that is not comprehended and has criticality reject.
+type UnknownInnerIE struct {
+	ID     int64
+	Reason error // nil if it is the id that is unknown, and not the value
+}
 
-func (id UnknownInnerIE) Error() string { return fmt.Sprintf("IE %d %v", uint16(id), Unknown) }
+func (e UnknownInnerIE) Error() string { return fmt.Sprintf("IE %d %v", e.ID, Unknown) }
 
 type unknownProcedure struct {
 	protocol string

@@ -87,7 +87,7 @@ func readOrPassOver[T any, C Codec[T]](c *Container, f *Field, v *T, codec C) bo
 // blame lays an error at the door of an IE, or of the IE within it that was not comprehended.
 func (c *Container) blame(id int64, err error) {
 	if inner, ok := errors.AsType[UnknownInnerIE](err); ok {
-		c.refuse(int64(inner), Unknown, nil)
+		c.refuse(inner.ID, Unknown, inner.Reason)
 	} else {
 		c.refuse(id, Invalid, err)
 	}
