@@ -8,6 +8,7 @@ import (
 )
 
 func TestCheckPrintsTheMergedConfigInAFormThatItReads(t *testing.T) {
+	t.Parallel()
 	s := newShell(t)
 	s.write("a,1.yaml", "plmn: {mcc: \"999\", mnc: \"70\"}\ncells: [{name: first}]")
 	s.write("b.yaml", "cells: [{name: second}]")
@@ -20,6 +21,7 @@ func TestCheckPrintsTheMergedConfigInAFormThatItReads(t *testing.T) {
 }
 
 func TestBadConfigGivesFileLineAndCure(t *testing.T) {
+	t.Parallel()
 	s := newShell(t)
 	s.write("typo.yaml", "version: 1\ncells:\n  - {name: nr1, tak: 1}\n")
 	s.write("template.yaml", "plmn:\n  mcc: 'MCC'\n")

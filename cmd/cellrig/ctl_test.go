@@ -8,6 +8,7 @@ import (
 )
 
 func TestVerbsDriveTheUE(t *testing.T) {
+	t.Parallel()
 	n := newShell(t).upWith(`networks: [{name: internet, ipv4: 10.45.0.0/16}, {name: ims, ipv4: 10.46.0.0/16, ipv6: "fd00:46::/48", emergency: true}]`, "--no-tun")
 	n.run("ctl status").prints(0, "built-in IP stack", "nr1", "-80 dBm", "ue1", "registered, connected", "internet 10.45.0.2, ims 10.46.0.2")
 	n.run("ctl ue1 idle").prints(0, "ue1: registered, idle")
@@ -33,6 +34,7 @@ func TestVerbsDriveTheUE(t *testing.T) {
 }
 
 func TestFailedVerbExitsOneAndAWrongArgumentTwo(t *testing.T) {
+	t.Parallel()
 	n := newShell(t).up("--no-tun")
 	n.run("ctl ue1 connect intranet").complains(1, "#27", "unknown DNN", "add it to networks")
 	n.run("ctl ue1 at AT+NOPE").prints(1, "ERROR: ", "+NOPE: not a command")
@@ -45,6 +47,7 @@ func TestFailedVerbExitsOneAndAWrongArgumentTwo(t *testing.T) {
 }
 
 func TestCellVerbsTakeNegativeLevelsAndFlagsAnywhere(t *testing.T) {
+	t.Parallel()
 	n := newShell(t).up("--no-tun")
 	elsewhere := newShell(t)
 	elsewhere.run("ctl --api "+n.api+" cell nr1 level -100").prints(0, "nr1: on, -100 dBm")
@@ -60,6 +63,7 @@ func TestCellVerbsTakeNegativeLevelsAndFlagsAnywhere(t *testing.T) {
 }
 
 func TestPingPrintsRepliesAsTheyComeAndStatisticsWhenInterrupted(t *testing.T) {
+	t.Parallel()
 	p := newShell(t).up("--no-tun").spawn("ctl ue1 ping -c2 -i 1h")
 	p.await("icmp_seq=1")
 	p.end(syscall.SIGINT).prints(0, "1 packets transmitted, 1 received")

@@ -39,6 +39,7 @@ func decode(t *testing.T, protocol string, lines []string) (all []decoded) {
 }
 
 func TestHexIsReadHoweverItIsPasted(t *testing.T) {
+	t.Parallel()
 	lines := []string{"\uFEFF7e004d1c", "7E004D1C\r", " 7e 00\t4d 1c ", "7e:00:4d:1c", "0x7e004d1c", "0X7e, 0x00, 0x4d, 0x1c", "7e00 4d1c"}
 	for i, d := range decode(t, "nas-5gs", lines) {
 		if d.Message != "SERVICE REJECT" || !strings.Contains(string(d.Fields), "#28") {
@@ -50,6 +51,7 @@ func TestHexIsReadHoweverItIsPasted(t *testing.T) {
 }
 
 func TestBadLineGivesAnErrorAndTheNextIsStillRead(t *testing.T) {
+	t.Parallel()
 	lines := []string{"", "7e0", "7e 0 0 4d1c", "7e00é", "7e00", strings.Repeat("7e", 3<<20), "7e004d1c" + strings.Repeat(" ", 1<<20)}
 	all := decode(t, "nas-5gs", lines)
 	for i, want := range []string{"no hex digits", "odd number", "odd number", `"é" is not a hex digit`, " ", "longer than"} {
@@ -63,6 +65,7 @@ func TestBadLineGivesAnErrorAndTheNextIsStillRead(t *testing.T) {
 }
 
 func TestEach5GRowOfTheCorpusIsNamedAsTsharkNamesIt(t *testing.T) {
+	t.Parallel()
 	byProtocol := map[string][]testenv.Row{}
 	for _, prefix := range []string{"nas-5gs", "ngap", "nr-rrc"} {
 		for _, row := range testenv.Corpus(t, prefix) {

@@ -9,10 +9,12 @@ import (
 )
 
 func TestVersionNamesTheBuild(t *testing.T) {
+	t.Parallel()
 	newShell(t).run("--version").prints(0, "cellrig ", runtime.Version())
 }
 
 func TestWrongUsageExitsTwoAndNamesTheFault(t *testing.T) {
+	t.Parallel()
 	s := newShell(t)
 	for line, want := range map[string]string{
 		"dmeo":                         "Did you mean this?",
@@ -49,6 +51,7 @@ func TestWrongUsageExitsTwoAndNamesTheFault(t *testing.T) {
 }
 
 func TestHelpShowsVerbsAndTheirFlagsWithNoNetwork(t *testing.T) {
+	t.Parallel()
 	s := newShell(t)
 	s.run("ctl --help").prints(0, "ctl status", "ctl UE connect DNN", "ctl cell NAME level DBM")
 	s.run("ctl ue1 ping -h").prints(0, "ctl UE ping [ADDRESS]", "--downlink")

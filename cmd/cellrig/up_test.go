@@ -13,6 +13,7 @@ import (
 )
 
 func TestUpExitsCleanlyOnEitherSignalAndLogsNothing(t *testing.T) {
+	t.Parallel()
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
 		n := newShell(t).up("--no-tun")
 		if r := n.up.end(signal).prints(0, "ready: 1 of 1 UEs"); r.stderr != "" {
@@ -24,6 +25,7 @@ func TestUpExitsCleanlyOnEitherSignalAndLogsNothing(t *testing.T) {
 }
 
 func TestOrdinaryUserIsToldOfTheBuiltInStackAndTheSuggestedCommandWorks(t *testing.T) {
+	t.Parallel()
 	n := newShell(t).unprivileged().up("")
 	printed := n.up.stdout.String()
 	if !regexp.MustCompile(`(?m)^note: .*built-in IP stack`).MatchString(printed) {
@@ -35,6 +37,7 @@ func TestOrdinaryUserIsToldOfTheBuiltInStackAndTheSuggestedCommandWorks(t *testi
 }
 
 func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
+	t.Parallel()
 	for yaml, want := range map[string][]string{
 		`subscribers: [{k: 00112233445566778899aabbccddeeff}]`: {"MAC failure", "ues.k and subscribers.k"},
 		`ues: [{imsi: "999700000000001"}]`:                     {"999/70", "001/01", "change ues.imsi or plmn"},
@@ -51,6 +54,7 @@ func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
 }
 
 func TestRefusedStartLeavesARunningCaptureWhole(t *testing.T) {
+	t.Parallel()
 	testenv.Tool(t, "tshark")
 	s := newShell(t)
 	s.write("f.pcapng", strings.Repeat("an earlier, longer file\n", 10000))
@@ -75,6 +79,7 @@ func TestRefusedStartLeavesARunningCaptureWhole(t *testing.T) {
 }
 
 func TestLogLevelPicksTheEvents(t *testing.T) {
+	t.Parallel()
 	kinds := []string{"problem", "message", "state", "timer", "packet"}
 	for level, shown := range map[string]int{"error": 0, "warn": 1, "info": 3, "debug": 5} {
 		n := newShell(t).up("--no-tun --log-level " + level)
