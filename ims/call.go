@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sip"
@@ -14,8 +13,6 @@ import (
 const (
 	maxCalls      = 1 << 15
 	maxCallsPerUE = 8
-	// longestCall ends a call whose ends have vanished without a BYE.
-	longestCall = 12 * time.Hour
 )
 
 // callID is a Call-ID with the caller's tag.
@@ -27,6 +24,7 @@ type callID struct {
 type call struct {
 	ims            *IMS
 	id             callID
+	calleeTag      string // once there is a dialog
 	key            link.CallKey
 	caller, callee leg
 	invitation     *sip.Incoming
@@ -160,7 +158,8 @@ func (c *call) answered(m *sipmsg.Message) {
 	if m.Status == sipmsg.Trying {
 		return
 	}
-	if !before.Success() && sip.Tag(m, "To") != "" {
+	if tag := sip.Tag(m, "To"); tag != "" && !before.Success() {
+		c.calleeTag = tag
 		c.callee.dialog.Remote, c.caller.dialog.Local = m.Get("To"), m.Get("To")
 		c.callee.dialog.Refresh(m)
 	}
@@ -176,7 +175,7 @@ func (c *call) answered(m *sipmsg.Message) {
 	case c.ended || before.Final():
 		return
 	case m.Status.Success():
-		c.limit.Start(s.node.Actor, longestCall, func() { c.abort(sipmsg.RequestTimeout, "the call has lasted "+longestCall.String()) })
+		c.limit.Start(s.node.Actor, sip.LongestCall, func() { c.abort(sipmsg.RequestTimeout, "the call has lasted "+sip.LongestCall.String()) })
 	case m.Status.Final():
 		c.end(nil)
 		return

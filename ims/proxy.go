@@ -46,11 +46,11 @@ func (p *proxy) Acknowledged(ack *sipmsg.Message, source netip.AddrPort) {
 
 // within finds the call of a request within a dialog, if it comes from the end that it claims to.
 func (s *IMS) within(m *sipmsg.Message, source netip.AddrPort) (c *call, from, to *leg) {
-	id := m.Get("Call-ID")
-	if c := s.calls[callID{id, sip.Tag(m, "From")}]; c != nil && c.invite != nil && c.caller.addr.Addr() == source.Addr() {
+	id, sender, receiver := m.Get("Call-ID"), sip.Tag(m, "From"), sip.Tag(m, "To")
+	if c := s.calls[callID{id, sender}]; c != nil && receiver != "" && c.calleeTag == receiver && c.caller.addr.Addr() == source.Addr() {
 		return c, &c.caller, &c.callee
 	}
-	if c := s.calls[callID{id, sip.Tag(m, "To")}]; c != nil && c.invite != nil && c.callee.addr.Addr() == source.Addr() {
+	if c := s.calls[callID{id, receiver}]; c != nil && sender != "" && c.calleeTag == sender && c.callee.addr.Addr() == source.Addr() {
 		return c, &c.callee, &c.caller
 	}
 	return nil, nil, nil

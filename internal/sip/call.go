@@ -14,6 +14,9 @@ const (
 	// lossWait is how long a call lasts without the resources that it had. A change of system takes less, and so does
 	// a BYE that the release of the bearer overtook.
 	lossWait = 8 * time.Second
+
+	// LongestCall ends a call whose other end has vanished without a BYE.
+	LongestCall = 12 * time.Hour
 )
 
 // State is where a call stands. A call's state only grows.
@@ -52,7 +55,7 @@ type Call struct {
 	stream stream
 
 	resend, resendLimit Timer // of a reliable provisional response or a 2xx
-	setup, loss         Timer
+	stage, loss         Timer
 	hadResources        bool
 }
 
@@ -68,7 +71,7 @@ func (c *Call) enter(s State) {
 		return
 	}
 	if c.State = s; s >= Active {
-		c.setup.Stop()
+		c.stage.Stop()
 		c.glare.Stop()
 	}
 	if s >= Releasing {
@@ -78,17 +81,17 @@ func (c *Call) enter(s State) {
 	c.agent.Phone.Moved(c)
 }
 
-// limitSetup bounds the present stage of setting up.
-func (c *Call) limitSetup(d time.Duration, status sipmsg.Status, detail string) {
-	c.setup.Start(c.agent.Node.Actor, d, func() { c.HangUp(&Failure{Status: status, Detail: detail}) })
+// limitStage bounds the present stage of the call.
+func (c *Call) limitStage(d time.Duration, status sipmsg.Status, detail string) {
+	c.stage.Start(c.agent.Node.Actor, d, func() { c.HangUp(&Failure{Status: status, Detail: detail}) })
 }
 
 func (c *Call) awaitResources() {
-	c.limitSetup(reservationWait, sipmsg.PreconditionFailure, "no voice bearer was set up")
+	c.limitStage(reservationWait, sipmsg.PreconditionFailure, "no voice bearer was set up")
 }
 
 func (c *Call) awaitAnswer() {
-	c.limitSetup(answerWait, sipmsg.TemporarilyUnavailable, "nobody answered")
+	c.limitStage(answerWait, sipmsg.TemporarilyUnavailable, "nobody answered")
 }
 
 func (c *Call) request(m *sipmsg.Message, answered func(*sipmsg.Message)) *Outgoing {
@@ -248,6 +251,7 @@ func (c *Call) confirm() {
 
 func (c *Call) connect() {
 	c.enter(Active)
+	c.limitStage(LongestCall+patience, sipmsg.RequestTimeout, "the call has lasted "+LongestCall.String())
 	c.startStream()
 	c.Proceed()
 }

@@ -82,7 +82,9 @@ func (c *Call) update() {
 	m.Set("Contact", c.Contact)
 	m.Set("Require", optionPrecondition)
 	c.describe(m)
-	c.offering = true
+	if c.offering = true; c.Outgoing {
+		c.awaitAnswer()
+	}
 	c.request(m, func(response *sipmsg.Message) {
 		if !response.Status.Final() {
 			return

@@ -45,7 +45,7 @@ func (c *Call) progressed(m *sipmsg.Message) {
 	if reliable {
 		c.rseq = rseq
 		c.prack(m)
-		if c.remote == nil && len(m.Body) > 0 && c.takeAnswer(m) && c.preconditions && c.State == Preparing {
+		if c.remote == nil && len(m.Body) > 0 && c.takeAnswer(m) && c.preconditions && !c.toldReady && c.State == Preparing {
 			c.awaitResources()
 		}
 	}

@@ -65,12 +65,12 @@ func (c *Client) Deregister() {
 	if !r.wanted {
 		return
 	}
+	if c.call != nil {
+		c.call.HangUp(nil)
+	}
 	if r.wanted = false; r.state == Unregistered {
 		c.forgetRegistration()
 		return
-	}
-	if c.call != nil {
-		c.call.HangUp(nil)
 	}
 	c.enter(Deregistering)
 	c.sendWhenFree()
