@@ -1,6 +1,6 @@
 package ngap
 
-import "fmt"
+import "github.com/cellrig/cellrig/proto/internal/ap"
 
 // Cause is a group and a value within it (TS 38.413 §9.3.1.2). The zero value is no cause.
 type Cause uint16
@@ -30,19 +30,9 @@ func (c Cause) Value() uint8 { return uint8(c) }
 func (c Cause) IsZero() bool { return c == 0 }
 
 // String returns the ASN.1 names, such as "radioNetwork: user-inactivity".
-func (c Cause) String() string {
-	if c.IsZero() {
-		return "no cause"
-	}
-	if name, ok := causeNames[c]; ok {
-		return c.Group().String() + ": " + name
-	}
-	return fmt.Sprintf("%v: value %d", c.Group(), c.Value())
-}
+func (c Cause) String() string { return ap.CauseText(uint16(c), causeNames[c]) }
 
-func (g CauseGroup) String() string {
-	return nameOf(g, "group", GroupRadioNetwork, "radioNetwork", "transport", "nas", "protocol", "misc")
-}
+func (g CauseGroup) String() string { return ap.CauseGroupText(uint8(g)) }
 
 // The radio network layer causes.
 const (

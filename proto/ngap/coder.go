@@ -8,6 +8,8 @@ import (
 
 	"github.com/free5gc/ngap/aper"
 	"github.com/free5gc/ngap/ie"
+
+	"github.com/cellrig/cellrig/proto/internal/ap"
 )
 
 // coder reads or writes one value in aligned PER. A layout is a func(*coder, *T) that names the value's parts in
@@ -118,9 +120,9 @@ func extensibleInteger[T unsigned](c *coder, v *T, what string, root int64, most
 	switch octetString(c, &octets); {
 	case !c.read():
 	case len(octets) == 0:
-		c.err = errCutShort
+		c.err = ap.ErrCutShort
 	case octets[0] >= 0x80 || !n.SetBytes(octets).IsUint64() || n.Uint64() > uint64(most):
-		c.failf("a %s outside 0 to %d is %w", what, most, errNotComprehended)
+		c.failf("a %s outside 0 to %d is %w", what, most, ap.ErrNotComprehended)
 	default:
 		*v = T(n.Uint64())
 	}
@@ -135,7 +137,7 @@ func enumerated[T ~uint8](c *coder, v *T, what string, root int64) {
 	switch {
 	case c.err != nil:
 	case n >= aper.Enumerated(root+64):
-		c.failf("%s %d is %w", what, n, errNotComprehended)
+		c.failf("%s %d is %w", what, n, ap.ErrNotComprehended)
 	case c.reading:
 		*v = T(n)
 	default:
@@ -152,7 +154,7 @@ func oneOf[T comparable](c *coder, v *T, what string, values ...T) {
 	index := uint8(i)
 	enumerated(c, &index, what, int64(len(values)))
 	if c.read() && int(index) >= len(values) {
-		c.failf("%s number %d is %w", what, index, errNotComprehended)
+		c.failf("%s number %d is %w", what, index, ap.ErrNotComprehended)
 	}
 	if c.read() {
 		*v = values[index]
@@ -195,7 +197,7 @@ func octetString(c *coder, v *[]byte) {
 func (c *coder) choice(index *uint8, what string, alternatives uint8) {
 	integer(c, index, what, 0, int64(alternatives))
 	if *index == alternatives {
-		c.failf("this kind of %s is %w", what, errNotComprehended)
+		c.failf("this kind of %s is %w", what, ap.ErrNotComprehended)
 	}
 }
 
@@ -261,13 +263,6 @@ func wrapped[T any](c *coder, v *T, layout func(*coder, *T)) {
 	c.end(t)
 }
 
-// unknownExtension is the id of an extension IE that is not comprehended and has criticality reject.
-type unknownExtension uint16
-
-func (id unknownExtension) Error() string {
-	return fmt.Sprintf("extension IE %d %v", uint16(id), IEUnknown)
-}
-
 // skippedExtensions have criticality reject and may be met in the values read here, but have no field.
 var skippedExtensions = []int64{
 	ie.ProtocolIEIDSNSSAI, ie.ProtocolIEIDRATInformation, ie.ProtocolIEIDNID, ie.ProtocolIEIDNPNSupport,
@@ -283,7 +278,7 @@ func skipExtensionIE(c *coder, _ *struct{}) {
 	if err != nil {
 		c.err = err
 	} else if crit.Value == ie.CriticalityReject && !slices.Contains(skippedExtensions, id.Value) {
-		c.err = unknownExtension(id.Value)
+		c.err = ap.UnknownInnerIE{ID: id.Value}
 	}
 }
 

@@ -5,13 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"reflect"
-	"regexp"
 	"testing"
 
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
 // roundTrip requires that m comes back from its encoding, and returns that.
@@ -48,7 +47,7 @@ func transferRoundTrip(t testing.TB, typ reflect.Type, b []byte) error {
 func checkForeign(t *testing.T, b []byte, name string) {
 	t.Helper()
 	m, err := Decode(b)
-	if e, ok := errors.AsType[*proto.UnsupportedError](err); ok && e.Message == name && kindByName[name] == nil {
+	if e, ok := errors.AsType[*proto.UnsupportedError](err); ok && e.Message == name && !messages.Has(name) {
 		t.Log("refused:", name)
 		return
 	}
@@ -75,30 +74,13 @@ func checkForeign(t *testing.T, b []byte, name string) {
 
 func TestCorpusRowsComeBackOrAreRefusedByName(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "ngap") {
-		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), summaryName(row.Summary)) })
+		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), codectest.SummaryName(row.Summary)) })
 	}
 }
 
 func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
-	paths := must(filepath.Glob(filepath.Join(testenv.Data(t, "corpus/pcap"), "*")))
-	// A frame may bundle several PDUs, so tshark's JSON repeats the key.
-	raw := regexp.MustCompile(`"ngap_raw": \[\s*"([0-9a-f]+)"`)
-	var pdus [][]byte
-	for _, path := range paths {
-		out := tshark(t, "-n", "-r", path, "-Y", "ngap", "-T", "jsonraw", "-j", "ngap")
-		found := raw.FindAllSubmatch(out, -1)
-		if frames := bytes.Count(out, []byte(`"_source"`)); len(found) < frames {
-			t.Errorf("%s: only %d PDUs were found in %d frames of NGAP", path, len(found), frames)
-		}
-		for _, match := range found {
-			pdus = append(pdus, unhex(string(match[1])))
-		}
-	}
-	if len(pdus) == 0 {
-		t.Fatal("the captures have no NGAP")
-	}
-	t.Logf("%d PDUs in %d captures", len(pdus), len(paths))
-	for i, name := range tsharkNames(t, pdus) {
-		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, pdus[i], name) })
+	frames := codectest.Captured(t, "ngap")
+	for i, name := range codectest.Names(t, frames) {
+		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, frames[i].PDU, name) })
 	}
 }

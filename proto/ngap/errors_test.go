@@ -2,6 +2,7 @@ package ngap
 
 import (
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -10,30 +11,23 @@ import (
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
-func fieldsOf(m Message) []field {
-	_, c, _ := open(must(Encode(m)))
-	return c.fields
+func fieldsOf(m Message) []ap.Field {
+	_, c, _ := messages.Inspect(must(Encode(m)))
+	return c.Fields
 }
 
 // pduOf returns a message of m's kind that has the given IEs.
-func pduOf(m Message, fields []field) []byte {
-	body := []byte{0, 0, byte(len(fields))}
-	for _, f := range fields {
-		body = must(appendOpenType(append(body, byte(f.id>>8), byte(f.id), f.criticality.octet()), f.value))
-	}
-	return must(appendOpenType(must(Encode(m))[:headerSize], body))
-}
+func pduOf(m Message, fields []ap.Field) []byte { return codectest.PDU(must(Encode(m)), fields) }
 
-func lacking(m Message, id int64) []byte {
-	return pduOf(m, slices.DeleteFunc(fieldsOf(m), func(f field) bool { return f.id == id }))
-}
+func lacking(m Message, id int64) []byte { return pduOf(m, codectest.Without(fieldsOf(m), id)) }
 
 // having returns m with one IE put in, in place of any with its id.
-func having(m Message, id int64, crit criticality, value string) []byte {
-	fields := slices.DeleteFunc(fieldsOf(m), func(f field) bool { return f.id == id })
-	return pduOf(m, append(fields, field{id: id, criticality: crit, value: unhex(value)}))
+func having(m Message, id int64, crit ap.Criticality, value string) []byte {
+	return pduOf(m, append(codectest.Without(fieldsOf(m), id), ap.Field{IE: ap.IE{ID: id, Criticality: crit}, Value: unhex(value)}))
 }
 
 func isFault(err error, id int64, fault Fault) bool {
@@ -46,12 +40,12 @@ func TestMessageLackingAnIEOfCriticalityIgnoreIsReadUnlessThatNamesTheUE(t *test
 	for _, e := range examples {
 		_, allOptional := e.m.(*ErrorIndication)
 		for _, f := range fieldsOf(e.m) {
-			switch _, err := Decode(lacking(e.m, f.id)); {
-			case slices.Contains(identities, f.id) && !allOptional:
-				if !isFault(err, f.id, IEMissing) {
-					t.Errorf("%s without IE %d: got %v", e.m.MessageName(), f.id, err)
+			switch _, err := Decode(lacking(e.m, f.ID)); {
+			case slices.Contains(identities, f.ID) && !allOptional:
+				if !isFault(err, f.ID, IEMissing) {
+					t.Errorf("%s without IE %d: got %v", e.m.MessageName(), f.ID, err)
 				}
-			case f.criticality == ignore && err != nil:
+			case f.Criticality == ignore && err != nil:
 				t.Error(err)
 			}
 		}
@@ -75,7 +69,7 @@ func TestMissingIETakesAStandInThatCanBeSentOnAndIsNotDescribed(t *testing.T) {
 			t.Errorf("got %+v, %v, want %+v", got, err, c.want)
 		}
 		with, without := string(must(Describe(must(Encode(c.want)))).Fields), string(must(Describe(b)).Fields)
-		if !strings.Contains(with, key) || strings.Contains(without, key) || !strings.Contains(without, `"missing_ies":[`+string(nameIE(c.id).json())+`]`) {
+		if !strings.Contains(with, key) || strings.Contains(without, key) || !strings.Contains(without, fmt.Sprintf(`"missing_ies":[{"id":%d,"name":%q}]`, c.id, ieNames[c.id])) {
 			t.Errorf("with IE %d: %s\nwithout: %s", c.id, with, without)
 		}
 	}

@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
-	"slices"
 	"testing"
+
+	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
 // transferExamples has one of each transfer.
@@ -28,9 +30,8 @@ func checkPDU(t *testing.T, b []byte) error {
 	// Reading is the more lenient in two ways: it takes any node name, and does without some mandatory IEs.
 	_, err = Encode(m)
 	if e, ok := errors.AsType[*IEError](err); ok {
-		again, c, _ := open(b)
-		again.ies(c)
-		if errors.Is(err, errNodeName) || slices.ContainsFunc(c.gaps, func(g gap) bool { return g.id == int64(e.ID) }) {
+		_, c, _ := messages.Inspect(b)
+		if errors.Is(err, ap.ErrNodeName) || c.Lacks(int64(e.ID)) {
 			return nil
 		}
 	}
@@ -45,21 +46,6 @@ func checkTransfers(t *testing.T, b []byte) {
 	}
 }
 
-// mutate calls check with each bit of b flipped, and each octet set to what lengths and extension bits make much of.
-func mutate(b []byte, check func([]byte)) {
-	for i, octet := range b {
-		values := []byte{0x00, 0x7f, 0x80, 0xc1, 0xff}
-		for bit := range 8 {
-			values = append(values, octet^1<<bit)
-		}
-		for _, value := range values {
-			changed := slices.Clone(b)
-			changed[i] = value
-			check(changed)
-		}
-	}
-}
-
 func TestCutMessageIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
 	for _, e := range examples {
 		b := must(Encode(e.m))
@@ -70,15 +56,15 @@ func TestCutMessageIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
 		}
 		// Lengths that fit let the cut reach the layout of each IE.
 		for i, f := range fieldsOf(e.m) {
-			for n := range f.value {
+			for n := range f.Value {
 				fields := fieldsOf(e.m)
-				fields[i].value = f.value[:n]
+				fields[i].Value = f.Value[:n]
 				if checkPDU(t, pduOf(e.m, fields)) == nil {
-					t.Errorf("%s is accepted with IE %d cut to %d octets", e.m.MessageName(), f.id, n)
+					t.Errorf("%s is accepted with IE %d cut to %d octets", e.m.MessageName(), f.ID, n)
 				}
 			}
 		}
-		mutate(b, func(changed []byte) { _ = checkPDU(t, changed) })
+		codectest.Mutate(b, func(changed []byte) { _ = checkPDU(t, changed) })
 	}
 }
 
@@ -90,7 +76,7 @@ func TestCutTransferIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
 				t.Errorf("%s is accepted when cut to %d octets", example.name(), n)
 			}
 		}
-		mutate(b, func(changed []byte) { checkTransfers(t, changed) })
+		codectest.Mutate(b, func(changed []byte) { checkTransfers(t, changed) })
 	}
 }
 

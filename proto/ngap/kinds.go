@@ -1,49 +1,21 @@
 package ngap
 
 import (
-	"fmt"
+	"reflect"
 
 	"github.com/free5gc/ngap/message"
+
+	"github.com/cellrig/cellrig/proto/internal/ap"
 )
 
-// The alternatives of NGAP-PDU.
-const (
-	initiating = iota
-	successful
-	unsuccessful
-)
+var protocol = &ap.Protocol{Name: "NGAP", IENames: ieNames, NewError: newIEError}
 
-var outcomeNames = [...]string{"initiating message", "successful outcome", "unsuccessful outcome"}
+var messages = ap.NewMessages(protocol, kinds, func(m Message, c *ap.Container) { m.ies(&container{Container: c}) }, nameUnused)
 
-// header is the first octets of an NGAP-PDU: its place among the elementary procedures (TS 38.413 §9.4.3).
-type header struct {
-	outcome, procedure uint8
-	criticality        criticality
-}
+const initiating, successful, unsuccessful = ap.Initiating, ap.Successful, ap.Unsuccessful
 
-const headerSize = 3
-
-func readHeader(b []byte) (header, error) {
-	if len(b) < headerSize {
-		return header{}, fmt.Errorf("an NGAP-PDU of %d octets is cut short", len(b))
-	}
-	crit, ok := criticalityOf(b[2])
-	if !ok || b[0]&0x1f != 0 || b[0]>>5 > unsuccessful {
-		return header{}, fmt.Errorf("%x is not the start of an NGAP-PDU", b[:headerSize])
-	}
-	return header{b[0] >> 5, b[1], crit}, nil
-}
-
-// kind returns nil for a message that has no typed form.
-func (h header) kind() *kind { return kindByCode[h.outcome][h.procedure] }
-
-// kind is a message that has a typed form.
-type kind struct {
-	header
-	new func() Message
-}
-
-var kinds = []*kind{
+// kinds gives each message its place among the elementary procedures (TS 38.413 §9.4.3).
+var kinds = []*ap.Kind[Message]{
 	kindOf[NGSetupRequest](initiating, message.ProcedureCodeNGSetup, reject),
 	kindOf[NGSetupResponse](successful, message.ProcedureCodeNGSetup, reject),
 	kindOf[NGSetupFailure](unsuccessful, message.ProcedureCodeNGSetup, reject),
@@ -70,20 +42,19 @@ var kinds = []*kind{
 	kindOf[SessionReleaseResponse](successful, message.ProcedureCodePDUSessionResourceRelease, reject),
 }
 
-var kindByName, kindByCode = indexKinds()
-
 func kindOf[T any, M interface {
 	*T
 	Message
-}](outcome uint8, procedure int64, crit criticality) *kind {
-	return &kind{header{outcome, uint8(procedure), crit}, func() Message { return M(new(T)) }}
+}](outcome uint8, procedure int64, crit ap.Criticality) *ap.Kind[Message] {
+	header := ap.Header{Outcome: outcome, Procedure: uint8(procedure), Criticality: crit}
+	return &ap.Kind[Message]{Header: header, New: func() Message { return M(new(T)) }}
 }
 
-func indexKinds() (byName map[string]*kind, byCode [len(outcomeNames)][256]*kind) {
-	byName = make(map[string]*kind, len(kinds))
-	for _, k := range kinds {
-		byName[k.new().MessageName()] = k
-		byCode[k.outcome][k.procedure] = k
+// nameUnused asks the library, whose types bear the ASN.1 names.
+func nameUnused(_ ap.Header, pdu []byte) string {
+	m, _, err := message.ParseMessageType(pdu)
+	if err != nil || m == nil {
+		return ""
 	}
-	return byName, byCode
+	return reflect.TypeOf(m).Elem().Name()
 }

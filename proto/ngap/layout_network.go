@@ -3,15 +3,14 @@ package ngap
 // The layouts of what names the network and its nodes (TS 38.413 §9.3.1, §9.3.3).
 
 import (
-	"errors"
 	"net/netip"
-	"strings"
 	"time"
 
 	"github.com/free5gc/ngap/aper"
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/ap"
 )
 
 func plmn(c *coder, p *ident.PLMN) {
@@ -104,7 +103,7 @@ func globalRANNodeID(c *coder, m *NGSetupRequest) {
 		node = n3IWF
 	}
 	if c.choice(&node, "RAN node", 3); node == ngENB {
-		c.failf("an ng-eNB is %w", errNotComprehended)
+		c.failf("an ng-eNB is %w", ap.ErrNotComprehended)
 	}
 	t := c.sequence()
 	plmn(c, &m.PLMN)
@@ -123,15 +122,10 @@ func gnbID(c *coder, v *ident.GNBID) {
 	bitString(c, &v.Value, "gNB ID", uint64(v.Bits))
 }
 
-var errNodeName = errors.New("is not 1 to 150 visible ASCII characters and spaces")
-
-// nodeName serves AMFName and RANNodeName. These are PrintableStrings, which have no underscore (X.680 §41.4), but
-// deployed nodes have names with one and aligned PER gives each character a whole octet. So any name is read, and
-// any in visible ASCII is written.
+// nodeName serves AMFName and RANNodeName.
 func nodeName(c *coder, name *string) {
-	invisible := func(r rune) bool { return r < ' ' || r > '~' }
-	if !c.reading && (*name == "" || len(*name) > 150 || strings.ContainsFunc(*name, invisible)) {
-		c.failf("name %q %w", *name, errNodeName)
+	if !c.reading && c.err == nil {
+		c.err = ap.CheckNodeName(*name)
 	}
 	if x := (ie.AMFName{Value: aper.PrintableString(*name)}); c.code(&x) {
 		*name = string(x.Value)
@@ -140,10 +134,7 @@ func nodeName(c *coder, name *string) {
 
 func pagingDRX(c *coder, v *PagingDRX) { oneOf(c, v, "paging DRX", DRX32, DRX64, DRX128, DRX256) }
 
-func timeToWait(c *coder, v *time.Duration) {
-	const s = time.Second
-	oneOf(c, v, "time to wait", s, 2*s, 5*s, 10*s, 20*s, 60*s)
-}
+func timeToWait(c *coder, v *time.Duration) { oneOf(c, v, "time to wait", ap.TimesToWait...) }
 
 // causeRoots is how many values each group has before its extension marker.
 var causeRoots = [...]int64{GroupRadioNetwork: 45, GroupTransport: 2, GroupNAS: 4, GroupProtocol: 7, GroupMisc: 6}
@@ -168,22 +159,14 @@ func (c *container) cause(v *Cause) {
 	mandatoryOr(c, ie.ProtocolIEIDCause, v, CauseMiscUnspecified, cause)
 }
 
-// address is a TransportLayerAddress (TS 38.414 §5.1). Of an IPv4 and an IPv6 address together, it keeps the first.
+// address is a TransportLayerAddress.
 func address(c *coder, a *netip.Addr) {
 	if !c.reading && !a.IsValid() {
 		c.failf("the IP address is not set")
 	}
 	octets := a.Unmap().AsSlice()
 	x := ie.TransportLayerAddress{Value: aper.BitString{Bytes: octets, BitLength: 8 * uint64(len(octets))}}
-	if !c.code(&x) {
-		return
-	}
-	switch x.Value.BitLength {
-	case 32, 32 + 128:
-		*a = netip.AddrFrom4([4]byte(x.Value.Bytes))
-	case 128:
-		*a = netip.AddrFrom16([16]byte(x.Value.Bytes)).Unmap()
-	default:
-		c.failf("an address of %d bits, neither IPv4 nor IPv6, is %w", x.Value.BitLength, errNotComprehended)
+	if c.code(&x) {
+		*a, c.err = ap.Address(x.Value.Bytes, x.Value.BitLength)
 	}
 }

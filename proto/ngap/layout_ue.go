@@ -10,6 +10,7 @@ import (
 	"github.com/free5gc/ngap/ie"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/ap"
 )
 
 func amfID(c *coder, v *AMFUEID) { integer(c, v, "AMF UE NGAP ID", 0, int64(MaxAMFUEID)) }
@@ -19,7 +20,7 @@ func optionalAMFID(c *coder, v **AMFUEID) { pointer(c, v, amfID) }
 func optionalRANID(c *coder, v **RANUEID) { pointer(c, v, ranID) }
 
 // ueIDs codes the two IEs that open most messages.
-func (c *container) ueIDs(crit criticality, ids *UEIDs) {
+func (c *container) ueIDs(crit ap.Criticality, ids *UEIDs) {
 	essential(c, ie.ProtocolIEIDAMFUENGAPID, crit, &ids.AMF, amfID)
 	essential(c, ie.ProtocolIEIDRANUENGAPID, crit, &ids.RAN, ranID)
 }

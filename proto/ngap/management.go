@@ -23,7 +23,7 @@ func (*NGSetupRequest) MessageName() string { return "NGSetupRequest" }
 
 func (m *NGSetupRequest) ies(c *container) {
 	drx := &m.PagingDRX
-	if !c.reading && *drx == 0 {
+	if !c.Reading && *drx == 0 {
 		drx = new(DRX128)
 	}
 	mandatory(c, ie.ProtocolIEIDGlobalRANNodeID, reject, m, globalRANNodeID)

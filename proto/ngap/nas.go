@@ -25,8 +25,8 @@ func (m *InitialUEMessage) ies(c *container) {
 	mandatoryOr(c, ie.ProtocolIEIDRRCEstablishmentCause, &m.Cause, EstablishmentNotAvailable, establishmentCause)
 	optional(c, ie.ProtocolIEIDFiveGSTMSI, reject, m.STMSI != nil, &m.STMSI, optionalSTMSI)
 	optional(c, ie.ProtocolIEIDUEContextRequest, ignore, m.ContextRequested, &m.ContextRequested, contextRequest)
-	c.skip(ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDIABNodeIndication)
-	c.skip(ie.ProtocolIEIDCEmodeBSupportIndicator, ie.ProtocolIEIDNPNAccessInformation)
+	c.Skip(ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDIABNodeIndication)
+	c.Skip(ie.ProtocolIEIDCEmodeBSupportIndicator, ie.ProtocolIEIDNPNAccessInformation)
 }
 
 // DownlinkNASTransport carries a NAS message to the UE (TS 38.413 §9.2.5.2).
@@ -40,7 +40,7 @@ func (*DownlinkNASTransport) MessageName() string { return "DownlinkNASTransport
 func (m *DownlinkNASTransport) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
 	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
-	c.skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDUERadioCapabilityID)
+	c.Skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDUERadioCapabilityID)
 }
 
 // UplinkNASTransport carries a NAS message from the UE (TS 38.413 §9.2.5.3).
@@ -56,7 +56,7 @@ func (m *UplinkNASTransport) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
 	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
 	mandatory(c, ie.ProtocolIEIDUserLocationInformation, ignore, &m.Location, location)
-	c.skip(ie.ProtocolIEIDWAGFIdentityInformation, ie.ProtocolIEIDTNGFIdentityInformation, ie.ProtocolIEIDTWIFIdentityInformation)
+	c.Skip(ie.ProtocolIEIDWAGFIdentityInformation, ie.ProtocolIEIDTNGFIdentityInformation, ie.ProtocolIEIDTWIFIdentityInformation)
 }
 
 // NASNonDeliveryIndication returns a NAS message that may not have reached the UE (TS 38.413 §9.2.5.4).

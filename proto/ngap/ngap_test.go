@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/free5gc/ngap/message"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/ap"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
@@ -22,8 +24,8 @@ func TestEveryMessageHasAnExampleThatComesBack(t *testing.T) {
 		roundTrip(t, e.m)
 		seen[e.m.MessageName()] = true
 	}
-	for name := range kindByName {
-		if !seen[name] {
+	for _, k := range kinds {
+		if name := k.New().MessageName(); !seen[name] {
 			t.Errorf("%s has no example", name)
 		}
 	}
@@ -45,8 +47,9 @@ func TestLibraryEncodesEveryMessageToTheSameOctets(t *testing.T) {
 // valueOf returns the octets of one IE of a message that comes back from them.
 func valueOf(t *testing.T, m Message, id int64) string {
 	t.Helper()
-	_, c, _ := open(roundTrip(t, m))
-	return hex.EncodeToString(c.find(id).value)
+	roundTrip(t, m)
+	fields := fieldsOf(m)
+	return hex.EncodeToString(fields[slices.IndexFunc(fields, func(f ap.Field) bool { return f.ID == id })].Value)
 }
 
 func setupRequestOf(p ident.PLMN, id ident.GNBID) *NGSetupRequest {
@@ -118,7 +121,7 @@ func TestExtensionValueWithNoMeaningIsNotComprehended(t *testing.T) {
 		"rate -1": readHex("8001ff", bitRate), "rate 2^64": readHex("8009010000000000000000", bitRate),
 		"establishment cause past 2^63": readHex("c0088000000000000000", establishmentCause),
 	} {
-		if !errors.Is(err, errNotComprehended) {
+		if !errors.Is(err, ap.ErrNotComprehended) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -36,8 +36,8 @@ func (t *SetupRequestTransfer) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDULNGUUPTNLInformation, reject, &t.Uplink, tunnel)
 	mandatory(c, ie.ProtocolIEIDPDUSessionType, reject, &t.Type, sessionType)
 	mandatory(c, ie.ProtocolIEIDQosFlowSetupRequestList, reject, &t.Flows, flowsToSetUp)
-	c.skip(ie.ProtocolIEIDAdditionalULNGUUPTNLInformation, ie.ProtocolIEIDDataForwardingNotPossible)
-	c.skip(ie.ProtocolIEIDSecurityIndication, ie.ProtocolIEIDNetworkInstance)
+	c.Skip(ie.ProtocolIEIDAdditionalULNGUUPTNLInformation, ie.ProtocolIEIDDataForwardingNotPossible)
+	c.Skip(ie.ProtocolIEIDSecurityIndication, ie.ProtocolIEIDNetworkInstance)
 }
 
 // SetupResponseTransfer is the RAN node's end of a session's user plane (TS 38.413 §9.3.4.2).
@@ -109,7 +109,7 @@ func (t *ModifyRequestTransfer) ies(c *container) {
 	optional(c, ie.ProtocolIEIDPDUSessionAggregateMaximumBitRate, reject, t.AMBR != qos.Rates{}, &t.AMBR, ambr)
 	optional(c, ie.ProtocolIEIDQosFlowAddOrModifyRequestList, reject, len(t.Add) > 0, &t.Add, flowsToModify)
 	optional(c, ie.ProtocolIEIDQosFlowToReleaseList, reject, len(t.Release) > 0, &t.Release, flowFailures)
-	c.skip(ie.ProtocolIEIDULNGUUPTNLModifyList, ie.ProtocolIEIDNetworkInstance, ie.ProtocolIEIDAdditionalULNGUUPTNLInformation)
+	c.Skip(ie.ProtocolIEIDULNGUUPTNLModifyList, ie.ProtocolIEIDNetworkInstance, ie.ProtocolIEIDAdditionalULNGUUPTNLInformation)
 }
 
 // ModifyResponseTransfer says which flows were added or changed (TS 38.413 §9.3.4.4).

@@ -1,6 +1,10 @@
 package ngap
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/cellrig/cellrig/proto/internal/ap"
+)
 
 // transfer is a pointer to a transfer: either a containerTransfer or a sequenceTransfer.
 type transfer interface {
@@ -19,9 +23,9 @@ type sequenceTransfer interface {
 
 func encodeTransfer(t transfer) ([]byte, error) {
 	if ct, ok := t.(containerTransfer); ok {
-		c := newWriter(t.name())
-		ct.ies(c)
-		return c.written()
+		c := protocol.NewWriter(t.name())
+		ct.ies(&container{Container: c})
+		return c.Written()
 	}
 	b, err := writeValue(&t, func(c *coder, t *transfer) { (*t).(sequenceTransfer).layout(c) })
 	if err != nil {
@@ -42,21 +46,20 @@ func decodeTransfer[T any, P interface {
 }
 
 // readTransfer fills t. Of a containerTransfer it also returns the IEs.
-func readTransfer(t transfer, b []byte, describing bool) (*container, error) {
+func readTransfer(t transfer, b []byte, describing bool) (*ap.Container, error) {
 	if ct, ok := t.(containerTransfer); ok {
-		c, err := newReader(t.name(), b)
+		c, err := protocol.NewReader(t.name(), b, describing)
 		if err != nil {
 			return nil, err
 		}
-		c.describing = describing
-		ct.ies(c)
-		return c, c.finish()
+		ct.ies(&container{Container: c})
+		return c, c.Finish()
 	}
 	c := &coder{reading: true}
 	c.start(b)
 	t.(sequenceTransfer).layout(c)
-	if id, ok := c.err.(unknownExtension); ok {
-		return nil, &IEError{Message: t.name(), ID: uint16(id), Fault: IEUnknown}
+	if inner, ok := c.err.(ap.UnknownInnerIE); ok {
+		return nil, &IEError{Message: t.name(), ID: uint16(inner.ID), Fault: IEUnknown}
 	}
 	if c.err != nil {
 		return nil, fmt.Errorf("%s: %w", t.name(), plainly(c.err))

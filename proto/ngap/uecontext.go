@@ -32,7 +32,7 @@ func (m *InitialContextSetupRequest) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDSecurityKey, reject, &m.Key, securityKey)
 	optional(c, ie.ProtocolIEIDUERadioCapability, ignore, len(m.RadioCapability) > 0, &m.RadioCapability, octetString)
 	optional(c, ie.ProtocolIEIDNASPDU, ignore, len(m.NAS) > 0, &m.NAS, octetString)
-	c.skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDEmergencyFallbackIndicator, ie.ProtocolIEIDUERadioCapabilityID)
+	c.Skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDEmergencyFallbackIndicator, ie.ProtocolIEIDUERadioCapabilityID)
 }
 
 // InitialContextSetupResponse says which sessions were set up with the context (TS 38.413 §9.2.2.2).

@@ -1,11 +1,11 @@
 package ngap
 
 import (
-	"fmt"
 	"net/netip"
-	"strings"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/enum"
 )
 
 // AMFUEID is the AMF's number for a UE: 40 bits (TS 38.413 §9.3.3.1).
@@ -77,7 +77,7 @@ const (
 )
 
 func (c EstablishmentCause) String() string {
-	return nameOf(c, "cause", EstablishmentEmergency, "emergency", "highPriorityAccess", "mt-Access", "mo-Signalling",
+	return enum.Name(c, "cause", EstablishmentEmergency, "emergency", "highPriorityAccess", "mt-Access", "mo-Signalling",
 		"mo-Data", "mo-VoiceCall", "mo-VideoCall", "mo-SMS", "mps-PriorityAccess", "mcs-PriorityAccess",
 		"notAvailable", "mo-ExceptionData")
 }
@@ -98,39 +98,16 @@ const (
 type Algorithms uint16
 
 // Has reports whether the set holds algorithm n: 2 asks for NEA2 in a set of NR ciphers. It always holds 0.
-func (a Algorithms) Has(n uint8) bool { return n == 0 || a&algorithmBit(n) != 0 }
+func (a Algorithms) Has(n uint8) bool { return ap.Algorithms(a).Has(n) }
 
 // With returns the set with algorithm n added.
-func (a Algorithms) With(n uint8) Algorithms { return a | algorithmBit(n) }
-
-func algorithmBit(n uint8) Algorithms {
-	if n == 0 {
-		return 0
-	}
-	return 0x8000 >> (n - 1)
-}
+func (a Algorithms) With(n uint8) Algorithms { return Algorithms(ap.Algorithms(a).With(n)) }
 
 // String lists the algorithms' numbers, such as "0 1 2".
-func (a Algorithms) String() string {
-	var numbers []string
-	for n := range uint8(17) {
-		if a.Has(n) {
-			numbers = append(numbers, fmt.Sprint(n))
-		}
-	}
-	return strings.Join(numbers, " ")
-}
+func (a Algorithms) String() string { return ap.Algorithms(a).String() }
 
 // SecurityCapabilities is the algorithms that a UE has for the radio.
 type SecurityCapabilities struct {
 	NRCiphering, NRIntegrity       Algorithms
 	EUTRACiphering, EUTRAIntegrity Algorithms
-}
-
-// nameOf names a value of an enumeration whose names run from first.
-func nameOf[T ~uint8](v T, kind string, first T, names ...string) string {
-	if i := int(v) - int(first); i >= 0 && i < len(names) {
-		return names[i]
-	}
-	return fmt.Sprintf("%s %d", kind, uint8(v))
 }

@@ -12,10 +12,10 @@ type Fault uint8
 
 // The faults of TS 36.413 §10.2 and §10.3.
 const (
-	IEInvalid  = Fault(ap.Invalid)  // its value cannot be coded
-	IEUnknown  = Fault(ap.Unknown)  // it is not comprehended, and its criticality is reject
-	IEMissing  = Fault(ap.Missing)  // it is mandatory
-	IERepeated = Fault(ap.Repeated) // it occurs more than once
+	IEInvalid  Fault = Fault(ap.Invalid)  // its value cannot be coded
+	IEUnknown  Fault = Fault(ap.Unknown)  // it is not comprehended, and its criticality is reject
+	IEMissing  Fault = Fault(ap.Missing)  // it is mandatory
+	IERepeated Fault = Fault(ap.Repeated) // it occurs more than once
 )
 
 func (f Fault) String() string { return ap.Fault(f).String() }
