@@ -41,10 +41,11 @@ type Fragment struct {
 	Data     []byte
 }
 
+const ipv6Fragment Protocol = 44
+
 const (
-	ipv6Fragment      Protocol = 44
-	fragmentHeaderLen          = 8
-	moreFragments              = 0x2000
+	fragmentHeaderLen = 8
+	moreFragments     = 0x2000
 )
 
 // Split cuts a packet that AppendUDP made into fragments that fit an MTU of at least 68. Their data is part of packet.
