@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/internal/codectest"
@@ -24,7 +25,7 @@ func TestCorpusKeepsItsValueOrIsRefusedByName(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "lte-rrc") {
 		t.Run(fmt.Sprint("line ", row.Line), func(t *testing.T) {
 			channel, b := rowPDU(row)
-			name := codectest.SummaryName(row.Summary)
+			name := tshark.SummaryName(row.Summary)
 			m, err := Decode(channel, b)
 			if unsupported, ok := errors.AsType[*proto.UnsupportedError](err); ok {
 				if unsupported.Message != name {

@@ -5,31 +5,31 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
-	"github.com/cellrig/cellrig/proto/internal/codectest"
 	"github.com/cellrig/cellrig/proto/internal/rrc"
 )
 
-func frameOf(c Channel, pdu []byte, fields string) codectest.Frame {
-	return codectest.Frame{Dissector: "lte-rrc." + c.String(), PDU: pdu, Fields: fields}
+func frameOf(c Channel, pdu []byte, fields string) tshark.Frame {
+	return tshark.Frame{Dissector: "lte-rrc." + c.String(), PDU: pdu, Fields: fields}
 }
 
 func TestTsharkFindsWhatWasEncoded(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, s := range samples {
 		frames = append(frames, frameOf(s.message.Channel(), must(Encode(s.message)), s.fields))
 	}
-	for i, name := range codectest.Names(t, frames) {
+	for i, name := range tshark.Names(t, frames) {
 		if want := samples[i].message.MessageName(); name != want {
 			t.Errorf("%s: tshark calls it %q", want, name)
 		}
 	}
 	wrapped := must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}))}}))
-	codectest.Check(t, append(frames, codectest.Frame{Dissector: "lte-rrc.ue_radio_access_cap_info", PDU: wrapped, Fields: "bandEUTRA=20+"}))
+	tshark.Check(t, append(frames, tshark.Frame{Dissector: "lte-rrc.ue_radio_access_cap_info", PDU: wrapped, Fields: "bandEUTRA=20+"}))
 }
 
 func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, row := range testenv.Corpus(t, "lte-rrc") {
 		channel, b := rowPDU(row)
 		m, _ := Decode(channel, b)
@@ -61,5 +61,5 @@ func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
 		}
 		frames = append(frames, frameOf(channel, b, fields))
 	}
-	codectest.Check(t, frames)
+	tshark.Check(t, frames)
 }

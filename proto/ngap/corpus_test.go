@@ -8,9 +8,9 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
-	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
 // roundTrip requires that m comes back from its encoding, and returns that.
@@ -74,13 +74,13 @@ func checkForeign(t *testing.T, b []byte, name string) {
 
 func TestCorpusRowsComeBackOrAreRefusedByName(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "ngap") {
-		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), codectest.SummaryName(row.Summary)) })
+		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), tshark.SummaryName(row.Summary)) })
 	}
 }
 
 func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
-	frames := codectest.Captured(t, "ngap")
-	for i, name := range codectest.Names(t, frames) {
+	frames := tshark.Captured(t, "ngap")
+	for i, name := range tshark.Names(t, frames) {
 		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, frames[i].PDU, name) })
 	}
 }

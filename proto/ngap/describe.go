@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net/netip"
 	"reflect"
+	"strings"
 	"time"
 
 	"github.com/cellrig/cellrig/proto"
@@ -22,10 +23,13 @@ func Describe(b []byte) (proto.Description, error) {
 	if err != nil {
 		return proto.Description{}, err
 	}
-	s := style
-	s.Opened = map[string]func([]byte) ap.Object{}
-	for field, typ := range transfersOf(m) {
-		s.Opened[field+".Transfer"] = func(b []byte) ap.Object { return describeTransfer(typ, b) }
+	s, transfers := style, transfersOf(m)
+	s.Open = func(path string, octets []byte) (ap.Object, bool) {
+		field, isTransfer := strings.CutSuffix(path, ".Transfer")
+		if !isTransfer || transfers[field] == nil {
+			return nil, false
+		}
+		return describeTransfer(transfers[field], octets), true
 	}
 	fields := s.Describe(reflect.ValueOf(m), c)
 	if m, ok := m.(*UEContextReleaseCommand); ok && m.OnlyAMFID {

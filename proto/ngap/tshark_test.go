@@ -5,20 +5,20 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/cellrig/cellrig/proto/internal/codectest"
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 )
 
-func frameOf(pdu []byte, fields string) codectest.Frame {
-	return codectest.Frame{Dissector: "ngap", PDU: pdu, Fields: fields}
+func frameOf(pdu []byte, fields string) tshark.Frame {
+	return tshark.Frame{Dissector: "ngap", PDU: pdu, Fields: fields}
 }
 
 func TestTsharkReadsEveryMessageAsItWasMeant(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, e := range examples {
 		frames = append(frames, frameOf(must(Encode(e.m)), e.want))
 	}
-	codectest.Check(t, frames)
-	for i, name := range codectest.Names(t, frames) {
+	tshark.Check(t, frames)
+	for i, name := range tshark.Names(t, frames) {
 		if want := examples[i].m.MessageName(); name != want {
 			t.Errorf("%s: tshark calls it %q", want, name)
 		}
@@ -26,7 +26,7 @@ func TestTsharkReadsEveryMessageAsItWasMeant(t *testing.T) {
 }
 
 func TestCauseNamesAreThoseOfTshark(t *testing.T) {
-	theirs := codectest.Values(t, "ngap")
+	theirs := tshark.Values(t, "ngap")
 	for c := range causeNames {
 		// An older tshark lacks the newest causes.
 		want, ok := theirs[fmt.Sprint(c.Group(), " ", c.Value())]
@@ -40,7 +40,7 @@ func TestCauseNamesAreThoseOfTshark(t *testing.T) {
 }
 
 func TestValuesLongEnoughToFragmentSurvive(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	sizes := []int{127, 128, 16360, 16382, 16383, 16384, 16385, 32768, 65536, 70000}
 	for _, size := range sizes {
 		m := &NASNonDeliveryIndication{testIDs, make([]byte, size), CauseUserInactivity}
@@ -50,5 +50,5 @@ func TestValuesLongEnoughToFragmentSurvive(t *testing.T) {
 		copy(m.NAS, unhex("7e02")) // ciphered, so that tshark does not look inside
 		frames = append(frames, frameOf(roundTrip(t, m), "radioNetwork=20 NAS_PDU="+hex.EncodeToString(m.NAS)))
 	}
-	codectest.Check(t, frames)
+	tshark.Check(t, frames)
 }

@@ -5,17 +5,17 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
-	"github.com/cellrig/cellrig/proto/internal/codectest"
 	"github.com/cellrig/cellrig/proto/internal/rrc"
 )
 
-func frameOf(dissector string, pdu []byte, fields string) codectest.Frame {
-	return codectest.Frame{Dissector: "nr-rrc." + dissector, PDU: pdu, Fields: fields}
+func frameOf(dissector string, pdu []byte, fields string) tshark.Frame {
+	return tshark.Frame{Dissector: "nr-rrc." + dissector, PDU: pdu, Fields: fields}
 }
 
 func TestTsharkFindsWhatWasEncoded(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, s := range samples {
 		frames = append(frames, frameOf(s.message.Channel().String(), must(Encode(s.message)), s.fields))
 	}
@@ -24,11 +24,11 @@ func TestTsharkFindsWhatWasEncoded(t *testing.T) {
 	// The second container can only be found behind the fragments of the first.
 	padded := CapabilityContainer{RATNR, append(must(EncodeNRCapability([]uint16{3})), make([]byte, 40000)...)}
 	frames = append(frames, frameOf("ul.dcch", must(Encode(&CapabilityInformation{Containers: []CapabilityContainer{padded, nr}})), "bandNR=3,78"))
-	codectest.Check(t, frames)
+	tshark.Check(t, frames)
 }
 
 func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, row := range testenv.Corpus(t, "nr-rrc") {
 		channel, b := rowPDU(row)
 		m, _ := Decode(channel, b)
@@ -48,5 +48,5 @@ func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
 		}
 		frames = append(frames, frameOf(channel.String(), b, fields))
 	}
-	codectest.Check(t, frames)
+	tshark.Check(t, frames)
 }

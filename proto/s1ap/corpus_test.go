@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/internal/ap"
-	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
 
 // roundTrip requires that m comes back from its encoding, and returns that.
@@ -72,13 +72,13 @@ func checkForeign(t *testing.T, b []byte, name string) {
 
 func TestCorpusRowsComeBackOrAreRefusedByName(t *testing.T) {
 	for _, row := range testenv.Corpus(t, "s1ap") {
-		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), codectest.SummaryName(row.Summary)) })
+		t.Run(fmt.Sprint("line", row.Line), func(t *testing.T) { checkForeign(t, unhex(row.Hex), tshark.SummaryName(row.Summary)) })
 	}
 }
 
 func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
-	frames := codectest.Captured(t, "s1ap")
-	for i, name := range codectest.Names(t, frames) {
+	frames := tshark.Captured(t, "s1ap")
+	for i, name := range tshark.Names(t, frames) {
 		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, frames[i].PDU, name) })
 	}
 }

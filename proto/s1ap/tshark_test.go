@@ -5,20 +5,20 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cellrig/cellrig/proto/internal/codectest"
+	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 )
 
-func frameOf(pdu []byte, fields string) codectest.Frame {
-	return codectest.Frame{Dissector: "s1ap", PDU: pdu, Fields: fields}
+func frameOf(pdu []byte, fields string) tshark.Frame {
+	return tshark.Frame{Dissector: "s1ap", PDU: pdu, Fields: fields}
 }
 
 func TestTsharkReadsEveryMessageAsItWasMeant(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, e := range examples {
 		frames = append(frames, frameOf(must(Encode(e.m)), e.want))
 	}
-	codectest.Check(t, frames)
-	for i, name := range codectest.Names(t, frames) {
+	tshark.Check(t, frames)
+	for i, name := range tshark.Names(t, frames) {
 		if want := examples[i].m.MessageName(); name != want {
 			t.Errorf("%s: tshark calls it %q", want, name)
 		}
@@ -26,7 +26,7 @@ func TestTsharkReadsEveryMessageAsItWasMeant(t *testing.T) {
 }
 
 func TestCauseNamesAreThoseOfTshark(t *testing.T) {
-	theirs := codectest.Values(t, "s1ap")
+	theirs := tshark.Values(t, "s1ap")
 	for group, names := range causeNames {
 		for value := range names {
 			if got, want := NewCause(group, uint8(value)).String(), fmt.Sprint(group, ": ", theirs[fmt.Sprint(group, " ", value)]); got != want {
@@ -37,11 +37,11 @@ func TestCauseNamesAreThoseOfTshark(t *testing.T) {
 }
 
 func TestValuesLongEnoughToFragmentSurvive(t *testing.T) {
-	var frames []codectest.Frame
+	var frames []tshark.Frame
 	for _, size := range []int{127, 128, 16360, 16382, 16383, 16384, 16385, 32768, 65536, 70000} {
 		nas := "27" + strings.Repeat("e5", size-1) // ciphered, so that tshark does not look inside
 		m := &NASNonDeliveryIndication{testIDs, unhex(nas), CauseUserInactivity}
 		frames = append(frames, frameOf(roundTrip(t, m), "radioNetwork=20 NAS_PDU="+nas))
 	}
-	codectest.Check(t, frames)
+	tshark.Check(t, frames)
 }

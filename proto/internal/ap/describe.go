@@ -18,9 +18,9 @@ type Style struct {
 	Keys map[reflect.Type]string
 	// Optional has the types whose zero value stands for nothing, besides flags, strings, pointers and lists.
 	Optional []reflect.Type
-	// Opened has the octets that hold a value of their own, by the names of the fields that lead to them, such as
-	// Sessions.Transfer.
-	Opened map[string]func([]byte) Object
+	// Open, if set, is offered each string of octets, in case it holds a value of its own. The path names the fields
+	// that lead to it, as in Sessions.Transfer.
+	Open func(path string, octets []byte) (Object, bool)
 
 	gaps []gap
 }
@@ -38,12 +38,10 @@ func (s Style) Describe(v reflect.Value, c *Container) Object {
 // members describes the fields of a struct that are present.
 func (s Style) members(v reflect.Value, prefix string) (o Object) {
 	for f, value := range v.Fields() {
-		switch open := s.Opened[prefix+f.Name]; {
+		switch {
 		case f.Anonymous:
 			o = append(o, s.members(value, prefix)...)
 		case s.absent(value):
-		case open != nil:
-			o = append(o, Member{s.key(f), open(value.Bytes()).JSON()})
 		default:
 			o = append(o, Member{s.key(f), s.value(value, prefix+f.Name+".")})
 		}
@@ -67,6 +65,11 @@ func (s Style) value(v reflect.Value, prefix string) json.RawMessage {
 	v = reflect.Indirect(v)
 	switch x := v.Interface().(type) {
 	case []byte:
+		if s.Open != nil {
+			if o, ok := s.Open(strings.TrimSuffix(prefix, "."), x); ok {
+				return o.JSON()
+			}
+		}
 		return Hex(x)
 	case [32]byte:
 		return Hex(x[:])

@@ -1,4 +1,5 @@
-package codectest
+// Package tshark lets the tests of the ASN.1 codecs hold their octets to what Wireshark reads in them.
+package tshark
 
 import (
 	"bytes"
@@ -42,7 +43,7 @@ func (f Frame) wanted() map[string]string {
 	return want
 }
 
-func tshark(t *testing.T, args ...string) string {
+func run(t *testing.T, args ...string) string {
 	t.Helper()
 	var stderr strings.Builder
 	cmd := exec.Command(testenv.Tool(t, "tshark"), args...)
@@ -78,7 +79,7 @@ func capture(t *testing.T, frames []Frame) []byte {
 func spellings(t *testing.T) map[string][]string {
 	t.Helper()
 	known := map[string][]string{}
-	for line := range strings.Lines(tshark(t, "-G", "fields")) {
+	for line := range strings.Lines(run(t, "-G", "fields")) {
 		if cells := strings.SplitN(line, "\t", 4); len(cells) > 2 {
 			name := strings.TrimSpace(cells[2])
 			if folded := strings.ToLower(name); !slices.Contains(known[folded], name) {
@@ -140,7 +141,7 @@ func Names(t *testing.T, frames []Frame) (names []string) {
 	if err := os.WriteFile(path, capture(t, frames), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	for line := range strings.Lines(tshark(t, "-n", "-r", path, "-o", `gui.column.format:"Info","%i"`)) {
+	for line := range strings.Lines(run(t, "-n", "-r", path, "-o", `gui.column.format:"Info","%i"`)) {
 		names = append(names, SummaryName(line))
 	}
 	if len(names) != len(frames) {
@@ -158,7 +159,7 @@ func SummaryName(summary string) string {
 func Values(t *testing.T, protocol string) map[string]string {
 	t.Helper()
 	names := map[string]string{}
-	for line := range strings.Lines(tshark(t, "-G", "values")) {
+	for line := range strings.Lines(run(t, "-G", "values")) {
 		if rest, ok := strings.CutPrefix(line, "V\t"+protocol+"."); ok {
 			cells := strings.Split(strings.TrimSpace(rest), "\t")
 			names[cells[0]+" "+cells[1]] = cells[2]
@@ -174,7 +175,7 @@ func Captured(t *testing.T, protocol string) (frames []Frame) {
 	// A packet may bundle several PDUs, so tshark's JSON repeats the key.
 	raw := regexp.MustCompile(`"` + protocol + `_raw": \[\s*"((?:[0-9a-f]{2})+)"`)
 	for _, path := range paths {
-		out := tshark(t, "-n", "-r", path, "-Y", protocol, "-T", "jsonraw", "-j", protocol)
+		out := run(t, "-n", "-r", path, "-Y", protocol, "-T", "jsonraw", "-j", protocol)
 		found := raw.FindAllStringSubmatch(out, -1)
 		if packets := strings.Count(out, `"_source"`); len(found) < packets {
 			t.Errorf("%s: only %d PDUs were found in %d packets of %s", path, len(found), packets, protocol)
