@@ -4,140 +4,77 @@
 package gnb
 
 import (
-	"errors"
-	"fmt"
+	"math"
 
 	"github.com/cellrig/cellrig/internal/link"
-	"github.com/cellrig/cellrig/internal/pool"
 	"github.com/cellrig/cellrig/internal/radio"
-	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/ngap"
-	"github.com/cellrig/cellrig/proto/nrrrc"
-	"github.com/cellrig/cellrig/proto/security"
 )
 
-// Config describes a gNB. It has at least one cell.
+// maxDRBs is how many data radio bearers every UE can have (TS 38.306 §8).
+const maxDRBs = 16
+
+// Config describes a gNB.
 type Config struct {
-	ID             ident.GNBID
-	Slices         []ident.SNSSAI
-	Cells          []CellConfig
-	Ciphering      []security.Ciphering // the most preferred first
-	Integrity      []security.Integrity
-	Emergency      bool // the core takes emergency sessions
-	MaxConnections int  // zero is no limit
+	ran.Config
+	ID     ident.GNBID
+	Slices []ident.SNSSAI
+	// Fallback lists the E-UTRA frequencies to which a voice call is sent, the first choice first.
+	// With none, and in the cells that VoiceCells names, it stays on NR.
+	Fallback   []uint32
+	VoiceCells []string
 }
 
 // GNB is the actor's state. Its exported methods run on the actor.
 type GNB struct {
-	sim.Scope
-	node   *link.Node
+	*ran.Station
 	config Config
-	air    *radio.Air
-	cells  []*cell
-
-	n2      link.Association
-	serving bool // NG Setup has succeeded
-	n3      *link.Endpoint
-	tunnels *pool.Tunnels[session]
-
-	connections map[ngap.RANUEID]*connection
-	byAMFID     map[ngap.AMFUEID]*connection
-	byName      map[string]*connection // the latest of each UE, for the operator's commands
-	lastID      ngap.RANUEID
 }
 
 // New puts a gNB on the node. Its cells stay off the air until Start has succeeded.
 func New(node *link.Node, config Config, air *radio.Air) *GNB {
-	g := &GNB{
-		Scope: node.Scope(""), node: node, config: config, air: air, tunnels: pool.NewTunnels[session](),
-		connections: map[ngap.RANUEID]*connection{}, byAMFID: map[ngap.AMFUEID]*connection{}, byName: map[string]*connection{},
-	}
-	g.n3 = node.NewEndpoint(trace.N3, g.downlink)
-	for i, c := range config.Cells {
-		g.cells = append(g.cells, g.newCell(c, uint16(i+1)))
-	}
+	g := &GNB{config: config}
+	g.Station = ran.New(node, config.Config, air, ran.Kind{
+		RAT: radio.NR, Control: link.N2, User: trace.N3, MaxID: math.MaxUint32, MaxDRBs: maxDRBs,
+		Broadcast: g.systemInformation, Receive: g.onN2,
+		Accept: func(c *ran.Connection) ran.Procedures { return &connection{Connection: c, gnb: g} },
+	})
 	return g
 }
 
-// Counts returns how many connections and tunnels the gNB holds.
-func (g *GNB) Counts() (connections, tunnels int) { return len(g.connections), g.tunnels.Len() }
-
-// Serving reports whether the gNB has joined the core.
-func (g *GNB) Serving() bool { return g.serving }
-
-// ErrNotConnected fails a command for a UE that has no connection with this gNB.
-var ErrNotConnected = errors.New("the UE has no RRC connection")
-
-// Inject sends a UE an RRC message that no procedure asked for, protected like any other.
-func (g *GNB) Inject(ue string, m nrrrc.Message) error {
-	c := g.byName[ue]
-	if c == nil {
-		return ErrNotConnected
-	}
-	return c.srb.Transmit(m)
-}
-
-func (g *GNB) sendN2(ue string, m ngap.Message) {
-	link.SendNGAP(g.node, g.n2, ue, m)
-}
-
-func (g *GNB) receiveN2(pdu link.PDU) {
-	link.ReceiveNGAP(g.node, g.n2, pdu, g.onN2)
-}
-
-func (g *GNB) onN2(ue string, m ngap.Message) {
-	if g.Deliver(m) {
-		return
-	}
+func (g *GNB) onN2(ue string, m proto.Message) {
 	switch m := m.(type) {
 	case *ngap.Paging:
 		g.onPaging(ue, m)
 	case *ngap.ErrorIndication:
-		g.onErrorIndication(m)
-	case ngap.UEMessage:
-		c, cause := g.connectionOf(m)
-		if c == nil {
-			// TS 38.413 §10.6.
-			ids := m.IDs()
-			g.sendN2(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: cause})
-			return
+		g.Problem("the AMF reports an error: %v", m.Cause)
+		if m.RAN != nil && (m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID) {
+			g.Forget(ran.ID(*m.RAN))
 		}
-		c.onN2(m)
+	case ngap.UEMessage:
+		g.onUEMessage(ue, m)
 	default:
-		g.sendN2(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+		g.SendCore(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
 	}
 }
 
-// connectionOf finds the connection that a message names. The first message for it brings the AMF's identity.
-func (g *GNB) connectionOf(m ngap.UEMessage) (*connection, ngap.Cause) {
+// TS 38.413 §10.6.
+func (g *GNB) onUEMessage(ue string, m ngap.UEMessage) {
 	ids := m.IDs()
-	if release, ok := m.(*ngap.UEContextReleaseCommand); ok && release.OnlyAMFID {
-		return g.byAMFID[ids.AMF], ngap.CauseInconsistentRemoteUEID
+	c, known := g.FindByCore(ran.CoreID(ids.AMF)), true
+	if release, ok := m.(*ngap.UEContextReleaseCommand); !ok || !release.OnlyAMFID {
+		c, known = g.Find(ran.ID(ids.RAN), ran.CoreID(ids.AMF))
 	}
-	c := g.connections[ids.RAN]
 	switch {
-	case c == nil || c.state != connected:
-		return nil, ngap.CauseUnknownLocalUEID
-	case !c.knownToAMF:
-		c.ids.AMF, c.knownToAMF = ids.AMF, true
-		g.byAMFID[ids.AMF] = c
-	case c.ids.AMF != ids.AMF:
-		return nil, ngap.CauseInconsistentRemoteUEID
-	}
-	return c, 0
-}
-
-// TS 38.413 §10.6: a connection that the AMF does not know is released locally.
-func (g *GNB) onErrorIndication(m *ngap.ErrorIndication) {
-	g.Problem("%s reports an error: %v", g.n2.Peer(), m.Cause)
-	if m.RAN == nil || m.Cause != ngap.CauseUnknownLocalUEID && m.Cause != ngap.CauseInconsistentRemoteUEID {
-		return
-	}
-	if c := g.connections[*m.RAN]; c != nil {
-		c.releaseRadio()
+	case c != nil:
+		c.Procedures.(*connection).onN2(m)
+	case known:
+		g.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseInconsistentRemoteUEID})
+	default:
+		g.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseUnknownLocalUEID})
 	}
 }
-
-func errNoCell(name string) error { return fmt.Errorf("the gNB has no cell %q", name) }

@@ -24,20 +24,10 @@ type Association interface {
 // Receiver takes an association's messages, on its node's actor. It must not change their bytes.
 type Receiver func(PDU)
 
-// Application describes the protocol on an association.
-type Application struct {
-	Interface trace.Interface
-	Protocol  trace.Protocol
-	Port      uint16
-}
-
-// N2 is NGAP (TS 38.412 §7).
-var N2 = Application{trace.N2, trace.NGAP, 38412}
-
 // Listener is where a node accepts associations. Accept runs on that node's actor.
 type Listener struct {
 	Node        *Node
-	Application Application
+	Application *Application
 	Accept      func(Association) Receiver
 }
 
@@ -56,7 +46,7 @@ func (l Listener) Dial(from *Node, receive Receiver) Association {
 // pipe is one end of an in-process association.
 type pipe struct {
 	node    *Node
-	app     Application
+	app     *Application
 	peer    *pipe
 	receive Receiver
 }

@@ -38,10 +38,14 @@ func (e *Endpoint) transmit(ue string, to netip.Addr, kind gtpu.MessageType, p P
 	if peer == nil {
 		return
 	}
+	on := e.on
+	if peer.on == trace.S1U {
+		on = peer.on // the UPF serves both
+	}
 	if bus := from.Trace(); bus.Wants(trace.Packet) {
 		bus.Emit(trace.Event{
 			Kind: trace.Packet, Node: from.Name(), To: peer.node.Name(), UE: ue, Name: kind.String(),
-			Interface: e.on, Protocol: trace.GTPU, Bytes: p.Bytes(),
+			Interface: on, Protocol: trace.GTPU, Bytes: p.Bytes(),
 			Source: netip.AddrPortFrom(from.addr, gtpu.Port), Destination: netip.AddrPortFrom(to, gtpu.Port),
 		})
 	}
@@ -49,7 +53,7 @@ func (e *Endpoint) transmit(ue string, to netip.Addr, kind gtpu.MessageType, p P
 		peer.receive(ue, from.addr, p)
 		return
 	}
-	frame := Frame{UE: ue, Interface: e.on, Name: kind.String(), Bytes: bytes.Clone(p.Bytes())}
+	frame := Frame{UE: ue, Interface: on, Name: kind.String(), Bytes: bytes.Clone(p.Bytes())}
 	from.Carry(peer.node, 0, frame, func(b []byte) { peer.receive(ue, from.addr, PacketOf(b)) })
 }
 

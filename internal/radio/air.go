@@ -11,8 +11,11 @@ import (
 // RAT is a radio access technology.
 type RAT uint8
 
-// NR is the radio of 5G.
-const NR RAT = 1
+// The radios of 5G and of LTE.
+const (
+	NR RAT = iota + 1
+	EUTRA
+)
 
 // Cell is what never changes about a cell.
 type Cell struct {
@@ -33,6 +36,7 @@ type Signal struct {
 	On        bool
 	Level     int // dBm
 	MIB, SIB1 []byte
+	Others    []byte // a SystemInformation message, in E-UTRA
 }
 
 // Listener is a group of UEs. Its methods run on its node's actor.

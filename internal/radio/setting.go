@@ -1,5 +1,7 @@
 package radio
 
+import "github.com/cellrig/cellrig/proto/lterrc"
+
 // MinLevel is the weakest level, in dBm, at which cells let a UE camp and at which a link holds.
 const MinLevel = -120
 
@@ -7,5 +9,6 @@ const MinLevel = -120
 type Setting struct {
 	Off    bool
 	Barred bool
-	Level  int // dBm
+	Level  int        // dBm
+	EAB    lterrc.EAB // in E-UTRA
 }

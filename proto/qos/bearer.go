@@ -13,3 +13,6 @@ type Bearer struct {
 func (f Flow) Bearer() Bearer {
 	return Bearer{Class: f.Class, ARP: f.ARP, Guaranteed: f.Guaranteed, Maximum: f.Maximum}
 }
+
+// Voice is the class of conversational voice (TS 23.501 table 5.7.4-1).
+const Voice Class = 1

@@ -1,0 +1,90 @@
+package enb
+
+import (
+	"github.com/cellrig/cellrig/internal/ran"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
+	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/s1ap"
+)
+
+// connection is one UE's RRC connection with its S1AP association.
+type connection struct {
+	*ran.Connection
+	enb       *ENB
+	from5GS   bool
+	voice     naseps.EBISet // its bearers of QCI 1
+	returning bool
+}
+
+func (c *connection) ids() s1ap.UEIDs {
+	return s1ap.UEIDs{MME: s1ap.MMEUEID(c.CoreID), ENB: s1ap.ENBUEID(c.ID)}
+}
+
+func (c *connection) transaction() lterrc.Transaction { return lterrc.Transaction(c.NextTransaction()) }
+
+func (c *connection) OnRRC(m proto.Message) {
+	switch m := m.(type) {
+	case *lterrc.SetupRequest:
+		c.onSetupRequest(m)
+	case *lterrc.ULInformationTransfer:
+		if c.KnownToCore {
+			c.SendCore(&s1ap.UplinkNASTransport{UEIDs: c.ids(), NAS: m.NAS, Location: c.enb.location(c.Cell)})
+		}
+	}
+}
+
+func (c *connection) onS1(m s1ap.UEMessage) {
+	switch m := m.(type) {
+	case *s1ap.DownlinkNASTransport:
+		c.InTurn(func() { c.sendNAS(m.NAS) })
+	case *s1ap.InitialContextSetupRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onContextSetup(p, m) })
+	case *s1ap.BearerSetupRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onBearerSetup(p, m) })
+	case *s1ap.BearerModifyRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onBearerModify(p, m) })
+	case *s1ap.BearerReleaseCommand:
+		c.Enqueue(func(p *sim.Proc) { c.onBearerRelease(p, m) })
+	case *s1ap.UEContextReleaseCommand:
+		c.InTurn(c.onReleaseCommand)
+	default:
+		ids := c.ids()
+		c.SendCore(&s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseMessageNotCompatibleWithState})
+	}
+}
+
+// TS 36.331 §5.3.3 and TS 36.413 §8.6.2.1.
+func (c *connection) onSetupRequest(req *lterrc.SetupRequest) {
+	reject := &lterrc.Reject{WaitTime: ran.RejectWait}
+	if req.Cause == lterrc.CauseDelayTolerantAccess {
+		reject.ExtendedWaitTime = c.enb.config.ExtendedWait
+	}
+	if reject.ExtendedWaitTime > 0 || c.Full() && req.Cause != lterrc.CauseEmergency {
+		c.Refuse(reject)
+		return
+	}
+	ran.Establish(c.Connection, &lterrc.Setup{Transaction: c.transaction()}, func(complete *lterrc.SetupComplete) {
+		c.from5GS = complete.GUMMEIType == lterrc.GUMMEIMappedFrom5G
+		initial := &s1ap.InitialUEMessage{
+			ENB: c.ids().ENB, NAS: complete.NAS, Location: c.enb.location(c.Cell), Cause: s1ap.EstablishmentCause(req.Cause),
+		}
+		if !req.Random {
+			initial.STMSI = new(ident.STMSIFromUint40(req.Identity))
+		}
+		c.SendCore(initial)
+	})
+}
+
+// TS 36.413 §8.6.2.2 and §8.6.2.4.
+func (c *connection) sendNAS(pdus ...[]byte) {
+	for _, pdu := range pdus {
+		if c.OnAir() {
+			c.SendRRC(&lterrc.DLInformationTransfer{Transaction: c.transaction(), NAS: pdu})
+		} else {
+			c.SendCore(&s1ap.NASNonDeliveryIndication{UEIDs: c.ids(), NAS: pdu, Cause: s1ap.CauseRadioConnectionLost})
+		}
+	}
+}

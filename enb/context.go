@@ -1,0 +1,58 @@
+package enb
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cellrig/cellrig/internal/ran"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto/lterrc"
+	"github.com/cellrig/cellrig/proto/s1ap"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// TS 36.413 §8.3.1. Unlike in 5GS, there is no context without a bearer.
+func (c *connection) onContextSetup(p *sim.Proc, req *s1ap.InitialContextSetupRequest) {
+	response := &s1ap.InitialContextSetupResponse{UEIDs: c.ids()}
+	err := c.startSecurity(p, req)
+	if err == nil && req.RadioCapability == nil {
+		err = c.fetchCapability(p)
+	}
+	if err == nil {
+		response.Done, response.Failed, err = c.setUpBearers(p, req.Bearers)
+	}
+	if err == nil && len(response.Done) == 0 {
+		err = errors.New("no bearer could be set up")
+	}
+	if err != nil {
+		c.Problem("the context setup failed: %v", err)
+		c.SendCore(&s1ap.InitialContextSetupFailure{UEIDs: c.ids(), Cause: causeOf(err)})
+		return
+	}
+	c.SendCore(response)
+}
+
+// TS 33.401 §7.2.4.5.
+func (c *connection) startSecurity(p *sim.Proc, req *s1ap.InitialContextSetupRequest) error {
+	ciphering, integrity, err := c.Choose(req.Capabilities.Ciphering, req.Capabilities.Integrity)
+	if err != nil {
+		return err
+	}
+	return ran.StartSecurity[*lterrc.SecurityModeComplete, *lterrc.SecurityModeFailure](p, c.Connection, security.EPSRRCKeys(req.Key, ciphering, integrity),
+		&lterrc.SecurityModeCommand{Transaction: c.transaction(), Ciphering: ciphering, Integrity: integrity})
+}
+
+// TS 36.331 §5.6.3 and TS 36.413 §8.9. The MME keeps the answer for the UE's later connections.
+func (c *connection) fetchCapability(p *sim.Proc) error {
+	enquiry := &lterrc.CapabilityEnquiry{Transaction: c.transaction(), RATs: []lterrc.RAT{lterrc.RATEUTRA}}
+	answer, err := c.Exchange(p, enquiry, sim.Is[*lterrc.CapabilityInformation])
+	if err != nil {
+		return err
+	}
+	capability, err := lterrc.EncodeRadioAccessCapability(answer.(*lterrc.CapabilityInformation).Containers)
+	if err != nil {
+		return fmt.Errorf("the UE's radio capability: %w", err)
+	}
+	c.SendCore(&s1ap.UECapabilityInfoIndication{UEIDs: c.ids(), RadioCapability: capability})
+	return nil
+}

@@ -1,0 +1,79 @@
+// Package enb is the LTE base station: LTE RRC towards UEs, S1AP towards the MME and GTP-U towards the gateway.
+//
+// Like every network function it is wired by package lab, and its API may change.
+package enb
+
+import (
+	"time"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/ran"
+	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
+	"github.com/cellrig/cellrig/proto/s1ap"
+)
+
+// Config describes an eNB.
+type Config struct {
+	ran.Config
+	ID ident.ENBID
+	// ExtendedWait, if set, is the answer to every delay-tolerant request.
+	ExtendedWait time.Duration
+	// Return is the NR frequency to which a UE that came from 5GS is sent back when its call ends. Zero is none.
+	Return uint32
+}
+
+// ENB is the actor's state. Its exported methods run on the actor.
+type ENB struct {
+	*ran.Station
+	config Config
+}
+
+// New puts an eNB on the node. Its cells stay off the air until Start has succeeded.
+func New(node *link.Node, config Config, air *radio.Air) *ENB {
+	e := &ENB{config: config}
+	e.Station = ran.New(node, config.Config, air, ran.Kind{
+		RAT: radio.EUTRA, Control: link.S1, User: trace.S1U, MaxID: ran.ID(s1ap.MaxENBUEID), MaxDRBs: int(lterrc.MaxDRB),
+		Broadcast: e.systemInformation, Receive: e.onS1,
+		Accept: func(c *ran.Connection) ran.Procedures { return &connection{Connection: c, enb: e} },
+	})
+	return e
+}
+
+func (e *ENB) onS1(ue string, m proto.Message) {
+	switch m := m.(type) {
+	case *s1ap.Paging:
+		e.onPaging(ue, m)
+	case *s1ap.ErrorIndication:
+		e.Problem("the MME reports an error: %v", m.Cause)
+		if m.ENB != nil && (m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownUEIDPair) {
+			e.Forget(ran.ID(*m.ENB))
+		}
+	case s1ap.UEMessage:
+		e.onUEMessage(ue, m)
+	default:
+		e.SendCore(ue, &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
+	}
+}
+
+// TS 36.413 §10.6.
+func (e *ENB) onUEMessage(ue string, m s1ap.UEMessage) {
+	ids := m.IDs()
+	c, cause := e.FindByCore(ran.CoreID(ids.MME)), s1ap.CauseUnknownMMEUEID
+	if release, ok := m.(*s1ap.UEContextReleaseCommand); !ok || !release.OnlyMMEID {
+		var known bool
+		if c, known = e.Find(ran.ID(ids.ENB), ran.CoreID(ids.MME)); known {
+			cause = s1ap.CauseUnknownUEIDPair
+		} else {
+			cause = s1ap.CauseUnknownENBUEID
+		}
+	}
+	if c == nil {
+		e.SendCore(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: cause})
+		return
+	}
+	c.Procedures.(*connection).onS1(m)
+}

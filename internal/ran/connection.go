@@ -1,0 +1,215 @@
+package ran
+
+import (
+	"errors"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// RejectWait is how long a UE is told to stay away from a full station.
+const RejectWait = 2 * time.Second
+
+// Why a procedure failed or a connection is to end. Each kind of station puts them in its protocol's terms.
+var (
+	ErrInactive    = errors.New("the connection carries nothing")
+	ErrLost        = errors.New("the UE has left the link")
+	ErrNoAlgorithm = errors.New("the UE has none of the network's algorithms")
+	ErrRedirected  = errors.New("the UE is sent to another radio")
+)
+
+// Procedures is a station's own side of a connection.
+type Procedures interface {
+	// OnRRC takes a message that no procedure waits for.
+	OnRRC(proto.Message)
+	// ReleaseRequest returns the message that asks the core to release the connection.
+	ReleaseRequest(why error) proto.Message
+	// Farewell returns the RRC message that sends the UE to idle.
+	Farewell() proto.Message
+}
+
+type state uint8
+
+const (
+	accessing state = iota
+	settingUp
+	connected
+	gone
+)
+
+// Connection is one UE's RRC connection with its association towards the core. What the core asks of it is done in
+// order, by enqueued procedures.
+type Connection struct {
+	sim.Scope
+	Procedures  Procedures
+	Cell        *Cell
+	SRB         radio.Signalling
+	ID          ID
+	CoreID      CoreID
+	KnownToCore bool
+	Tunnels     []*Tunnel
+
+	station     *Station
+	state       state
+	lost        bool // the UE is no longer on the link
+	releasing   bool // the core has been asked to release it
+	transaction uint8
+	lastActive  atomic.Int64 // by the network's clock; the forwarding path writes it too
+}
+
+func (s *Station) newConnection(cell *Cell, l *radio.Link) *Connection {
+	c := &Connection{Scope: s.Node.Scope(l.UE), station: s, Cell: cell, SRB: radio.NewSignalling(l, security.Downlink)}
+	c.Procedures = s.kind.Accept(c)
+	return c
+}
+
+// Receive takes a PDU from the UE.
+func (c *Connection) Receive(srb radio.SRB, pdu []byte) {
+	m, err := c.SRB.Read(srb, pdu)
+	if err != nil {
+		c.Problem("an RRC message is discarded: %v", err)
+		return
+	}
+	c.touch()
+	link.Tap(c.station.Node, link.Point{UE: c.UE, Way: link.Inbound}, m, func(m proto.Message) {
+		if c.state != gone && !c.Deliver(m) {
+			c.Procedures.OnRRC(m)
+		}
+	}, c.Refuse)
+}
+
+// Full reports whether the station has no room for the connection.
+func (c *Connection) Full() bool {
+	s := c.station
+	return s.MaxConnections > 0 && len(s.connections) >= s.MaxConnections
+}
+
+// Establish grants a request with the setup message, and hands the UE's confirmation to then
+// (TS 38.331 and TS 36.331 §5.3.3).
+func Establish[Complete proto.Message](c *Connection, setup proto.Message, then func(Complete)) {
+	if c.state != accessing {
+		return
+	}
+	s := c.station
+	for s.lastID = s.lastID%s.kind.MaxID + 1; s.connections[s.lastID] != nil; {
+		s.lastID = s.lastID%s.kind.MaxID + 1
+	}
+	c.state, c.ID = settingUp, s.lastID
+	s.connections[c.ID], s.byName[c.UE] = c, c
+	c.Go(func(p *sim.Proc) {
+		answer, err := c.Exchange(p, setup, sim.Is[Complete])
+		if err != nil {
+			c.ReleaseRadio()
+			return
+		}
+		c.state = connected
+		c.watchInactivity()
+		then(answer.(Complete))
+	})
+}
+
+// Refuse answers with a reject or a release, and ends the connection.
+func (c *Connection) Refuse(answer proto.Message) {
+	c.SendRRC(answer)
+	c.Lost()
+}
+
+// NextTransaction returns the identifier for an RRC command.
+func (c *Connection) NextTransaction() uint8 {
+	c.transaction = (c.transaction + 1) % 4
+	return c.transaction
+}
+
+// Exchange sends an RRC command and waits for its answer.
+func (c *Connection) Exchange(p *sim.Proc, command proto.Message, accept func(proto.Message) bool) (proto.Message, error) {
+	if c.lost {
+		return nil, ErrLost
+	}
+	answer, err := p.Exchange(timer.Response, func() { c.SendRRC(command) }, accept)
+	if errors.Is(err, sim.ErrAborted) {
+		err = ErrLost
+	}
+	return answer, err
+}
+
+// Reconfigure is Exchange for a change of bearers, without which the connection is of no use.
+func (c *Connection) Reconfigure(p *sim.Proc, command proto.Message, accept func(proto.Message) bool) error {
+	if _, err := c.Exchange(p, command, accept); err != nil {
+		c.RequestRelease(err)
+		return err
+	}
+	c.SRB.HasSRB2 = true
+	return nil
+}
+
+// SendRRC takes a message past the clear tap and sends it.
+func (c *Connection) SendRRC(m proto.Message) {
+	link.Tap(c.station.Node, link.Point{UE: c.UE}, m, func(m proto.Message) {
+		c.touch()
+		if err := c.SRB.Transmit(m); err != nil {
+			c.Problem("cannot encode %s: %v", m.MessageName(), err)
+		}
+	}, nil)
+}
+
+// SendCore sends a message about the connection, unless it has ended.
+func (c *Connection) SendCore(m proto.Message) {
+	if c.state != gone {
+		c.station.SendCore(c.UE, m)
+	}
+}
+
+// OnAir reports whether the UE can still be reached.
+func (c *Connection) OnAir() bool { return !c.lost && c.state != gone }
+
+// InTurn does work that needs no wait, after what the core asked for before.
+func (c *Connection) InTurn(work func()) {
+	if c.Busy() {
+		c.Enqueue(func(*sim.Proc) { work() })
+	} else {
+		work()
+	}
+}
+
+// Algorithms is a set of algorithms as the core gives it.
+type Algorithms interface{ Has(uint8) bool }
+
+// Choose picks the first algorithms of the network's that the UE has (TS 33.501 §6.7.3.0).
+func (c *Connection) Choose(ciphering, integrity Algorithms) (security.Ciphering, security.Integrity, error) {
+	s := c.station
+	i := slices.IndexFunc(s.Ciphering, func(a security.Ciphering) bool { return ciphering.Has(uint8(a)) })
+	j := slices.IndexFunc(s.Integrity, func(a security.Integrity) bool { return integrity.Has(uint8(a)) })
+	if i < 0 || j < 0 {
+		return 0, 0, ErrNoAlgorithm
+	}
+	return s.Ciphering[i], s.Integrity[j], nil
+}
+
+// StartSecurity runs the security mode procedure (TS 38.331 and TS 36.331 §5.3.4).
+func StartSecurity[Complete, Failure proto.Message](p *sim.Proc, c *Connection, keys security.Keys, command proto.Message) error {
+	if c.SRB.Secure() {
+		return errors.New("security has already been started")
+	}
+	c.SRB.Offer(keys)
+	answer, err := c.Exchange(p, command, sim.Either[Complete, Failure])
+	if sim.Is[Failure](answer) {
+		c.SRB.Withdraw()
+		return errors.New("the UE could not verify the SecurityModeCommand")
+	}
+	return err
+}
+
+// AppendNAS adds a NAS message to those of a reconfiguration, if there is one.
+func AppendNAS(list [][]byte, pdu []byte) [][]byte {
+	if pdu == nil {
+		return list
+	}
+	return append(list, pdu)
+}
