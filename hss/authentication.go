@@ -24,7 +24,11 @@ type challenge struct {
 
 // TS 33.501 §6.1.3.2 steps 1 to 5.
 func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(link.AuthenticateResponse)) {
-	imsi, v, err := h.vector(r)
+	imsi, err := h.reveal(r)
+	var v security.Vector
+	if err == nil {
+		v, err = h.vector(imsi, r.Resync)
+	}
 	if err != nil {
 		answer(link.AuthenticateResponse{Err: err})
 		return
@@ -42,31 +46,43 @@ func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(lin
 	answer(link.AuthenticateResponse{Context: id, RAND: v.RAND, AUTN: v.AUTN, HXRESStar: security.HRESStar(v.RAND, c.xresStar)})
 }
 
-func (h *hss) vector(r link.AuthenticateRequest) (imsi ident.IMSI, v security.Vector, err error) {
-	if imsi = r.IMSI; imsi == "" {
-		if imsi, err = security.Reveal(r.SUCI, h.config.Keys); err != nil {
-			return "", v, fmt.Errorf("%w: %w", link.ErrNotRevealed, err)
-		}
+func (h *hss) reveal(r link.AuthenticateRequest) (ident.IMSI, error) {
+	if r.IMSI != "" {
+		return r.IMSI, nil
 	}
+	imsi, err := security.Reveal(r.SUCI, h.config.Keys)
+	if err != nil {
+		return "", fmt.Errorf("%w: %w", link.ErrNotRevealed, err)
+	}
+	return imsi, nil
+}
+
+// TS 33.401 §6.1.2.
+func (h *hss) authenticateEPS(_ string, r link.AuthenticationInformation, answer func(link.EPSVector)) {
+	v, err := h.vector(r.IMSI, r.Resync)
+	answer(link.EPSVector{RAND: v.RAND, AUTN: v.AUTN, XRES: v.XRES, KASME: security.KASME(v.CK, v.IK, r.Serving, v.AUTN), Err: err})
+}
+
+func (h *hss) vector(imsi ident.IMSI, resync *link.Resync) (v security.Vector, err error) {
 	s := h.find(imsi)
 	if s == nil {
-		return "", v, fmt.Errorf("IMSI %s is not a subscriber", imsi)
+		return v, fmt.Errorf("IMSI %s is not a subscriber", imsi)
 	}
-	sqn, used := h.sqn[imsi]
+	r, used := h.records[imsi]
 	if !used {
-		sqn = s.SQN
+		r.sqn = s.SQN
 	}
-	if r.Resync != nil {
+	if resync != nil {
 		// TS 33.102 §6.3.5.
-		if sqn, err = s.Credentials.Resynchronise(r.Resync.RAND, r.Resync.AUTS); err != nil {
-			return "", v, fmt.Errorf("AUTS of IMSI %s: %w", imsi, err)
+		if r.sqn, err = s.Credentials.Resynchronise(resync.RAND, resync.AUTS); err != nil {
+			return v, fmt.Errorf("AUTS of IMSI %s: %w", imsi, err)
 		}
 	}
-	sqn = (sqn>>indexBits + 1) << indexBits & security.MaxSQN
-	h.sqn[imsi] = sqn
+	r.sqn = (r.sqn>>indexBits + 1) << indexBits & security.MaxSQN
+	h.records[imsi] = r
 	var rand [16]byte
 	h.node.Fill(rand[:])
-	return imsi, s.Credentials.Vector(rand, sqn, s.AMF), nil
+	return s.Credentials.Vector(rand, r.sqn, s.AMF), nil
 }
 
 // TS 33.501 §6.1.3.2 steps 11 and 12.

@@ -1,4 +1,4 @@
-// Package hss is the home network: the subscribers and their secrets, as the UDM and the AUSF of 5GS.
+// Package hss is the home network: the subscribers and their secrets, for EPS and, as the UDM and the AUSF, for 5GS.
 //
 // Like every network function it is wired by package lab, and its API may change.
 package hss
@@ -33,20 +33,35 @@ type Config struct {
 type hss struct {
 	node        *link.Node
 	config      Config
-	sqn         map[ident.IMSI]security.SQN
+	records     map[ident.IMSI]record
 	challenges  map[link.AuthContext]challenge
 	lastContext link.AuthContext
 }
 
+// record is what changes about a subscriber.
+type record struct {
+	sqn     security.SQN
+	serving *link.Port[link.CancelLocation]
+}
+
+// Services is the home network as each function sees it.
+type Services struct {
+	N8  link.HSS
+	S6a link.S6a
+}
+
 // New puts a home network on the node and returns its services.
-func New(node *link.Node, config Config) link.HSS {
+func New(node *link.Node, config Config) Services {
 	slices.SortFunc(config.Subscribers, func(a, b Subscribers) int { return compare(a.First, b.First) })
-	h := &hss{node: node, config: config, sqn: map[ident.IMSI]security.SQN{}, challenges: map[link.AuthContext]challenge{}}
-	return link.HSS{
+	h := &hss{node: node, config: config, records: map[ident.IMSI]record{}, challenges: map[link.AuthContext]challenge{}}
+	return Services{N8: link.HSS{
 		Authenticate: link.NewService(node, trace.N8, h.authenticate),
 		Confirm:      link.NewService(node, trace.N8, h.confirm),
 		Subscription: link.NewService(node, trace.N8, h.subscription),
-	}
+	}, S6a: link.S6a{
+		Authenticate:   link.NewService(node, trace.S6a, h.authenticateEPS),
+		UpdateLocation: link.NewService(node, trace.S6a, h.subscription),
+	}}
 }
 
 func (h *hss) find(imsi ident.IMSI) *Subscribers {
@@ -62,10 +77,17 @@ func compare(a, b ident.IMSI) int {
 	return cmp.Or(len(a)-len(b), strings.Compare(string(a), string(b)))
 }
 
-func (h *hss) subscription(_ string, r link.SubscriptionRequest, answer func(link.Subscription)) {
+func (h *hss) subscription(ue string, r link.SubscriptionRequest, answer func(link.Subscription)) {
 	var subscription link.Subscription
 	if s := h.find(r.IMSI); s != nil {
 		subscription = s.Subscription
+	}
+	// TS 23.502 §4.11.1.3: in single-registration mode, one of the AMF and the MME serves a UE.
+	if known, ok := h.records[r.IMSI]; ok && r.Serving != nil && r.Serving != known.serving {
+		if known.serving != nil {
+			known.serving.Send(h.node, ue, link.CancelLocation{IMSI: r.IMSI})
+		}
+		h.records[r.IMSI] = record{known.sqn, r.Serving}
 	}
 	answer(subscription)
 }

@@ -41,6 +41,8 @@ type PingReport struct {
 type PingReply struct {
 	Seq int           `json:"seq"` // from 1
 	RTT time.Duration `json:"rtt_ns"`
+	// Looped marks the request itself, returned by a closed test loop.
+	Looped bool `json:"looped,omitempty"`
 }
 
 // Ping is a run under way.

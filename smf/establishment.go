@@ -12,10 +12,12 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
-// rejection ends a procedure with a 5GSM cause for the UE and a reason for the operator.
+// rejection ends a procedure with a 5GSM cause for the UE and a reason for the operator. ESM numbers the
+// causes alike.
 type rejection struct {
 	cause  nas5gs.SMCause
 	reason string
@@ -35,12 +37,9 @@ func causeOf(err error) nas5gs.SMCause {
 }
 
 func (f *SMF) create(ue string, c link.CreateSMContext) {
-	s := &session{
-		Scope: f.node.Scope(ue), smf: f, amf: c.AMF, context: c.Context,
-		imsi: c.IMSI, psi: c.PSI, slice: c.Slice, dnn: c.DNN, emergency: c.Emergency,
-	}
-	f.sessions[s.context] = s
-	f.byIMSI[s.imsi] = append(f.byIMSI[s.imsi], s)
+	s := f.newSession(ue, c.IMSI, c.DNN, c.Emergency)
+	s.psi, s.slice, s.interworking = c.PSI, c.Slice, c.Interworking
+	s.serveBy(c.AMF, nil, c.Context)
 	s.receive(c.N1)
 }
 
@@ -53,7 +52,6 @@ func (s *session) onEstablishmentRequest(p *sim.Proc, req *nas5gs.SessionEstabli
 
 // TS 23.502 §4.3.2.2.1. The RAN's answer, steps 14 to 16, is that of any activation.
 func (s *session) establish(p *sim.Proc, req *nas5gs.SessionEstablishmentRequest) error {
-	f := s.smf
 	if req.PTI == nas5gs.NoPTI || req.PTI > nas5gs.MaxPTI {
 		return reject(nas5gs.SMCauseInvalidPTI, "PTI %d", req.PTI)
 	}
@@ -65,28 +63,43 @@ func (s *session) establish(p *sim.Proc, req *nas5gs.SessionEstablishmentRequest
 	if err != nil {
 		return err
 	}
-	// 8.
-	kind, cause, err := n.selectType(req.Type)
+	if !s.emergency && !slices.Contains(n.Slices, s.slice) {
+		return reject(nas5gs.SMCauseUnknownDNNInSlice, "%q is not in slice %v", n.Name, s.slice)
+	}
+	// 8 to 10.
+	cause, err := s.provide(p, n, req.Type)
 	if err != nil {
 		return err
 	}
-	if err := s.allocate(n, kind); err != nil {
-		return err
-	}
-	// 10.
-	established, err := f.upf.Establish.Call(p, f.node, link.SessionEstablishment{
-		SEID: link.SEID(s.context), Reports: f.reports, Network: n.Name, IPv4: s.ipv4, IPv6: s.ipv6, Rules: s.rules(),
-	})
-	if err != nil {
-		return err
-	}
-	if s.uplink = established.Uplink; s.uplink.IsZero() {
-		return reject(nas5gs.SMCauseInsufficientResources, "the UPF has no tunnel left")
+	// TS 23.502 §4.11.1.4.1.
+	if s.interworking && n.Interworking {
+		if s.ebi, err = s.assignEBI(p); err != nil {
+			return err
+		}
 	}
 	// 11.
 	s.state, s.accepting = active, req.PTI
 	s.transfer(s.accept(req, cause), s.activate())
 	return nil
+}
+
+// provide gives the session its addresses and its place in the UPF. The cause is set if it gets less than it asked for.
+func (s *session) provide(p *sim.Proc, n *network, asked ident.SessionType) (nas5gs.SMCause, error) {
+	f := s.smf
+	kind, cause, err := n.selectType(asked)
+	if err == nil {
+		err = s.allocate(n, kind)
+	}
+	if err != nil {
+		return 0, err
+	}
+	established, err := f.upf.Establish.Call(p, f.node, link.SessionEstablishment{
+		SEID: s.seid, Reports: f.reports, Network: n.Name, IPv4: s.ipv4, IPv6: s.ipv6, Rules: s.rules(),
+	})
+	if s.uplink = established.Uplink; err == nil && s.uplink.IsZero() {
+		err = reject(nas5gs.SMCauseInsufficientResources, "the UPF has no tunnel left")
+	}
+	return cause, err
 }
 
 func (s *session) authorise(p *sim.Proc) (*network, error) {
@@ -103,12 +116,12 @@ func (s *session) authorise(p *sim.Proc) (*network, error) {
 		return nil, reject(nas5gs.SMCauseUnknownDNN, "there is no data network %q", s.dnn)
 	}
 	n := f.networks[i]
-	if !slices.Contains(n.Slices, s.slice) {
-		return nil, reject(nas5gs.SMCauseUnknownDNNInSlice, "%q is not in slice %v", n.Name, s.slice)
-	}
 	subscription, err := f.hss.Subscription.Call(p, f.node, link.SubscriptionRequest{IMSI: s.imsi})
 	if err == nil && !slices.ContainsFunc(subscription.Networks, n.Name.Is) {
 		err = reject(nas5gs.SMCauseServiceOptionNotSubscribed, "IMSI %s does not subscribe to %q", s.imsi, n.Name)
+	}
+	if i := slices.IndexFunc(n.Slices, func(slice ident.SNSSAI) bool { return slices.Contains(subscription.Slices, slice) }); s.mme != nil && i >= 0 {
+		s.slice, s.sliced = n.Slices[i], true
 	}
 	return n, err
 }
@@ -156,26 +169,32 @@ func (s *session) allocate(n *network, kind ident.SessionType) error {
 func (s *session) accept(req *nas5gs.SessionEstablishmentRequest, cause nas5gs.SMCause) *nas5gs.SessionEstablishmentAccept {
 	n := s.network
 	accept := &nas5gs.SessionEstablishmentAccept{
-		SMHeader: req.SMHeader, Type: s.sessionType(), SSCMode: nas5gs.SSCMode1, AMBR: n.AMBR, Cause: cause,
-		Address: nas5gs.Address{IPv4: s.ipv4},
-		Rules: []nas5gs.QoSRule{{
-			ID: defaultRuleID, Operation: nas5gs.RuleCreate, Default: true, Precedence: defaultPrecedence, QFI: n.Flow.QFI,
-			Filters: []qos.Filter{{ID: 1, Direction: qos.Bidirectional, MatchAll: true}},
-		}},
-		Flows: []nas5gs.FlowDescription{describe(n.Flow)},
-		PCO:   req.PCO.Answer(n.Settings),
-	}
-	if s.ipv6.IsValid() {
-		// Any identifier but the router's will do, as the session has its prefix to itself.
-		binary.BigEndian.PutUint64(accept.Address.InterfaceID[:], 2)
+		SMHeader: req.SMHeader, Type: s.sessionType(), SSCMode: nas5gs.SSCMode1, AMBR: n.AMBR, Cause: cause, Address: s.address(),
+		Rules: []nas5gs.QoSRule{s.defaultRule()}, Flows: []nas5gs.FlowDescription{s.defaultFlow().describe(nas5gs.FlowCreate)},
+		EPSBearers: s.mapped(s.defaultFlow(), nas5gs.FlowCreate), PCO: req.PCO.Answer(n.Settings),
 	}
 	if !s.emergency {
-		slice := s.slice
-		accept.SNSSAI, accept.DNN = &slice, n.Name
+		accept.SNSSAI, accept.DNN = new(s.slice), n.Name
 	}
 	return accept
 }
 
-func describe(f qos.Flow) nas5gs.FlowDescription {
-	return nas5gs.FlowDescription{QFI: f.QFI, Operation: nas5gs.FlowCreate, Class: f.Class, Guaranteed: f.Guaranteed, Maximum: f.Maximum}
+func (s *session) address() nasie.Address {
+	address := nasie.Address{IPv4: s.ipv4}
+	if s.ipv6.IsValid() {
+		// Any identifier but the router's will do, as the session has its prefix to itself.
+		binary.BigEndian.PutUint64(address.InterfaceID[:], 2)
+	}
+	return address
+}
+
+func (s *session) defaultFlow() flow {
+	return flow{Flow: s.network.Flow, ebi: s.ebi, uplink: s.uplink, downlink: s.downlink}
+}
+
+func (s *session) defaultRule() nas5gs.QoSRule {
+	return nas5gs.QoSRule{
+		ID: defaultRuleID, Operation: nas5gs.RuleCreate, Default: true, Precedence: defaultPrecedence, QFI: s.network.Flow.QFI,
+		Filters: []qos.Filter{{ID: 1, Direction: qos.Bidirectional, MatchAll: true}},
+	}
 }

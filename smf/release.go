@@ -12,7 +12,13 @@ import (
 func (f *SMF) Release(t Target, cause nas5gs.SMCause, done func(error)) {
 	f.with(t, done, func(s *session) {
 		s.Abort()
-		s.Go(func(p *sim.Proc) { done(s.release(p, nas5gs.NoPTI, cause)) })
+		s.Go(func(p *sim.Proc) {
+			if s.mme != nil {
+				done(s.deletePDN(p, cause))
+			} else {
+				done(s.release(p, nas5gs.NoPTI, cause))
+			}
+		})
 	})
 }
 

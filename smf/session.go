@@ -24,31 +24,57 @@ const (
 
 type session struct {
 	sim.Scope
-	smf     *SMF
+	smf *SMF
+	// One of amf and mme is set, and context is its name for the session.
 	amf     *link.AMF
+	mme     *link.MME
 	context link.SMContext
+	seid    link.SEID
 	imsi    ident.IMSI
-	psi     ident.PSI
+	psi     ident.PSI // in EPS, zero unless the session can move to 5GS
+	ebi     ident.EBI // of the default flow; in 5GS, zero unless the session can move to EPS
 	state   state
 	// accepting is the PTI of the establishment until the RAN has confirmed that the UE got its answer.
-	accepting nas5gs.PTI
-	slice     ident.SNSSAI
-	dnn       ident.DNN // as asked for
-	emergency bool
+	accepting    nas5gs.PTI
+	slice        ident.SNSSAI
+	sliced       bool      // in EPS: the subscriber has a slice in which the network is offered
+	dnn          ident.DNN // as asked for
+	emergency    bool
+	interworking bool
 
 	network *network
 	ipv4    netip.Addr
 	ipv6    netip.Prefix
-	flows   []flow // the dedicated ones, in order of precedence
+	flows   []flow // the dedicated ones, in order of precedence; replaced and never changed
 
 	up               upState
 	uplink, downlink ident.Tunnel
 }
 
-// flow is a dedicated QoS flow, with the one QoS rule that leads packets into it.
+// flow is a dedicated QoS flow, with the one QoS rule that leads packets into it. In EPS it is a dedicated bearer.
 type flow struct {
 	qos.Flow
 	filters []qos.Filter
+
+	ebi              ident.EBI
+	rank             uint8 // among the session's flows, for the precedence of its filters in EPS
+	uplink, downlink ident.Tunnel
+}
+
+// newSession returns a session that nobody serves yet.
+func (f *SMF) newSession(ue string, imsi ident.IMSI, dnn ident.DNN, emergency bool) *session {
+	for f.lastSEID++; f.lastSEID == 0 || f.bySEID[f.lastSEID] != nil; {
+		f.lastSEID++
+	}
+	s := &session{Scope: f.node.Scope(ue), smf: f, seid: f.lastSEID, imsi: imsi, dnn: dnn, emergency: emergency}
+	f.bySEID[s.seid], f.byIMSI[imsi] = s, append(f.byIMSI[imsi], s)
+	return s
+}
+
+// serveBy hands the session to an AMF or an MME. What the one before says of it is no longer heard.
+func (s *session) serveBy(amf *link.AMF, mme *link.MME, context link.SMContext) {
+	delete(s.smf.sessions, s.context)
+	s.amf, s.mme, s.context, s.smf.sessions[context] = amf, mme, context, s
 }
 
 // The default rule is last in precedence. A dedicated flow's rule takes its QFI as its precedence, and one more
@@ -99,7 +125,7 @@ func (s *session) receive(n1 []byte) {
 }
 
 func (s *session) handle(m nas5gs.SMMessage) {
-	if s.smf.sessions[s.context] != s || s.Deliver(m) {
+	if s.smf.sessions[s.context] != s || s.amf == nil || s.Deliver(m) {
 		return
 	}
 	switch m := m.(type) {
@@ -152,9 +178,12 @@ func (s *session) header(pti nas5gs.PTI) nas5gs.SMHeader {
 
 // transfer has the AMF pass on a 5GSM message, an N2 transfer or both.
 func (s *session) transfer(m nas5gs.SMMessage, n2 link.N2Info) {
-	t := link.N1N2Transfer{Context: s.context, IMSI: s.imsi, N2: n2}
+	amf, t := s.amf, link.N1N2Transfer{Context: s.context, IMSI: s.imsi, N2: n2}
+	if amf == nil {
+		return // the session has moved to EPS meanwhile
+	}
 	if m == nil {
-		s.amf.Transfer.Send(s.smf.node, s.UE, t)
+		amf.Transfer.Send(s.smf.node, s.UE, t)
 		return
 	}
 	link.Tap(s.smf.node, link.Point{UE: s.UE}, m, func(m nas5gs.SMMessage) {
@@ -163,7 +192,7 @@ func (s *session) transfer(m nas5gs.SMMessage, n2 link.N2Info) {
 			s.Problem("cannot encode %s: %v", m.MessageName(), err)
 			return
 		}
-		s.amf.Transfer.Send(s.smf.node, s.UE, t)
+		amf.Transfer.Send(s.smf.node, s.UE, t)
 	}, nil)
 }
 
@@ -182,7 +211,7 @@ func (s *session) freeResources() {
 	if s.network == nil {
 		return
 	}
-	s.smf.upf.Delete.Send(s.smf.node, s.UE, link.SessionDeletion{SEID: link.SEID(s.context)})
+	s.smf.upf.Delete.Send(s.smf.node, s.UE, link.SessionDeletion{SEID: s.seid})
 	if number, ok := pool.Number(s.network.IPv4, s.ipv4); ok {
 		s.network.freeIPv4.Return(number)
 	}
@@ -199,6 +228,7 @@ func (s *session) forget() bool {
 		return false
 	}
 	delete(f.sessions, s.context)
+	delete(f.bySEID, s.seid)
 	if others := slices.DeleteFunc(f.byIMSI[s.imsi], func(o *session) bool { return o == s }); len(others) > 0 {
 		f.byIMSI[s.imsi] = others
 	} else {
@@ -212,7 +242,7 @@ func (s *session) forget() bool {
 
 // end forgets the session and tells the AMF so.
 func (s *session) end() {
-	if s.forget() {
+	if s.forget() && s.amf != nil {
 		s.amf.Released.Send(s.smf.node, s.UE, link.SMContextReleased{Context: s.context, IMSI: s.imsi})
 	}
 }

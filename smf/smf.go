@@ -1,4 +1,5 @@
-// Package smf owns PDU sessions on the network's side: their addresses, QoS flows and user plane.
+// Package smf owns sessions on the network's side: their addresses, QoS flows and user plane. It is also the SGW-C
+// and the PGW-C, so a session is the same one in 5GS and in EPS.
 //
 // Like every network function it is wired by package lab, and its API may change.
 package smf
@@ -7,6 +8,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/pool"
@@ -18,13 +20,16 @@ import (
 
 // Network describes a data network. A family that it lacks has the zero prefix.
 type Network struct {
-	Name       ident.DNN
-	IPv4, IPv6 netip.Prefix
-	Slices     []ident.SNSSAI
-	Settings   nasie.Settings
-	Flow       qos.Flow // the default one
-	AMBR       qos.Rates
-	Emergency  bool
+	Name         ident.DNN
+	IPv4, IPv6   netip.Prefix
+	Slices       []ident.SNSSAI
+	Settings     nasie.Settings
+	Flow         qos.Flow // the default one
+	AMBR         qos.Rates
+	Emergency    bool
+	Interworking bool          // its sessions can move between 5GS and EPS
+	Congestion   time.Duration // if set, the back-off for every low-priority request
+	Reserved     netip.Addr    // an IPv4 address that no UE gets
 }
 
 type network struct {
@@ -32,7 +37,7 @@ type network struct {
 	freeIPv4, freeIPv6 pool.Numbers
 }
 
-// SMF is the actor's state. Its exported methods, N11 aside, run on the actor.
+// SMF is the actor's state. Its exported methods, N11 and S11 aside, run on the actor.
 type SMF struct {
 	node     *link.Node
 	hss      link.HSS
@@ -40,15 +45,21 @@ type SMF struct {
 	reports  link.Port[link.DownlinkDataReport]
 	networks []*network
 	sessions map[link.SMContext]*session
+	bySEID   map[link.SEID]*session
 	byIMSI   map[ident.IMSI][]*session
+	looped   map[ident.IMSI]bool
+	lastSEID link.SEID
 }
 
 // New puts an SMF on the node.
 func New(node *link.Node, networks []Network, hss link.HSS, upf link.UPF) *SMF {
-	f := &SMF{node: node, hss: hss, upf: upf, sessions: map[link.SMContext]*session{}, byIMSI: map[ident.IMSI][]*session{}}
+	f := &SMF{
+		node: node, hss: hss, upf: upf,
+		sessions: map[link.SMContext]*session{}, bySEID: map[link.SEID]*session{}, byIMSI: map[ident.IMSI][]*session{}, looped: map[ident.IMSI]bool{},
+	}
 	f.reports = link.NewPort(node, trace.N4, f.onDownlinkData)
 	for _, n := range networks {
-		f.networks = append(f.networks, &network{n, pool.Addresses(n.IPv4), pool.Addresses(n.IPv6)})
+		f.networks = append(f.networks, &network{n, pool.Addresses(n.IPv4).Below(n.IPv4, n.Reserved), pool.Addresses(n.IPv6)})
 	}
 	return f
 }
@@ -60,7 +71,35 @@ func (f *SMF) N11() link.SMF {
 		Update:    link.NewPort(f.node, trace.N11, f.update),
 		UserPlane: link.NewService(f.node, trace.N11, f.switchUserPlane),
 		Release:   link.NewPort(f.node, trace.N11, f.onRelease),
+		Retrieve:  link.NewService(f.node, trace.N11, f.retrieve),
+		Adopt:     link.NewService(f.node, trace.N11, f.adopt),
 	}
+}
+
+// S11 returns the services for the MME.
+func (f *SMF) S11() link.Gateway {
+	return link.Gateway{
+		Create:        link.NewService(f.node, trace.S11, f.createSession),
+		Modify:        link.NewPort(f.node, trace.S11, f.modifyBearers),
+		ReleaseAccess: link.NewService(f.node, trace.S11, f.releaseAccess),
+		Command:       link.NewService(f.node, trace.S11, f.onResourceCommand),
+		Delete:        link.NewPort(f.node, trace.S11, func(ue string, r link.DeleteSession) { f.onRelease(ue, link.ReleaseSMContext(r)) }),
+	}
+}
+
+// SetLoopback says whether a subscriber's UE is in test mode, where it sends packets with addresses not its own.
+// It calls done once the user plane knows.
+func (f *SMF) SetLoopback(imsi ident.IMSI, on bool, done func()) {
+	if f.looped[imsi] = on; !on {
+		delete(f.looped, imsi)
+	}
+	last := done
+	for _, s := range f.byIMSI[imsi] {
+		if next := last; s.state == active {
+			last = func() { s.program(false, next) }
+		}
+	}
+	last()
 }
 
 // Sessions counts the sessions.

@@ -2,6 +2,7 @@ package smf
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
@@ -23,22 +24,47 @@ const (
 
 // rules returns the N4 rules for the session as it stands.
 func (s *session) rules() link.Rules {
-	r := link.Rules{Forward: s.downlink, Detection: make([]link.DetectionRule, 0, len(s.flows)+1)}
+	r := link.Rules{Bearers: s.mme != nil, Loopback: s.smf.looped[s.imsi], Detection: make([]link.DetectionRule, 0, len(s.flows)+1)}
 	for _, f := range s.flows {
-		r.Detection = append(r.Detection, link.DetectionRule{Filters: f.filters, QFI: f.QFI})
+		if !r.Bearers {
+			f.downlink = s.downlink
+		}
+		r.Detection = append(r.Detection, link.DetectionRule{Filters: f.filters, QFI: f.QFI, Forward: f.downlink})
 	}
-	r.Detection = append(r.Detection, link.DetectionRule{QFI: s.network.Flow.QFI})
+	r.Detection = append(r.Detection, link.DetectionRule{QFI: s.network.Flow.QFI, Forward: s.downlink})
 	return r
 }
 
 // program gives the UPF the session's rules, and calls then once they are in force.
 func (s *session) program(dropBuffered bool, then func()) {
-	change := link.SessionModification{SEID: link.SEID(s.context), Rules: s.rules(), DropBuffered: dropBuffered}
-	s.smf.upf.Modify.Ask(s.smf.node, s.UE, change, func(link.SessionModified) {
-		if then != nil {
-			then()
+	if s.network == nil {
+		s.smf.node.Post(func() { runIfSet(then) })
+		return
+	}
+	change := link.SessionModification{SEID: s.seid, Rules: s.rules(), DropBuffered: dropBuffered}
+	s.smf.upf.Modify.Ask(s.smf.node, s.UE, change, func(answer link.SessionModified) {
+		for _, end := range answer.Uplinks {
+			s.editFlows(func(f *flow) {
+				if f.QFI == end.QFI {
+					f.uplink = end.Tunnel
+				}
+			})
 		}
+		runIfSet(then)
 	})
+}
+
+func runIfSet(f func()) {
+	if f != nil {
+		f()
+	}
+}
+
+func (s *session) editFlows(edit func(*flow)) {
+	s.flows = slices.Clone(s.flows)
+	for i := range s.flows {
+		edit(&s.flows[i])
+	}
 }
 
 // activate returns what the RAN needs to set up the user plane.
@@ -54,6 +80,7 @@ func (s *session) activate() link.N2Info {
 // deactivate has the UPF buffer.
 func (s *session) deactivate(dropBuffered bool, then func()) {
 	s.up, s.downlink = deactivated, ident.Tunnel{}
+	s.editFlows(func(f *flow) { f.downlink = ident.Tunnel{} })
 	s.program(dropBuffered, then)
 }
 
@@ -72,7 +99,11 @@ func (f *SMF) switchUserPlane(_ string, r link.UserPlaneRequest, answer func(lin
 
 // TS 23.502 §4.2.3.3 steps 2a to 3a.
 func (f *SMF) onDownlinkData(_ string, r link.DownlinkDataReport) {
-	if s := f.sessions[link.SMContext(r.SEID)]; s != nil && s.state == active && s.up == deactivated {
+	switch s := f.bySEID[r.SEID]; {
+	case s == nil || s.state != active || s.up != deactivated:
+	case s.mme != nil:
+		s.notify()
+	default:
 		s.transfer(nil, s.activate())
 	}
 }
@@ -140,6 +171,10 @@ func (s *session) onSetupFailure(reason string) {
 func (f *SMF) Deactivate(t Target, done func(error)) {
 	f.with(t, done, func(s *session) {
 		s.Enqueue(func(p *sim.Proc) {
+			if s.mme != nil {
+				done(errors.New("in EPS, a connected UE has the user plane of every session"))
+				return
+			}
 			if s.up == deactivated {
 				done(nil)
 				return

@@ -12,7 +12,7 @@ import (
 // router is the network's link-local address on every session.
 var router = netip.MustParseAddr("fe80::1")
 
-// uplink takes a G-PDU's packet from N3.
+// uplink takes a G-PDU's packet from N3 or S1-U.
 func (u *UPF) uplink(h gtpu.Header, p link.Packet) (known bool) {
 	s := u.tunnels.Get(h.TEID)
 	if s == nil {
@@ -26,6 +26,8 @@ func (u *UPF) uplink(h gtpu.Header, p link.Packet) (known bool) {
 		s.downlink.Send(link.PacketIn(inet.AppendRouterAdvertisement(link.NewBuffer(128), router, s.ipv6, s.network.MTU)))
 	case from == s.ipv4 || s.ipv6.Contains(from):
 		s.network.fromUE(to, p)
+	case s.loopback.Load() && s.network.sessionOf(to) == s:
+		s.network.deliver(p)
 	default:
 		u.spoofed.Add(1)
 	}
@@ -40,8 +42,8 @@ type downlinkRoute struct {
 
 func (r *downlinkRoute) Forward(p link.Packet) bool {
 	for _, rule := range r.rules.Detection {
-		if len(rule.Filters) == 0 || link.Matches(rule.Filters, p, qos.Downlink) {
-			r.session.upf.n3.Send(r.session.ue, r.rules.Forward, gtpu.Container{Present: true, QFI: rule.QFI}, p)
+		if !rule.Forward.IsZero() && (len(rule.Filters) == 0 || link.Matches(rule.Filters, p, qos.Downlink)) {
+			r.session.upf.n3.Send(r.session.ue, rule.Forward, gtpu.Container{Present: !r.rules.Bearers, QFI: rule.QFI}, p)
 			break
 		}
 	}

@@ -66,6 +66,10 @@ func (n *DataNetwork) fromUE(to netip.Addr, p link.Packet) {
 		peer.downlink.Send(p)
 		return
 	}
+	n.deliver(p)
+}
+
+func (n *DataNetwork) deliver(p link.Packet) {
 	if n.pinger.Catch(p.Bytes()) {
 		return
 	}
@@ -78,6 +82,7 @@ func (n *DataNetwork) fromUE(to netip.Addr, p link.Packet) {
 
 // Ping pings from the gateway, on the UPF's actor.
 func (n *DataNetwork) Ping(r ping.Request, done func(ping.Result)) (stop func()) {
+	r.Loops = true
 	if r.From = n.GatewayIPv4; r.To.Is6() {
 		r.From = n.GatewayIPv6
 	}

@@ -1,4 +1,4 @@
-// Package userplane is the UPF with its data networks.
+// Package userplane is the UPF, which is also the SGW-U and the PGW-U, with its data networks.
 //
 // Packets never enter a mailbox. They run from one edge to the other on the goroutine that read them, against
 // entries that the actors swap atomically; only a packet with no bearer becomes an event.
@@ -27,16 +27,18 @@ type UPF struct {
 	spoofed  atomic.Uint64
 }
 
-// session is an N4 session. Only rules and teid change, and only the actor reads them.
+// session is an N4 session. The forwarding path reads loopback and what never changes.
 type session struct {
-	upf      *UPF
-	ue       string
-	network  *DataNetwork
-	ipv4     netip.Addr
-	ipv6     netip.Prefix
-	downlink link.Gate
-	rules    link.Rules
-	teid     ident.TEID
+	upf       *UPF
+	ue        string
+	network   *DataNetwork
+	ipv4      netip.Addr
+	ipv6      netip.Prefix
+	downlink  link.Gate
+	loopback  atomic.Bool
+	buffering bool
+	bearers   []link.FlowEnd // the dedicated ones
+	teid      ident.TEID
 }
 
 // New puts a UPF on the node.
@@ -66,11 +68,12 @@ func (u *UPF) Network(name ident.DNN) *DataNetwork {
 	return nil
 }
 
-// Counts returns how many sessions there are, and how many uplink packets had a source address not their own.
-func (u *UPF) Counts() (sessions int, spoofed uint64) { return u.tunnels.Len(), u.spoofed.Load() }
+// Counts returns how many tunnels there are, and how many uplink packets had a source address not their own.
+func (u *UPF) Counts() (tunnels int, spoofed uint64) { return u.tunnels.Len(), u.spoofed.Load() }
 
 func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link.SessionEstablished)) {
-	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, rules: r.Rules}
+	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, buffering: true}
+	s.loopback.Store(r.Rules.Loopback)
 	seid, reports := r.SEID, r.Reports
 	s.downlink.Waiting = func() { u.node.Post(func() { s.report(seid, reports) }) }
 	var ok bool
@@ -88,22 +91,25 @@ func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link
 
 // TS 23.502 §4.2.3.3 step 2a.
 func (s *session) report(seid link.SEID, to link.Port[link.DownlinkDataReport]) {
-	if s.rules.Forward.IsZero() && s.downlink.Holding() {
+	if s.buffering && s.downlink.Holding() {
 		to.Send(s.upf.node, s.ue, link.DownlinkDataReport{SEID: seid})
 	}
 }
 
 func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.SessionModified)) {
-	defer answer(link.SessionModified{})
 	s := u.sessions[r.SEID]
 	if s == nil {
+		answer(link.SessionModified{})
 		return
 	}
-	s.rules = r.Rules
+	s.buffering = r.Rules.Buffering()
+	s.loopback.Store(r.Rules.Loopback)
+	s.keepTunnels(r.Rules)
+	defer answer(link.SessionModified{Uplinks: slices.Clone(s.bearers)})
 	if r.DropBuffered {
 		s.downlink.Discard()
 	}
-	if !r.Rules.Forward.IsZero() {
+	if !s.buffering {
 		s.downlink.Open(&downlinkRoute{s, r.Rules})
 		return
 	}
@@ -114,10 +120,34 @@ func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.Sess
 	}
 }
 
+// keepTunnels gives each dedicated bearer an uplink tunnel, and frees the others.
+func (s *session) keepTunnels(r link.Rules) {
+	var dedicated []link.DetectionRule
+	if r.Bearers {
+		dedicated = r.Detection[:len(r.Detection)-1]
+	}
+	s.bearers = slices.DeleteFunc(s.bearers, func(b link.FlowEnd) bool {
+		gone := !slices.ContainsFunc(dedicated, func(rule link.DetectionRule) bool { return rule.QFI == b.QFI })
+		if gone {
+			s.upf.tunnels.Remove(b.Tunnel.TEID)
+		}
+		return gone
+	})
+	for _, rule := range dedicated {
+		if slices.ContainsFunc(s.bearers, func(b link.FlowEnd) bool { return b.QFI == rule.QFI }) {
+			continue
+		}
+		if teid, ok := s.upf.tunnels.Add(s); ok {
+			s.bearers = append(s.bearers, link.FlowEnd{QFI: rule.QFI, Tunnel: ident.Tunnel{Addr: s.upf.node.Addr(), TEID: teid}})
+		}
+	}
+}
+
 func (u *UPF) delete(_ string, r link.SessionDeletion) {
 	if s := u.sessions[r.SEID]; s != nil {
 		delete(u.sessions, r.SEID)
 		u.tunnels.Remove(s.teid)
+		s.keepTunnels(link.Rules{})
 		s.network.route(s, nil)
 		s.downlink.Close()
 		s.downlink.Discard()

@@ -1,6 +1,8 @@
 package link
 
 import (
+	"fmt"
+
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -22,7 +24,7 @@ type Application struct {
 // N2 is NGAP (TS 38.412 §7).
 var N2 = &Application{
 	Interface: trace.N2, Protocol: trace.NGAP, Port: 38412,
-	encode: func(m proto.Message) ([]byte, error) { return ngap.Encode(m) },
+	encode: encoder(ngap.Encode),
 	decode: func(b []byte) (proto.Message, error) { return ngap.Decode(b) },
 	complaint: func(pdu []byte, err error) proto.Message {
 		if ngap.Ignorable(pdu) {
@@ -35,7 +37,7 @@ var N2 = &Application{
 // S1 is S1AP (TS 36.412 §7).
 var S1 = &Application{
 	Interface: trace.S1MME, Protocol: trace.S1AP, Port: 36412,
-	encode: func(m proto.Message) ([]byte, error) { return s1ap.Encode(m) },
+	encode: encoder(s1ap.Encode),
 	decode: func(b []byte) (proto.Message, error) { return s1ap.Decode(b) },
 	complaint: func(pdu []byte, err error) proto.Message {
 		if s1ap.Ignorable(pdu) {
@@ -43,6 +45,15 @@ var S1 = &Application{
 		}
 		return &s1ap.ErrorIndication{Cause: s1ap.CauseOf(err)}
 	},
+}
+
+func encoder[M proto.Message](encode func(M) ([]byte, error)) func(proto.Message) ([]byte, error) {
+	return func(m proto.Message) ([]byte, error) {
+		if own, ok := m.(M); ok {
+			return encode(own)
+		}
+		return nil, fmt.Errorf("%T is of another protocol", m)
+	}
 }
 
 // Send takes a message past the clear tap and sends it. Stream 0 is for what concerns no one UE.

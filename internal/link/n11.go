@@ -1,6 +1,9 @@
 package link
 
-import "github.com/cellrig/cellrig/proto/ident"
+import (
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
+)
 
 // SMF is the SMF as the AMF sees it: Nsmf_PDUSession (TS 29.502).
 type SMF struct {
@@ -8,15 +11,18 @@ type SMF struct {
 	Update    Port[UpdateSMContext]
 	UserPlane Service[UserPlaneRequest, UserPlaneResponse]
 	Release   Port[ReleaseSMContext]
+	Retrieve  Service[RetrieveSMContext, PDN] // with no bearers, if the session cannot move to EPS
+	Adopt     Service[AdoptSMContext, SMContextAdopted]
 }
 
 // AMF is the AMF as the SMF sees it: Namf_Communication (TS 29.518), and the status callback.
 type AMF struct {
 	Transfer Port[N1N2Transfer]
 	Released Port[SMContextReleased]
+	Assign   Service[AssignEBI, EBIAssigned]
 }
 
-// SMContext names a session between the AMF and the SMF. Unlike a PDU session identity it is never used again,
+// SMContext names a session between the AMF or the MME and the SMF. Unlike a PDU session identity it is never used again,
 // so a late message cannot hit a session's successor.
 type SMContext uint64
 
@@ -43,14 +49,15 @@ type N2Info struct {
 
 // CreateSMContext brings a UE's request for a session.
 type CreateSMContext struct {
-	Context   SMContext
-	AMF       *AMF
-	IMSI      ident.IMSI
-	PSI       ident.PSI
-	DNN       ident.DNN
-	Slice     ident.SNSSAI
-	Emergency bool
-	N1        []byte
+	Context      SMContext
+	AMF          *AMF
+	IMSI         ident.IMSI
+	PSI          ident.PSI
+	DNN          ident.DNN
+	Slice        ident.SNSSAI
+	Emergency    bool
+	Interworking bool // the UE may move to EPS
+	N1           []byte
 }
 
 // UpdateSMContext brings what the UE or the RAN said about a session, or that the UE cannot be reached.
@@ -91,6 +98,45 @@ type SMContextReleased struct {
 	IMSI    ident.IMSI
 }
 
+// AssignEBI frees the EPS bearer identities of a session that are not in Keep, and may ask for another.
+type AssignEBI struct {
+	Context SMContext
+	IMSI    ident.IMSI
+	Keep    naseps.EBISet
+	Another bool
+}
+
+// EBIAssigned has the new identity, which is zero if none is left.
+type EBIAssigned struct {
+	EBI ident.EBI
+}
+
+// RetrieveSMContext asks what a session will be in EPS.
+type RetrieveSMContext struct {
+	Context SMContext
+}
+
+// AdoptSMContext takes over a PDN connection from EPS.
+type AdoptSMContext struct {
+	Context SMContext
+	AMF     *AMF
+	IMSI    ident.IMSI
+	TEID    ident.TEID
+}
+
+// SMContextAdopted describes the session. Its PSI is zero if it cannot move to 5GS.
+type SMContextAdopted struct {
+	PSI       ident.PSI
+	Slice     ident.SNSSAI
+	Emergency bool
+	EBIs      naseps.EBISet
+}
+
+func (AssignEBI) MessageName() string         { return "Namf_Communication_EBIAssignment" }
+func (EBIAssigned) MessageName() string       { return "EBIAssignment response" }
+func (RetrieveSMContext) MessageName() string { return "Nsmf_PDUSession_ContextRequest" }
+func (AdoptSMContext) MessageName() string    { return "Nsmf_PDUSession_CreateSMContext (from EPS)" }
+func (SMContextAdopted) MessageName() string  { return "CreateSMContext response" }
 func (CreateSMContext) MessageName() string   { return "Nsmf_PDUSession_CreateSMContext" }
 func (UpdateSMContext) MessageName() string   { return "Nsmf_PDUSession_UpdateSMContext" }
 func (UserPlaneResponse) MessageName() string { return "UpdateSMContext response" }

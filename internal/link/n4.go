@@ -15,7 +15,8 @@ type UPF struct {
 }
 
 // SEID names a session between the SMF and the UPF.
-type SEID uint64
+// It is also the TEID by which the AMF and the MME name the session to each other.
+type SEID = ident.TEID
 
 // SessionEstablishment gives the UPF a session's addresses and first rules.
 type SessionEstablishment struct {
@@ -30,16 +31,23 @@ type SessionEstablishment struct {
 // Rules says how a session's downlink packets are detected and where they go. Uplink packets are detected by
 // their tunnel and source address, and go to the data network.
 type Rules struct {
-	// Detection is in order of precedence. A packet that no rule detects is dropped.
+	// Detection is in order of precedence. The last is the default.
 	Detection []DetectionRule
-	// Forward is the RAN's end of the tunnel. While it is zero, packets are buffered and the first is reported.
-	Forward ident.Tunnel
+	// Bearers gives each rule a tunnel of its own, with no PDU session container: S1-U in place of N3.
+	Bearers bool
+	// Loopback lets through the packets that a UE in test mode returns unchanged.
+	Loopback bool
 }
 
-// DetectionRule marks the packets that pass one of its filters, or all if it has none, with a QoS flow.
+// Buffering reports whether packets are to be held, and the first reported: the last rule has no tunnel.
+func (r Rules) Buffering() bool { return r.Detection[len(r.Detection)-1].Forward.IsZero() }
+
+// DetectionRule takes the packets that pass one of its filters, or all if it has none, into a QoS flow.
 type DetectionRule struct {
 	Filters []qos.Filter
 	QFI     qos.QFI
+	// Forward is the base station's end of the tunnel. While it is zero, the rule takes nothing.
+	Forward ident.Tunnel
 }
 
 // SessionEstablished has the UPF's end of the tunnel, which is zero if it had no room.
@@ -55,7 +63,16 @@ type SessionModification struct {
 }
 
 // SessionModified says that the new rules are in force.
-type SessionModified struct{}
+type SessionModified struct {
+	// Uplinks has the UPF's ends of the dedicated bearers' tunnels.
+	Uplinks []FlowEnd
+}
+
+// FlowEnd is one end of the tunnel of a flow that is an EPS bearer.
+type FlowEnd struct {
+	QFI    qos.QFI
+	Tunnel ident.Tunnel
+}
 
 // SessionDeletion ends a session.
 type SessionDeletion struct {

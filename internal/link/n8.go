@@ -14,6 +14,32 @@ type HSS struct {
 	Subscription Service[SubscriptionRequest, Subscription]
 }
 
+// S6a is the home network as the MME sees it (TS 29.272).
+type S6a struct {
+	Authenticate   Service[AuthenticationInformation, EPSVector]
+	UpdateLocation Service[SubscriptionRequest, Subscription]
+}
+
+// AuthenticationInformation asks for an EPS-AKA vector.
+type AuthenticationInformation struct {
+	IMSI    ident.IMSI
+	Serving ident.PLMN
+	Resync  *Resync
+}
+
+// EPSVector is a vector, or the reason why there is none. Unlike in 5GS, the serving network checks the answer alone.
+type EPSVector struct {
+	RAND, AUTN [16]byte
+	XRES       [8]byte
+	KASME      security.Key256
+	Err        error
+}
+
+// CancelLocation tells an AMF or an MME that a UE has registered with the other.
+type CancelLocation struct {
+	IMSI ident.IMSI
+}
+
 // AuthenticateRequest asks for a 5G-AKA challenge for the IMSI or, if that is empty, the SUCI.
 type AuthenticateRequest struct {
 	IMSI    ident.IMSI
@@ -58,6 +84,8 @@ type ConfirmResponse struct {
 // SubscriptionRequest asks what a subscriber may use.
 type SubscriptionRequest struct {
 	IMSI ident.IMSI
+	// Serving, if set, registers the asker as the one function that serves the UE.
+	Serving *Port[CancelLocation]
 }
 
 // Subscription is what a subscriber may use. Its lists are shared and never changed.
@@ -67,9 +95,12 @@ type Subscription struct {
 	Networks      []ident.DNN // the first is the default
 }
 
-func (AuthenticateRequest) MessageName() string  { return "Nausf_UEAuthentication_Authenticate" }
-func (AuthenticateResponse) MessageName() string { return "5G serving environment vector" }
-func (ConfirmRequest) MessageName() string       { return "Nausf_UEAuthentication_Authenticate (RES*)" }
-func (ConfirmResponse) MessageName() string      { return "Authentication result" }
-func (SubscriptionRequest) MessageName() string  { return "Nudm_SDM_Get" }
-func (Subscription) MessageName() string         { return "Subscription data" }
+func (AuthenticateRequest) MessageName() string       { return "Nausf_UEAuthentication_Authenticate" }
+func (AuthenticateResponse) MessageName() string      { return "5G serving environment vector" }
+func (ConfirmRequest) MessageName() string            { return "Nausf_UEAuthentication_Authenticate (RES*)" }
+func (ConfirmResponse) MessageName() string           { return "Authentication result" }
+func (SubscriptionRequest) MessageName() string       { return "Subscription request" }
+func (Subscription) MessageName() string              { return "Subscription data" }
+func (AuthenticationInformation) MessageName() string { return "Authentication Information Request" }
+func (EPSVector) MessageName() string                 { return "Authentication Information Answer" }
+func (CancelLocation) MessageName() string            { return "Cancel Location" }

@@ -2,6 +2,7 @@ package link
 
 import (
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 )
@@ -30,11 +31,18 @@ type Service[Request, Response proto.Message] struct {
 	node  *Node
 	on    trace.Interface
 	serve func(ue string, r Request, answer func(Response))
+	guard timer.ID
 }
 
 // NewService returns a service that serve provides on the node's actor. It may answer at once or later.
 func NewService[Request, Response proto.Message](n *Node, on trace.Interface, serve func(ue string, r Request, answer func(Response))) Service[Request, Response] {
-	return Service[Request, Response]{n, on, serve}
+	return Service[Request, Response]{n, on, serve, timer.Response}
+}
+
+// Within returns the service with another timer for those who wait for its answer.
+func (s Service[Request, Response]) Within(guard timer.ID) Service[Request, Response] {
+	s.guard = guard
+	return s
 }
 
 // Ask sends a request, and has the asking node run then with the answer.
@@ -63,7 +71,7 @@ func (s Service[Request, Response]) CallAll(p *sim.Proc, from *Node, requests []
 		return nil, nil
 	}
 	answers, left := make([]Response, len(requests)), len(requests)
-	err := p.Suspend(func(resume func()) {
+	err := p.Suspend(s.guard, func(resume func()) {
 		for i, r := range requests {
 			s.Ask(from, p.UE(), r, func(answer Response) {
 				answers[i] = answer

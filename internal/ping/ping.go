@@ -25,13 +25,15 @@ type Request struct {
 	Interval time.Duration
 	Wait     time.Duration // for replies, after the last request
 	Size     int           // of the data
+	Loops    bool          // a request that comes back counts as answered
 	Progress func(Result)  // if set, is told how the run stands after each request and each reply
 }
 
 // Reply is one answered request.
 type Reply struct {
-	Seq int // from 1
-	RTT time.Duration
+	Seq    int // from 1
+	RTT    time.Duration
+	Looped bool // it is the request itself, returned by a test loop
 }
 
 // Result is how a run went.
@@ -109,20 +111,20 @@ func (r *run) end() {
 // Catch takes a packet if it answers one of the runs. It may be called from anywhere.
 func (p *Pinger) Catch(b []byte) bool {
 	for _, r := range p.current() {
-		if e, ok := inet.ParseEcho(b); ok && e.Reply && e.Src == r.To && bytes.Equal(e.Data, r.data) {
-			seq, at := int(e.Seq), r.actor.Now()
-			r.actor.Offer(func() { r.answered(seq, at) })
+		if e, ok := inet.ParseEcho(b); ok && (e.Reply && e.Src == r.To || !e.Reply && e.Src == r.From && r.Loops) && bytes.Equal(e.Data, r.data) {
+			seq, at, looped := int(e.Seq), r.actor.Now(), !e.Reply
+			r.actor.Offer(func() { r.answered(seq, at, looped) })
 			return true
 		}
 	}
 	return false
 }
 
-func (r *run) answered(seq int, at sim.Time) {
+func (r *run) answered(seq int, at sim.Time, looped bool) {
 	if seq < 1 || seq > len(r.sent) || r.sent[seq-1] < 0 {
 		return
 	}
-	r.replies = append(r.replies, Reply{seq, at - r.sent[seq-1]})
+	r.replies = append(r.replies, Reply{seq, at - r.sent[seq-1], looped})
 	r.sent[seq-1] = -1
 	r.progress()
 	if len(r.replies) == r.Count {

@@ -46,3 +46,11 @@ func ordinal(addr netip.Addr) uint64 {
 	}
 	return binary.BigEndian.Uint64(b[:])
 }
+
+// Below returns the numbers that come before an address of the prefix. With the zero address it changes nothing.
+func (n Numbers) Below(prefix netip.Prefix, addr netip.Addr) Numbers {
+	if number, ok := Number(prefix, addr); ok {
+		n.end = min(n.end, number)
+	}
+	return n
+}

@@ -167,8 +167,8 @@ func (p *Proc) Exchange(id timer.ID, send func(), accept func(proto.Message) boo
 }
 
 // Suspend calls begin and parks the procedure until resume is called, later and on the procedure's actor.
-// A resume that comes after the wait has ended does nothing.
-func (p *Proc) Suspend(begin func(resume func())) error {
+// The timer bounds the wait. A resume that comes after the wait has ended does nothing.
+func (p *Proc) Suspend(id timer.ID, begin func(resume func())) error {
 	if p.aborted {
 		return ErrAborted
 	}
@@ -178,7 +178,7 @@ func (p *Proc) Suspend(begin func(resume func())) error {
 			p.wake(nil, nil)
 		}
 	})
-	_, err := p.Wait(timer.Response, nil)
+	_, err := p.Wait(id, nil)
 	return err
 }
 

@@ -117,7 +117,7 @@ func TestLateResumeDoesNotEndALaterWait(t *testing.T) {
 	s := a.Scope("ue1")
 	var first, second error
 	s.Go(func(p *Proc) {
-		first = p.Suspend(func(resume func()) { a.After(6*time.Second, resume) })
+		first = p.Suspend(timer.Response, func(resume func()) { a.After(6*time.Second, resume) })
 		_, second = p.Wait(timer.T3560, Is[pong])
 	})
 	drain(w)

@@ -71,6 +71,7 @@ const (
 	RouterSolicitation
 	LoopDelay
 	BearerProcedure
+	Fallback
 	T3Response
 	count
 )
@@ -151,6 +152,7 @@ var table = [count]Row{
 	RouterSolicitation:     {"router_solicitation", 4 * s, 2, "UE", "waits for the IPv6 prefix", "RFC 4861 §6.3.7"},
 	LoopDelay:              {"T_delay_modeB", 0, 0, "UE", "holds back the packets of a closed test loop", "TS 36.509 §5.4.4"},
 	BearerProcedure:        {"bearer_procedure", 2 * m, 0, "SMF", "waits for the MME to page the UE and change a bearer", ""},
+	Fallback:               {"fallback", 20 * s, 0, "SMF", "waits for a UE to reach EPS, where its voice bearer is to be", "TS 23.502 §4.13.6.1"},
 	T3Response:             {"t3_response", 3 * s, 2, "AMF, MME", "waits for the answer to a GTPv2-C message", "TS 29.274 §7.6"},
 }
 

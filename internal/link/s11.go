@@ -1,0 +1,151 @@
+package link
+
+import (
+	"net/netip"
+
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// Gateway is the SMF as the MME sees it: the SGW-C and the PGW-C in one (TS 29.274 §7.2).
+type Gateway struct {
+	Create        Service[CreateSession, SessionCreated]
+	Modify        Port[ModifyBearers]
+	ReleaseAccess Service[ReleaseAccessBearers, BearerOutcome]
+	Command       Service[BearerResourceCommand, BearerOutcome]
+	Delete        Port[DeleteSession]
+}
+
+// MME is the MME as the SMF sees it.
+type MME struct {
+	Notify Service[DownlinkDataNotification, BearerOutcome] // answers once the UE is found, or is not
+	Change Service[BearerRequest, BearerOutcome]
+}
+
+// FirstEPSContext is where an MME's names for sessions start, so that none is an AMF's.
+const FirstEPSContext SMContext = 1 << 63
+
+// CreateSession asks for a PDN connection or, with Existing set, takes over a session from 5GS.
+type CreateSession struct {
+	Context     SMContext
+	MME         *MME
+	IMSI        ident.IMSI
+	PLMN        ident.PLMN
+	Existing    ident.TEID
+	APN         ident.DNN
+	Type        ident.SessionType
+	EBI         ident.EBI
+	Emergency   bool
+	LowPriority bool
+	PCO         nasie.PCO
+}
+
+// SessionCreated has the PDN connection, unless Cause is set and it has no bearers.
+type SessionCreated struct {
+	PDN
+	BearerOutcome
+	Type    ident.SessionType
+	Address nasie.Address
+	PCO     nasie.PCO
+}
+
+// PDN is a session as EPS knows it.
+type PDN struct {
+	TEID       ident.TEID // the PGW-C's, by which the session is found from either system
+	APN        ident.DNN
+	IPv4, IPv6 netip.Addr
+	AMBR       qos.Rates
+	Bearers    []Bearer // the first is the default
+}
+
+// Bearer is an EPS bearer.
+type Bearer struct {
+	EBI     ident.EBI
+	QoS     qos.Bearer
+	Filters []naseps.PacketFilter
+	Uplink  ident.Tunnel
+}
+
+// ModifyBearers gives the eNB's ends of a session's tunnels, and names the dedicated bearers that are lost.
+type ModifyBearers struct {
+	Context  SMContext
+	Downlink []BearerEnd
+	Lost     naseps.EBISet
+}
+
+// BearerEnd is one end of a bearer's tunnel.
+type BearerEnd struct {
+	EBI    ident.EBI
+	Tunnel ident.Tunnel
+}
+
+// ReleaseAccessBearers has a session's downlink packets buffered.
+type ReleaseAccessBearers struct {
+	Context SMContext
+}
+
+// BearerResourceCommand brings a UE's request for a new bearer or, with an EBI, for a change to one.
+// It is answered when all that follows from it has ended.
+type BearerResourceCommand struct {
+	Context     SMContext
+	PTI         nasie.PTI
+	EBI         ident.EBI
+	TFT         naseps.TFT
+	QoS         *qos.Bearer
+	LowPriority bool
+}
+
+// DeleteSession ends a PDN connection.
+type DeleteSession struct {
+	Context SMContext
+}
+
+// DownlinkDataNotification says that packets wait for the UE.
+type DownlinkDataNotification struct {
+	IMSI ident.IMSI
+}
+
+// Operation is what a BearerRequest does.
+type Operation uint8
+
+// The operations.
+const (
+	CreateBearer Operation = iota
+	UpdateBearer
+	DeleteBearer // of the default bearer, it ends the PDN connection
+)
+
+// BearerRequest has the MME change a bearer in the UE and the eNB, paging the UE if need be.
+type BearerRequest struct {
+	Context   SMContext
+	IMSI      ident.IMSI
+	Operation Operation
+	PTI       nasie.PTI
+	Bearer    Bearer // with no EBI, to create it
+	Cause     naseps.SMCause
+	PCO       nasie.PCO
+}
+
+// BearerOutcome answers a request. Reason is set if it failed.
+type BearerOutcome struct {
+	EBI     ident.EBI // of a new bearer
+	Cause   naseps.SMCause
+	BackOff nasie.Timer
+	Reason  error
+}
+
+func (CreateSession) MessageName() string            { return "Create Session Request" }
+func (SessionCreated) MessageName() string           { return "Create Session Response" }
+func (PDN) MessageName() string                      { return "UE EPS PDN connection" }
+func (ModifyBearers) MessageName() string            { return "Modify Bearer Request" }
+func (ReleaseAccessBearers) MessageName() string     { return "Release Access Bearers Request" }
+func (BearerResourceCommand) MessageName() string    { return "Bearer Resource Command" }
+func (DeleteSession) MessageName() string            { return "Delete Session Request" }
+func (DownlinkDataNotification) MessageName() string { return "Downlink Data Notification" }
+func (BearerOutcome) MessageName() string            { return "Response" }
+
+func (r BearerRequest) MessageName() string {
+	return [...]string{"Create", "Update", "Delete"}[r.Operation] + " Bearer Request"
+}
