@@ -5,28 +5,33 @@ package amf
 
 import (
 	"fmt"
+	"time"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/gtpv2"
 	"github.com/cellrig/cellrig/proto/ident"
-	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/ngap"
 	"github.com/cellrig/cellrig/proto/qos"
-	"github.com/cellrig/cellrig/proto/security"
 )
 
 // Config describes an AMF.
 type Config struct {
+	core.Preference
 	NetworkName nasie.NetworkName
 	ID          ident.AMFID
 	PLMNs       []ident.PLMN
 	Slices      []ident.SNSSAI
 	Networks    []Network
-	AMBR        qos.Rates            // of each UE
-	Ciphering   []security.Ciphering // the most preferred first
-	Integrity   []security.Integrity
-	Emergency   bool // the core takes emergency sessions
+	AMBR        qos.Rates // of each UE
+	Emergency   bool      // the core takes emergency sessions
+	Voice       bool      // it has an IMS
+	MME         core.Peer
 }
 
 // Network says in which slices a data network is offered.
@@ -42,23 +47,26 @@ type AMF struct {
 	hss    link.HSS
 	smf    link.SMF
 	n11    link.AMF
+	n26    *link.ControlEndpoint
 
 	ran         []*ranNode
 	connections map[ngap.AMFUEID]*connection
-	byIMSI      map[ident.IMSI]*ueContext
-	byTMSI      map[ident.TMSI]*ueContext
+	ues         *core.Table[*ueContext]
 	lastID      ngap.AMFUEID
 	lastContext link.SMContext
-	registered  int
 }
 
 // New puts an AMF on the node.
 func New(node *link.Node, config Config, hss link.HSS, smf link.SMF) *AMF {
-	a := &AMF{
-		node: node, config: config, hss: hss, smf: smf,
-		connections: map[ngap.AMFUEID]*connection{}, byIMSI: map[ident.IMSI]*ueContext{}, byTMSI: map[ident.TMSI]*ueContext{},
+	a := &AMF{node: node, config: config, hss: hss, smf: smf, connections: map[ngap.AMFUEID]*connection{}}
+	periodic, _ := nasie.GPRSTimer3.Round(nasie.After(node.Duration(timer.T3512))).Duration()
+	a.ues = core.NewTable[*ueContext](node, core.Kind{Machine: "5GMM", Mode: "CM", Paging: timer.T3513, Periodic: periodic}, trace.N8)
+	a.n11 = link.AMF{
+		Transfer: link.NewPort(node, trace.N11, a.onTransfer),
+		Released: link.NewPort(node, trace.N11, a.onSessionReleased),
+		Assign:   link.NewService(node, trace.N11, a.assignEBI),
 	}
-	a.n11 = link.AMF{Transfer: link.NewPort(node, trace.N11, a.onTransfer), Released: link.NewPort(node, trace.N11, a.onSessionReleased)}
+	a.n26 = node.NewControlEndpoint(gtpv2.InterfaceN26AMF, a.onContextRequest)
 	return a
 }
 
@@ -68,22 +76,24 @@ func (a *AMF) Listener() link.Listener {
 }
 
 // Counts returns how many UEs are registered, and how many connections there are.
-func (a *AMF) Counts() (registered, connections int) { return a.registered, len(a.connections) }
-
-// registeredUE finds the context for an operator's command.
-func (a *AMF) registeredUE(imsi ident.IMSI) (*ueContext, error) {
-	if u := a.byIMSI[imsi]; u != nil && u.registered {
-		return u, nil
-	}
-	return nil, fmt.Errorf("IMSI %s is not registered with the AMF", imsi)
-}
+func (a *AMF) Counts() (registered, connections int) { return a.ues.Count(), len(a.connections) }
 
 // Inject sends a connected UE a NAS message that no procedure asked for, protected like any other.
-func (a *AMF) Inject(imsi ident.IMSI, m nas5gs.Message) error {
-	u := a.byIMSI[imsi]
+func (a *AMF) Inject(imsi ident.IMSI, m proto.Message) error {
+	u := a.ues.ByIMSI(imsi)
 	if u == nil || u.conn == nil {
 		return fmt.Errorf("IMSI %s has no NAS signalling connection", imsi)
 	}
 	u.conn.sendNAS(u.protect(m))
 	return nil
+}
+
+// CloseLoop puts a UE in test mode and has it return its packets, the first after that delay.
+func (a *AMF) CloseLoop(imsi ident.IMSI, delay time.Duration, done func(error)) {
+	a.ues.Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.CloseLoop(p, u.send, delay) })
+}
+
+// OpenLoop undoes CloseLoop.
+func (a *AMF) OpenLoop(imsi ident.IMSI, done func(error)) {
+	a.ues.Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.OpenLoop(p, u.send) })
 }

@@ -1,6 +1,7 @@
 package amf
 
 import (
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -9,7 +10,7 @@ import (
 
 // ReallocateGUTI gives a UE a new temporary identity by a configuration update.
 func (a *AMF) ReallocateGUTI(imsi ident.IMSI, done func(error)) {
-	a.command(imsi, done, (*ueContext).reallocateGUTI)
+	a.ues.Command(imsi, done, (*ueContext).reallocateGUTI)
 }
 
 // TS 24.501 §5.4.4. Both identities stay valid if the UE never answers (§5.4.4.6).
@@ -17,11 +18,11 @@ func (u *ueContext) reallocateGUTI(p *sim.Proc) error {
 	if p.Aborted() {
 		return sim.ErrAborted
 	}
-	u.assignGUTI()
-	command := &nas5gs.ConfigurationUpdateCommand{Acknowledge: true, GUTI: u.guti}
-	_, err := u.exchange(p, timer.T3555, command, sim.Is[*nas5gs.ConfigurationUpdateComplete])
+	u.AssignTMSI()
+	command := &nas5gs.ConfigurationUpdateCommand{Acknowledge: true, GUTI: u.guti()}
+	_, err := core.Exchange(p, timer.T3555, u.send, command, sim.Is[*nas5gs.ConfigurationUpdateComplete])
 	if err == nil {
-		u.settleGUTI(u.guti.TMSI)
+		u.SettleTMSI(u.TMSI)
 	}
 	return err
 }

@@ -1,31 +1,21 @@
 package amf
 
 import (
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
-	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/ngap"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// connection is a NAS signalling connection with its NGAP association. The 5GMM procedures that need the UE run in
-// its scope, so they end when it does.
+// connection is a NAS signalling connection with its NGAP association.
 type connection struct {
-	sim.Scope
-	ran *ranNode
-	ids ngap.UEIDs
-	tai ident.TAI
-	ue  *ueContext // nil once the UE has moved on to another connection
-
-	// keyCount is the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2).
-	keyCount     security.Count
-	secured      bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
-	answered     bool // the AMF has sent a protected message
-	wantsContext bool // the RAN asked for one
-	hasContext   bool
-	serving      bool // the procedure that opened it has succeeded, so other messages may use it
-	releasing    bool
+	core.Connection
+	ran          *ranNode
+	ids          ngap.UEIDs
+	ue           *ueContext // nil once the UE has moved on to another connection
+	wantsContext bool       // the RAN asked for one
 }
 
 func (c *connection) send(m ngap.Message) { c.ran.send(c.UE, m) }
@@ -79,15 +69,15 @@ func (c *connection) onN2(m ngap.UEMessage) {
 func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
 	u, config := c.ue, &c.ran.amf.config
 	switch {
-	case c.hasContext && len(sessions) == 0:
+	case c.HasContext && len(sessions) == 0:
 		c.sendNAS(nas)
-	case c.hasContext:
+	case c.HasContext:
 		c.send(&ngap.SessionSetupRequest{UEIDs: c.ids, NAS: nas, Sessions: sessions, AMBR: config.AMBR})
 	default:
-		c.hasContext = true
+		c.HasContext = true
 		c.send(&ngap.InitialContextSetupRequest{
-			UEIDs: c.ids, GUAMI: u.guti.GUAMI, AMBR: config.AMBR, AllowedSlices: u.allowed, Capabilities: u.radioAlgorithms(),
-			Key: security.KgNB(u.security.KAMF, c.keyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
+			UEIDs: c.ids, GUAMI: u.guti().GUAMI, AMBR: config.AMBR, AllowedSlices: u.allowed, Capabilities: u.radioAlgorithms(),
+			Key: security.KgNB(u.security.KAMF, c.KeyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
 		})
 	}
 }
@@ -96,10 +86,10 @@ func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
 // go and no downlink packet is lost. The UE stays connected until the RAN has answered, since paging that came
 // sooner would find it deaf.
 func (c *connection) release(cause ngap.Cause) {
-	if c.releasing {
+	if c.Releasing {
 		return
 	}
-	c.releasing, c.serving = true, false
+	c.Releasing, c.Serving = true, false
 	c.Abort()
 	a, deactivations := c.ran.amf, c.deactivations()
 	c.Go(func(p *sim.Proc) {
@@ -127,7 +117,7 @@ func (c *connection) deactivations() (requests []link.UserPlaneRequest) {
 // releaseLocally forgets the connection with no word to the RAN.
 func (c *connection) releaseLocally() {
 	a := c.ran.amf
-	c.releasing, c.serving = true, false
+	c.Releasing, c.Serving = true, false
 	c.Close()
 	for _, r := range c.deactivations() {
 		a.smf.UserPlane.Ask(a.node, c.UE, r, func(link.UserPlaneResponse) {})
@@ -135,6 +125,6 @@ func (c *connection) releaseLocally() {
 	delete(a.connections, c.ids.AMF)
 	if u := c.ue; u != nil {
 		c.ue, u.conn = nil, nil
-		u.onIdle()
+		u.OnIdle()
 	}
 }

@@ -1,6 +1,7 @@
 package amf
 
 import (
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -12,24 +13,24 @@ import (
 // registration (TS 24.501 §4.4.4.3).
 func (u *ueContext) onDeregistrationRequest(req *nas5gs.DeregistrationRequest) {
 	u.deregisterWithConnection()
-	if !req.SwitchOff && u.conn.secured {
+	if !req.SwitchOff && u.conn.Secured {
 		u.send(&nas5gs.DeregistrationAccept{})
 	}
 	u.conn.release(ngap.CauseDeregister)
 }
 
 // Deregister ends a UE's registration from the network's side. With again, the UE is told to register anew.
-func (a *AMF) Deregister(imsi ident.IMSI, again bool, cause nas5gs.Cause, done func(error)) {
-	request := &nas5gs.NetworkDeregistrationRequest{ReregistrationRequired: again, Access: nas5gs.Access3GPP, Cause: cause}
-	a.command(imsi, done, func(u *ueContext, p *sim.Proc) error { return u.deregister(p, request) })
+func (a *AMF) Deregister(imsi ident.IMSI, again bool, cause uint8, done func(error)) {
+	request := &nas5gs.NetworkDeregistrationRequest{ReregistrationRequired: again, Access: nas5gs.Access3GPP, Cause: nas5gs.Cause(cause)}
+	a.ues.Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return u.deregister(p, request) })
 }
 
 // TS 23.502 §4.2.2.3.3. The UE is deregistered whether or not it answers (TS 24.501 §5.5.2.3.5).
 func (u *ueContext) deregister(p *sim.Proc, request *nas5gs.NetworkDeregistrationRequest) error {
 	c := u.conn
-	c.serving = false
+	c.Serving = false
 	u.deregisterWithConnection()
-	_, err := u.exchange(p, timer.T3522, request, sim.Is[*nas5gs.NetworkDeregistrationAccept])
+	_, err := core.Exchange(p, timer.T3522, u.send, request, sim.Is[*nas5gs.NetworkDeregistrationAccept])
 	if !p.Aborted() {
 		c.release(ngap.CauseDeregister)
 	}
@@ -44,10 +45,14 @@ func (u *ueContext) deregisterWithConnection() {
 	u.deregisterLocally()
 }
 
-// deregisterLocally keeps the UE's identity and keys, with which it can register again and skip authentication.
 func (u *ueContext) deregisterLocally() {
-	u.setRegistered(false)
-	u.Close()
 	u.releaseSessions(func(*session) bool { return true })
-	u.failErrands(errDeregistered)
+	u.Deregister()
+}
+
+// Expire is implicit deregistration, or the HSS's word that the UE is now in EPS.
+func (u *ueContext) Expire() {
+	if u.deregisterWithConnection(); u.conn != nil {
+		u.conn.release(ngap.CauseDeregister)
+	}
 }

@@ -1,11 +1,14 @@
 package amf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -26,8 +29,8 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 	open := func() *connection {
 		a.lastID = a.lastID%ngap.MaxAMFUEID + 1
 		c := &connection{
-			Scope: a.node.Scope(ue), ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
-			tai: m.Location.TAI, wantsContext: m.ContextRequested,
+			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: m.Location.TAI}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
+			wantsContext: m.ContextRequested,
 		}
 		a.connections[c.ids.AMF] = c
 		return c
@@ -38,25 +41,25 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 		c.release(ngap.CauseNASUnspecified)
 		return
 	}
-	link.Tap(a.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, in.message,
-		func(message nas5gs.Message) { in.contextFor(open()).handle(message) },
-		func(reject nas5gs.Message) { in.contextFor(open()).reject(reject) })
+	link.Tap(a.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, proto.Message(in.message),
+		func(message proto.Message) { in.contextFor(open()).handle(message) },
+		func(reject proto.Message) { in.contextFor(open()).reject(reject) })
 }
 
 // contextFor joins a new connection to the UE's context, or to a fresh one if the message proved nothing.
 func (in initial) contextFor(c *connection) *ueContext {
 	a := c.ran.amf
-	if u := in.claimed; in.genuine && a.byIMSI[u.imsi] == u && u.security != nil {
-		u.attach(c)
-		u.settleGUTI(in.tmsi)
-		c.secured, c.keyCount = true, u.security.LastUplink()
+	if u := in.claimed; in.genuine && u.Current() && u.security != nil {
+		u.bind(c)
+		u.SettleTMSI(in.tmsi)
+		c.Secured, c.KeyCount = true, u.security.LastUplink()
 		return u
 	}
 	u := a.newContext(c.UE)
 	if in.claimed != nil {
-		u.imsi = in.claimed.imsi
+		u.IMSI = in.claimed.IMSI
 	}
-	u.attach(c)
+	u.bind(c)
 	return u
 }
 
@@ -73,7 +76,7 @@ func (a *AMF) readInitial(pdu []byte) (in initial, err error) {
 	var ksi nas5gs.KSI
 	switch m := in.message.(type) {
 	case *nas5gs.RegistrationRequest:
-		in.tmsi, ksi, container = a.ownTMSI(m.Identity.GUTI), m.KSI, m.Container
+		in.tmsi, ksi, container = cmp.Or(a.ownTMSI(m.Identity.GUTI), a.ownTMSI(m.AdditionalGUTI)), m.KSI, m.Container
 	case *nas5gs.DeregistrationRequest:
 		in.tmsi, ksi = a.ownTMSI(m.Identity.GUTI), m.KSI
 	case *nas5gs.ServiceRequest:
@@ -84,7 +87,7 @@ func (a *AMF) readInitial(pdu []byte) (in initial, err error) {
 	default:
 		return in, fmt.Errorf("%s cannot open a connection", m.MessageName())
 	}
-	u := a.byTMSI[in.tmsi]
+	u := a.ues.ByTMSI(in.tmsi)
 	if in.claimed = u; u == nil || u.security == nil || u.security.KSI != ksi {
 		return in, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/ngap"
 )
@@ -19,12 +20,12 @@ func (a *AMF) accept(n2 link.Association) link.Receiver {
 	r := &ranNode{amf: a, n2: n2}
 	a.ran = append(a.ran, r)
 	handle := r.onN2
-	return func(pdu link.PDU) { link.ReceiveNGAP(a.node, n2, pdu, handle) }
+	return func(pdu link.PDU) { link.N2.Receive(a.node, n2, pdu, handle) }
 }
 
-func (r *ranNode) send(ue string, m ngap.Message) { link.SendNGAP(r.amf.node, r.n2, ue, m) }
+func (r *ranNode) send(ue string, m ngap.Message) { link.N2.Send(r.amf.node, r.n2, ue, m) }
 
-func (r *ranNode) onN2(ue string, m ngap.Message) {
+func (r *ranNode) onN2(ue string, m proto.Message) {
 	switch m := m.(type) {
 	case *ngap.NGSetupRequest:
 		r.onSetup(m)

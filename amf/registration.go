@@ -3,9 +3,11 @@ package amf
 import (
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -14,8 +16,8 @@ import (
 // maxAllowedSlices is the length of an allowed NSSAI (TS 24.501 §9.11.3.37).
 const maxAllowedSlices = 8
 
-func rejectRegistration(r *rejection) nas5gs.Message {
-	return &nas5gs.RegistrationReject{Cause: r.cause, RejectedNSSAI: r.slices}
+func rejectRegistration(cause nas5gs.Cause) proto.Message {
+	return &nas5gs.RegistrationReject{Cause: cause}
 }
 
 // TS 23.502 §4.2.2.2.2.
@@ -23,29 +25,34 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 	a, c := u.amf, u.conn
 	update := req.Type == nas5gs.MobilityRegistration || req.Type == nas5gs.PeriodicRegistration
 	switch {
-	case !slices.Contains(a.config.PLMNs, c.tai.PLMN):
-		return reject(nas5gs.CausePLMNNotAllowed, "the cell is of PLMN %v, the AMF serves %v", c.tai.PLMN, a.config.PLMNs)
+	case !slices.Contains(a.config.PLMNs, c.TAI.PLMN):
+		return core.Reject(nas5gs.CausePLMNNotAllowed, "the cell is of PLMN %v, the AMF serves %v", c.TAI.PLMN, a.config.PLMNs)
 	case req.Type == nas5gs.EmergencyRegistration:
-		return reject(nas5gs.CauseServicesNotAllowed, "emergency registration is not offered")
-	case update && u.imsi == "":
-		return reject(nas5gs.CauseUEIdentityNotDerived, "%v is unknown", req.Identity.GUTI)
+		return core.Reject(nas5gs.CauseServicesNotAllowed, "emergency registration is not offered")
+	case update && req.EPSContainer != nil:
+		var err error
+		if req, err = u.arrive(p, req); err != nil {
+			return err
+		}
+	case update && u.IMSI == "":
+		return core.Reject(nas5gs.CauseUEIdentityNotDerived, "%v is unknown", req.Identity.GUTI)
 	}
 	// 6 to 9. Keys are bound to the serving network, so a new PLMN needs new ones.
-	if !c.secured || u.security.Worn() || u.tai.PLMN != c.tai.PLMN {
+	if !c.Secured || u.security.Worn() || u.tai.PLMN != c.TAI.PLMN {
 		var err error
 		if req, err = u.secure(p, req); err != nil {
 			return err
 		}
 	}
-	if update && !u.registered {
-		return reject(nas5gs.CauseImplicitlyDeregistered, "IMSI %s is no longer registered", u.imsi)
+	if update && !u.Registered() {
+		return core.Reject(nas5gs.CauseImplicitlyDeregistered, "IMSI %s is no longer registered", u.IMSI)
 	}
 	if !update {
 		u.deregisterLocally()
 		u.radioCapability = nil
 	}
 	// 14b.
-	subscription, err := a.hss.Subscription.Call(p, a.node, link.SubscriptionRequest{IMSI: u.imsi})
+	subscription, err := a.hss.Subscription.Call(p, a.node, link.SubscriptionRequest{IMSI: u.IMSI, Serving: &a.ues.Cancel})
 	if err != nil {
 		return err
 	}
@@ -55,6 +62,7 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 		T3512: nasie.After(a.node.Duration(timer.T3512)),
 	}
 	if req.Type != nas5gs.PeriodicRegistration || u.allowed == nil {
+		u.s1Capability = s1Capability(req)
 		if accept.RejectedNSSAI, err = u.selectSlices(req); err != nil {
 			return err
 		}
@@ -66,12 +74,12 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 		return err
 	}
 	// 21 and 22.
-	u.tai = c.tai
-	u.assignGUTI()
-	accept.GUTI, accept.AllowedNSSAI, accept.ReactivationResult = u.guti, u.allowed, failed
+	u.tai = c.TAI
+	u.AssignTMSI()
+	accept.GUTI, accept.AllowedNSSAI, accept.ReactivationResult = u.guti(), u.allowed, failed
 	accept.TAIs = append(accept.TAIs, u.tai)
-	u.setRegistered(true)
-	keep := req.FollowOn || len(sessions) > 0 || c.hasContext
+	u.Register()
+	keep := req.FollowOn || len(sessions) > 0 || c.HasContext
 	if err := u.accept(p, accept, sessions, keep || c.wantsContext); err != nil {
 		return err
 	}
@@ -79,11 +87,11 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 		u.send(&nas5gs.ConfigurationUpdateCommand{FullName: a.config.NetworkName})
 	}
 	// 23a.
-	if !keep && len(u.waiting) == 0 {
+	if !keep && !u.Awaited() {
 		c.release(ngap.CauseNormalRelease)
 		return nil
 	}
-	u.serve()
+	u.Serve()
 	return nil
 }
 
@@ -99,13 +107,13 @@ func (u *ueContext) accept(p *sim.Proc, accept *nas5gs.RegistrationAccept, sessi
 		}
 	}, sim.Is[*nas5gs.RegistrationComplete])
 	if err == nil {
-		u.settleGUTI(u.guti.TMSI)
+		u.SettleTMSI(u.TMSI)
 	}
 	return err
 }
 
 func (a *AMF) features() *nas5gs.NetworkFeatures {
-	features := &nas5gs.NetworkFeatures{}
+	features := &nas5gs.NetworkFeatures{IMSVoice: a.config.Voice}
 	if a.config.Emergency {
 		features.Emergency = nas5gs.SupportedInNR
 	}
@@ -115,7 +123,7 @@ func (a *AMF) features() *nas5gs.NetworkFeatures {
 // selectSlices sets the allowed NSSAI and returns the rejected one (TS 23.501 §5.15.5.2.1, TS 24.501 §5.5.1.2.4).
 func (u *ueContext) selectSlices(req *nas5gs.RegistrationRequest) (rejected []nas5gs.RejectedSNSSAI, err error) {
 	inPLMN := common(u.subscription.Slices, u.amf.config.Slices)
-	here := common(inPLMN, u.conn.ran.slicesIn(u.conn.tai))
+	here := common(inPLMN, u.conn.ran.slicesIn(u.conn.TAI))
 	for _, s := range req.RequestedNSSAI {
 		if !slices.Contains(inPLMN, s) {
 			rejected = append(rejected, nas5gs.RejectedSNSSAI{SNSSAI: s, Cause: nas5gs.SliceNotInPLMN})
@@ -129,7 +137,8 @@ func (u *ueContext) selectSlices(req *nas5gs.RegistrationRequest) (rejected []na
 		allowed = common(u.subscription.DefaultSlices, here)
 	}
 	if len(allowed) == 0 {
-		return nil, &rejection{nas5gs.CauseNoSlicesAvailable, "no slice that the UE asks for, and no default one, is available", rejected}
+		return nil, core.Reject(nas5gs.CauseNoSlicesAvailable, "no slice that the UE asks for, and no default one, is available").
+			With(&nas5gs.RegistrationReject{Cause: nas5gs.CauseNoSlicesAvailable, RejectedNSSAI: rejected})
 	}
 	u.allowed = allowed[:min(len(allowed), maxAllowedSlices)]
 	u.releaseSessions(func(s *session) bool { return !s.emergency && !slices.Contains(u.allowed, s.slice) })

@@ -1,24 +1,26 @@
 package amf
 
 import (
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/ngap"
 )
 
-func rejectService(r *rejection) nas5gs.Message { return &nas5gs.ServiceReject{Cause: r.cause} }
+func rejectService(cause nas5gs.Cause) proto.Message { return &nas5gs.ServiceReject{Cause: cause} }
 
 // TS 23.502 §4.2.3.2.
 func (u *ueContext) serviceRequest(p *sim.Proc, req *nas5gs.ServiceRequest) error {
 	c := u.conn
 	switch {
-	case !c.secured:
-		return reject(nas5gs.CauseUEIdentityNotDerived, "the service request cannot be verified") // TS 24.501 §4.4.4.3
-	case !u.registered:
-		return reject(nas5gs.CauseImplicitlyDeregistered, "IMSI %s is no longer registered", u.imsi)
+	case !c.Secured:
+		return core.Reject(nas5gs.CauseUEIdentityNotDerived, "the service request cannot be verified") // TS 24.501 §4.4.4.3
+	case !u.Registered():
+		return core.Reject(nas5gs.CauseImplicitlyDeregistered, "IMSI %s is no longer registered", u.IMSI)
 	case u.security.Worn():
-		return reject(nas5gs.CauseImplicitlyDeregistered, "the NAS COUNT is nearly used up, so the UE must register for new keys")
+		return core.Reject(nas5gs.CauseImplicitlyDeregistered, "the NAS COUNT is nearly used up, so the UE must register for new keys")
 	}
 	// 4 to 11.
 	accept := &nas5gs.ServiceAccept{SessionStatus: u.synchronise(req.SessionStatus)}
@@ -29,7 +31,7 @@ func (u *ueContext) serviceRequest(p *sim.Proc, req *nas5gs.ServiceRequest) erro
 	// 12. The RAN's answer, step 14, is relayed to the SMF as it comes.
 	accept.ReactivationResult = failed
 	c.setUp(u.outbound(accept), sessions)
-	u.serve()
+	u.Serve()
 	if req.Type == nas5gs.ServiceMobileTerminated && u.conn == c {
 		// An identity that was paged has been on the air in clear (TS 33.501 §6.12.3).
 		c.Enqueue(func(p *sim.Proc) { _ = u.reallocateGUTI(p) })

@@ -3,9 +3,11 @@ package amf
 import (
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/ngap"
 )
 
@@ -14,6 +16,7 @@ type session struct {
 	context       link.SMContext
 	slice         ident.SNSSAI
 	psi           ident.PSI
+	ebis          naseps.EBISet
 	emergency     bool
 	announcing    bool // the UE has not yet been sent the answer to its request
 	downlinkWaits bool
@@ -46,7 +49,7 @@ func (u *ueContext) onTransport(m *nas5gs.ULNASTransport) {
 	switch s := u.session(m.PSI); {
 	case m.PayloadType != nas5gs.PayloadSM:
 		u.Problem("there is nobody to take a payload of type %v", m.PayloadType)
-	case !u.registered || m.PSI == 0 || m.PSI > ident.MaxPSI:
+	case !u.Registered() || m.PSI == 0 || m.PSI > ident.MaxPSI:
 		u.notForwarded(m)
 	case m.RequestType == nas5gs.RequestInitial || m.RequestType == nas5gs.RequestInitialEmergency:
 		u.createSession(m)
@@ -84,7 +87,8 @@ func (u *ueContext) createSession(m *nas5gs.ULNASTransport) {
 	s := &session{context: a.lastContext, psi: m.PSI, slice: slice, emergency: m.RequestType == nas5gs.RequestInitialEmergency, announcing: true}
 	u.sessions = append(u.sessions, s)
 	a.smf.Create.Send(a.node, u.UE, link.CreateSMContext{
-		Context: s.context, AMF: &a.n11, IMSI: u.imsi, PSI: s.psi, DNN: dnn, Slice: slice, Emergency: s.emergency, N1: m.Payload,
+		Context: s.context, AMF: &a.n11, IMSI: u.IMSI, PSI: s.psi, DNN: dnn, Slice: slice, Emergency: s.emergency,
+		Interworking: u.interworks(), N1: m.Payload,
 	})
 }
 
@@ -123,7 +127,7 @@ func (u *ueContext) releaseInRAN(s *session, nas, transfer []byte) {
 }
 
 func (a *AMF) onSessionReleased(_ string, m link.SMContextReleased) {
-	if u := a.byIMSI[m.IMSI]; u != nil {
+	if u := a.ues.ByIMSI(m.IMSI); u != nil {
 		u.sessions = slices.DeleteFunc(u.sessions, func(s *session) bool { return s.context == m.Context })
 	}
 }
@@ -133,7 +137,7 @@ func (a *AMF) onTransfer(ue string, t link.N1N2Transfer) {
 	unreachable := func(error) {
 		a.smf.Update.Send(a.node, ue, link.UpdateSMContext{Context: t.Context, Unreachable: true})
 	}
-	u, err := a.registeredUE(t.IMSI)
+	u, err := a.ues.Registered(t.IMSI)
 	if err != nil {
 		unreachable(err)
 		return
@@ -144,7 +148,7 @@ func (a *AMF) onTransfer(ue string, t link.N1N2Transfer) {
 		return
 	}
 	if t.N1 != nil {
-		u.reach(errand{failed: unreachable, run: func(u *ueContext) {
+		u.Reach(core.Errand[*ueContext]{Failed: unreachable, Run: func(u *ueContext) {
 			// The last word on a session is still passed on, unless the UE has begun another under its identity.
 			if now := u.session(s.psi); now == s || now == nil {
 				u.deliver(s, t, now == s)
@@ -159,12 +163,12 @@ func (a *AMF) onTransfer(ue string, t link.N1N2Transfer) {
 		return
 	}
 	s.downlinkWaits = true
-	u.reach(errand{
-		failed: func(err error) {
+	u.Reach(core.Errand[*ueContext]{
+		Failed: func(err error) {
 			s.downlinkWaits = false
 			unreachable(err)
 		},
-		run: func(u *ueContext) {
+		Run: func(u *ueContext) {
 			if s.downlinkWaits && u.findSession(own) != nil {
 				u.deliver(s, t, true)
 			}

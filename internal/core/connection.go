@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
@@ -27,6 +28,39 @@ type Connection struct {
 	HasContext bool // in the base station
 	Serving    bool // the procedure that opened it has succeeded, so other messages may use it
 	Releasing  bool
+}
+
+// Restart ends whatever an earlier request began, for a new one (TS 24.501 §5.5.1.2.8, TS 24.301 §5.5.1.2.7). It reports
+// false if the connection is being released.
+func (c *Connection) Restart() bool {
+	if !c.Releasing {
+		c.Serving = false
+		c.Abort()
+	}
+	return !c.Releasing
+}
+
+// Expects reports whether a protected message may be genuine. The UE ciphers once it has been answered.
+func (c *Connection) Expects(ciphered bool) bool { return ciphered || c.Secured && !c.Answered }
+
+// Unverified returns the payload of a message that did not pass the integrity check, if such may be read at all.
+func (c *Connection) Unverified(ciphered bool, payload []byte) (plain []byte, genuine bool, err error) {
+	if c.Secured || ciphered {
+		return nil, false, protect.ErrIntegrity
+	}
+	return payload, false, nil
+}
+
+// Inbound takes a message past the clear tap, and drops it if the connection has been released meanwhile.
+func (c *Connection) Inbound(n *link.Node, m proto.Message, handle, reject func(proto.Message)) {
+	current := func(then func(proto.Message)) func(proto.Message) {
+		return func(m proto.Message) {
+			if !c.Releasing {
+				then(m)
+			}
+		}
+	}
+	link.Tap(n, link.Point{UE: c.UE, Way: link.Inbound}, m, current(handle), current(reject))
 }
 
 // Outbound takes a message past the clear tap and protects it. It returns nil for one that the tap has dropped, or has

@@ -1,0 +1,131 @@
+package mme
+
+import (
+	"github.com/cellrig/cellrig/internal/core"
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/s1ap"
+)
+
+// connection is a NAS signalling connection with its S1AP association.
+type connection struct {
+	core.Connection
+	ran *ranNode
+	ids s1ap.UEIDs
+	ue  *ueContext // nil once the UE has moved on to another connection
+	// opening is the latest attach or update request as it came, for HashMME and for the AMF to verify.
+	opening []byte
+}
+
+func (c *connection) send(m s1ap.Message) { c.ran.send(c.UE, m) }
+
+func (c *connection) sendNAS(pdu []byte) {
+	if pdu != nil {
+		c.send(&s1ap.DownlinkNASTransport{UEIDs: c.ids, NAS: pdu})
+	}
+}
+
+func (c *connection) onS1(m s1ap.UEMessage) {
+	if request, ok := m.(*s1ap.UEContextReleaseRequest); ok {
+		c.release(request.Cause)
+	} else if !c.Deliver(m) && sim.Is[*s1ap.UEContextReleaseComplete](m) {
+		c.releaseLocally()
+	}
+	u := c.ue
+	if u == nil {
+		return
+	}
+	switch m := m.(type) {
+	case *s1ap.UplinkNASTransport:
+		u.receive(m.NAS)
+	case *s1ap.UECapabilityInfoIndication:
+		u.radioCapability = m.RadioCapability
+	case *s1ap.InitialContextSetupResponse:
+		u.onBearersSetUp(m.Done, m.Failed)
+	case *s1ap.InitialContextSetupFailure:
+		c.Problem("the eNB did not set up the context: %v", m.Cause)
+		c.release(m.Cause)
+	case *s1ap.BearerSetupResponse:
+		u.onBearersSetUp(m.Done, m.Failed)
+	case *s1ap.BearerReleaseIndication:
+		u.onBearersSetUp(nil, m.Bearers)
+	}
+}
+
+// setUp has the eNB set up every bearer that it lacks, making the UE's context there if it has none. The NAS message
+// travels with the last of them.
+func (c *connection) setUp(nas []byte) {
+	u, config := c.ue, &c.ran.mme.config
+	var items []s1ap.BearerSetup
+	for _, b := range u.bearers() {
+		if !b.inRAN {
+			b.inRAN, items = true, append(items, s1ap.BearerSetup{EBI: b.EBI, QoS: b.QoS, Uplink: b.Uplink})
+		}
+	}
+	if items == nil {
+		c.sendNAS(nas)
+		return
+	}
+	items[len(items)-1].NAS = nas
+	if c.HasContext {
+		if nas != nil { // E-RAB SETUP REQUEST cannot go without it
+			c.send(&s1ap.BearerSetupRequest{UEIDs: c.ids, Bearers: items})
+		} else {
+			u.bearer(items[len(items)-1].EBI).inRAN = false
+		}
+		return
+	}
+	c.HasContext = true
+	c.send(&s1ap.InitialContextSetupRequest{
+		UEIDs: c.ids, AMBR: config.AMBR, Bearers: items, Capabilities: u.radioAlgorithms(), Key: u.security.KeNB(), RadioCapability: u.radioCapability,
+	})
+}
+
+// release ends the connection (TS 23.401 §5.3.5). The gateway buffers before the eNB lets go, so that no downlink
+// packet is lost.
+func (c *connection) release(cause s1ap.Cause) {
+	if c.Releasing {
+		return
+	}
+	c.Releasing, c.Serving = true, false
+	c.Abort()
+	m, requests := c.ran.mme, c.accessReleases()
+	c.Go(func(p *sim.Proc) {
+		_, _ = m.gateway.ReleaseAccess.CallAll(p, m.node, requests) // the release goes on without the gateway
+		command := &s1ap.UEContextReleaseCommand{UEIDs: c.ids, Cause: cause}
+		if _, _ = p.Exchange(timer.Response, func() { c.send(command) }, sim.Is[*s1ap.UEContextReleaseComplete]); !p.Aborted() {
+			c.releaseLocally()
+		}
+	})
+}
+
+func (c *connection) accessReleases() (requests []link.ReleaseAccessBearers) {
+	if c.ue == nil || !c.HasContext {
+		return nil
+	}
+	c.HasContext = false
+	for _, b := range c.ue.bearers() {
+		b.inRAN, b.downlink = false, ident.Tunnel{}
+	}
+	for _, pdn := range c.ue.pdns {
+		requests = append(requests, link.ReleaseAccessBearers{Context: pdn.context})
+	}
+	return requests
+}
+
+// releaseLocally forgets the connection with no word to the eNB.
+func (c *connection) releaseLocally() {
+	m := c.ran.mme
+	c.Releasing, c.Serving = true, false
+	c.Close()
+	for _, r := range c.accessReleases() {
+		m.gateway.ReleaseAccess.Ask(m.node, c.UE, r, func(link.BearerOutcome) {})
+	}
+	delete(m.connections, c.ids.MME)
+	if u := c.ue; u != nil {
+		c.ue, u.conn = nil, nil
+		u.OnIdle()
+	}
+}

@@ -1,0 +1,102 @@
+package mme
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/core"
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/s1ap"
+)
+
+// initial is a NAS message that opens a connection, with what could be made of it.
+type initial struct {
+	message naseps.Message
+	tmsi    ident.TMSI
+	claimed *ueContext // whose identity it bears, if anybody's
+	genuine bool       // it passed the integrity check with that context
+}
+
+// TS 36.413 §8.6.2.1.
+func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
+	m := r.mme
+	open := func() *connection {
+		for m.lastID++; m.connections[m.lastID] != nil; {
+			m.lastID++
+		}
+		c := &connection{ran: r, ids: s1ap.UEIDs{MME: m.lastID, ENB: message.ENB}, opening: message.NAS}
+		c.Connection = core.Connection{Scope: m.node.Scope(ue), TAI: message.Location.TAI}
+		m.connections[c.ids.MME] = c
+		return c
+	}
+	in, err := m.readInitial(message)
+	if err != nil {
+		c := open()
+		c.Problem("an initial NAS message is discarded: %v", err)
+		c.release(s1ap.CauseNASUnspecified)
+		return
+	}
+	link.Tap(m.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, proto.Message(in.message),
+		func(request proto.Message) { in.contextFor(open()).handle(request) },
+		func(reject proto.Message) { in.contextFor(open()).reject(reject) })
+}
+
+// contextFor joins a new connection to the UE's context, or to a fresh one if the message proved nothing.
+func (in initial) contextFor(c *connection) *ueContext {
+	u := in.claimed
+	if c.Secured = in.genuine && u.Current(); c.Secured {
+		u.SettleTMSI(in.tmsi)
+	} else if u = c.ran.mme.newContext(c.UE); in.claimed != nil {
+		u.IMSI = in.claimed.IMSI
+	}
+	u.bind(c)
+	return u
+}
+
+// readInitial verifies an initial message (TS 24.301 §4.4.4.3). A SERVICE REQUEST names nobody: the eNB does.
+func (m *MME) readInitial(message *s1ap.InitialUEMessage) (in initial, err error) {
+	protected, err := naseps.Unwrap(message.NAS)
+	if err == nil {
+		in.message, err = naseps.Decode(protected.Payload, nasie.FromUE)
+	}
+	if err != nil {
+		return in, err
+	}
+	var ksi naseps.KSI
+	switch request := in.message.(type) {
+	case *naseps.AttachRequest:
+		in.tmsi, ksi = m.ownTMSI(request.Identity.GUTI), request.KSI
+	case *naseps.TAURequest:
+		in.tmsi, ksi = m.ownTMSI(request.OldGUTI), request.KSI
+	case *naseps.DetachRequest:
+		in.tmsi, ksi = m.ownTMSI(request.Identity.GUTI), request.KSI
+	case *naseps.ExtendedServiceRequest:
+		in.tmsi, ksi = request.TMSI, request.KSI
+	case *naseps.ServiceRequest:
+		if ksi = request.KSI; message.STMSI != nil && message.STMSI.Code == m.config.ID.Code {
+			in.tmsi = message.STMSI.TMSI
+		}
+	default:
+		return in, fmt.Errorf("%s cannot open a connection", request.MessageName())
+	}
+	u := m.ues.ByTMSI(in.tmsi)
+	if in.claimed = u; u != nil && u.security != nil && u.security.KSI.Value() == ksi.Value() {
+		_, err := u.security.Open(protected)
+		if in.genuine = err == nil; err != nil {
+			u.Problem("%s: %v", in.message.MessageName(), err)
+		}
+	}
+	return in, nil
+}
+
+// ownTMSI returns the TMSI of a GUTI that this MME may have given, and otherwise zero.
+func (m *MME) ownTMSI(g ident.GUTI) ident.TMSI {
+	if g.GUMMEI.MME != m.config.ID || !slices.Contains(m.config.PLMNs, g.GUMMEI.PLMN) {
+		return 0
+	}
+	return g.TMSI
+}
