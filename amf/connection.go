@@ -124,7 +124,7 @@ func (c *connection) releaseLocally() {
 	}
 	delete(a.connections, c.ids.AMF)
 	if u := c.ue; u != nil {
-		c.ue, u.conn = nil, nil
+		c.ue, u.conn, c.Ended = nil, nil, true
 		u.OnIdle()
 	}
 }

@@ -125,7 +125,7 @@ func (c *connection) releaseLocally() {
 	}
 	delete(m.connections, c.ids.MME)
 	if u := c.ue; u != nil {
-		c.ue, u.conn = nil, nil
+		c.ue, u.conn, c.Ended = nil, nil, true
 		u.OnIdle()
 	}
 }

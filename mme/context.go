@@ -61,7 +61,7 @@ func (u *ueContext) bind(c *connection) {
 func (u *ueContext) unbind() {
 	if old := u.conn; old != nil {
 		old.release(s1ap.CauseNormalRelease)
-		u.conn, old.ue = nil, nil
+		u.conn, old.ue, old.Ended = nil, nil, true
 	}
 }
 

@@ -23,6 +23,7 @@ func (u *ueContext) onSM(m naseps.SMMessage) {
 		switch {
 		case header.PTI == naseps.NoPTI || header.PTI > naseps.MaxPTI:
 			u.send(rejectOf(m, link.BearerOutcome{Cause: naseps.SMCauseInvalidPTI}))
+		case u.conn.Releasing: // the UE asks again on its next connection
 		case !u.Registered() || !u.conn.Serving:
 			u.send(rejectOf(m, link.BearerOutcome{Cause: naseps.SMCauseMessageNotCompatible}))
 		case !repeated:

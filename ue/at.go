@@ -7,12 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
 // atSettings is what AT commands set and nothing else reads.
 type atSettings struct {
-	registrationReport int
+	registrationReport [radio.EUTRA + 1]int
 }
 
 // atHandler is one command of TS 27.007. A form that it lacks is nil.
@@ -25,14 +27,20 @@ type atHandler struct {
 
 func atHandlers() []atHandler {
 	return []atHandler{
-		{"+C5GREG", "(0-2)", (*UE).readC5GREG, (*UE).setC5GREG},
+		registrationCommand("+C5GREG", radio.NR),
+		registrationCommand("+CEREG", radio.EUTRA),
 		{"+CFUN", "(0,1,4),(0)", func(u *UE) []string { return []string{bit(u.power == on)} }, (*UE).setCFUN},
 		{"+CGACT", "(0,1)", (*UE).readCGACT, (*UE).setCGACT},
-		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.mm.isRegistered())} }, (*UE).setCGATT},
+		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.isRegistered())} }, (*UE).setCGATT},
 		{"+CGDCONT", `(1-15),("IP","IPV6","IPV4V6")`, (*UE).readCGDCONT, (*UE).setCGDCONT},
 		{"+CGPADDR", "(1-15)", nil, (*UE).runCGPADDR},
 		{"+CGSN", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.imeisv)}, nil) }},
+		{"+CHUP", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.HangUp(silent(done)) }},
 		{"+CIMI", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.usim.imsi)}, nil) }},
+		{"+CLCC", "", nil, func(u *UE, c atCommand, done func([]string, error)) { done(c.lines(u.listCalls()), nil) }},
+		{"A", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.Answer(silent(done)) }},
+		{"D", "", nil, func(u *UE, c atCommand, done func([]string, error)) { done(nil, u.dial(c.text(0))) }},
+		{"H", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.HangUp(silent(done)) }},
 	}
 }
 
@@ -128,55 +136,73 @@ func (u *UE) setCGATT(c atCommand, done func([]string, error)) {
 	case err != nil:
 		done(nil, err)
 	case state == 1:
-		u.register(silent(done))
+		u.awaitService(silent(done))
 	default:
-		u.deregister(silent(done))
+		u.detach(silent(done))
 	}
 }
 
-// TS 27.007 §10.1.47.
-func (u *UE) setC5GREG(c atCommand, done func([]string, error)) {
-	n, err := c.number(0, "n", 0, 2, 0)
-	if err == nil {
-		u.at.registrationReport = n
-	}
-	done(nil, err)
+// registrationCommand is TS 27.007 §10.1.47 for 5GS, and §10.1.22 for EPS.
+func registrationCommand(name string, rat radio.RAT) atHandler {
+	return atHandler{name, "(0-2)", func(u *UE) []string { return []string{u.reportRegistration(rat)} }, func(u *UE, c atCommand, done func([]string, error)) {
+		n, err := c.number(0, "n", 0, 2, 0)
+		if err == nil {
+			u.at.registrationReport[rat] = n
+		}
+		done(nil, err)
+	}}
 }
 
-func (u *UE) readC5GREG() []string {
-	const notRegistered, home, searching, denied, roaming, accessNR = 0, 1, 2, 3, 5, 11
-	stat := searching
+func (u *UE) reportRegistration(rat radio.RAT) string {
+	const notRegistered, home, searching, denied, roaming, accessEUTRA, accessNR = 0, 1, 2, 3, 5, 7, 11
+	n, stat := u.at.registrationReport[rat], searching
 	_, rejected := errors.AsType[*Rejection](u.failed)
-	switch registered := u.mm.isRegistered() && u.cell != nil; {
+	switch registered := u.isRegistered() && u.cell != nil; {
+	case u.power != on || !u.attach || u.system().rat != rat:
+		stat = notRegistered
 	case registered && u.tai.PLMN == u.profile().Home:
 		stat = home
 	case registered:
 		stat = roaming
-	case u.power != on || !u.attach:
-		stat = notRegistered
 	case rejected:
 		stat = denied
 	}
-	line := fmt.Sprintf("%d,%d", u.at.registrationReport, stat)
-	if u.at.registrationReport == 2 && (stat == home || stat == roaming) {
-		var slices []string
-		length := 0
-		for _, s := range u.mm.allowed {
-			text := fmt.Sprintf("%02X", s.SST())
-			if length += 2; hasSD(s) {
-				sd, _ := s.SD()
-				text, length = fmt.Sprintf("%s.%06X", text, sd), length+3
-			}
-			slices = append(slices, text)
-		}
-		line += fmt.Sprintf(`,"%06X","%010X",%d,%d,"%s"`, uint32(u.tai.TAC), u.read.identity, accessNR, length, strings.Join(slices, ":"))
+	switch {
+	case n < 2 || stat != home && stat != roaming:
+		return fmt.Sprintf("%d,%d", n, stat)
+	case rat == radio.EUTRA:
+		return fmt.Sprintf(`%d,%d,"%04X","%08X",%d`, n, stat, uint32(u.tai.TAC), u.read.identity, accessEUTRA)
 	}
-	return []string{line}
+	var allowed []string
+	length := 0
+	for _, s := range u.mm.allowed {
+		text := fmt.Sprintf("%02X", s.SST())
+		if sd, has := s.SD(); has {
+			text, length = fmt.Sprintf("%s.%06X", text, sd), length+3
+		}
+		allowed, length = append(allowed, text), length+2
+	}
+	return fmt.Sprintf(`%d,%d,"%06X","%010X",%d,%d,"%s"`, n, stat, uint32(u.tai.TAC), u.read.identity, accessNR, length, strings.Join(allowed, ":"))
 }
 
-func hasSD(s ident.SNSSAI) bool {
-	_, has := s.SD()
-	return has
+// TS 27.007 §7.18.
+func (u *UE) listCalls() []string {
+	const national, international = 129, 145
+	call := u.voice.call()
+	stat, listed := call.State.CLCC()
+	if !listed {
+		return nil
+	}
+	number, err := link.ParseNumber(call.Peer)
+	line := fmt.Sprintf("1,%s,%d,0,0", bit(call.Incoming), stat)
+	switch {
+	case err != nil:
+	case number[0] == '+':
+		line += fmt.Sprintf(`,"%s",%d`, number, international)
+	default:
+		line += fmt.Sprintf(`,"%s",%d`, number, national)
+	}
+	return []string{line}
 }
 
 var pdpTypes = [...]string{ident.IPv4: "IP", ident.IPv6: "IPV6", ident.IPv4v6: "IPV4V6"}
@@ -185,13 +211,14 @@ var pdpTypes = [...]string{ident.IPv4: "IP", ident.IPv6: "IPV6", ident.IPv4v6: "
 func (u *UE) setCGDCONT(c atCommand, done func([]string, error)) { done(nil, u.defineByAT(c)) }
 
 func (u *UE) defineByAT(c atCommand) error {
-	const requestTypeAt, emergency = 7, 1
+	const requestTypeAt, emergency, nslpiAt = 7, 1, 10
 	id, idErr := c.number(0, "cid", 1, int(ident.MaxPSI), -1)
 	requestType, typeErr := c.number(requestTypeAt, "request_type", 0, emergency, 0)
+	nslpi, nslpiErr := c.number(nslpiAt, "NSLPI", 0, 1, 0)
 	kind := slices.Index(pdpTypes[:], strings.ToUpper(cmp.Or(c.text(1), "IP")))
-	r := Request{Network: ident.DNN(c.text(2)), Type: ident.SessionType(max(kind, 0)), Emergency: requestType == emergency}
+	r := Request{Network: ident.DNN(c.text(2)), Type: ident.SessionType(max(kind, 0)), Emergency: requestType == emergency, NormalPriority: nslpi == 1}
 	old := u.context(ident.PSI(id))
-	switch err := cmp.Or(idErr, typeErr, r.check()); {
+	switch err := cmp.Or(idErr, typeErr, nslpiErr, r.check()); {
 	case err != nil:
 		return err
 	case kind < 0:
@@ -211,7 +238,7 @@ func (u *UE) defineByAT(c atCommand) error {
 
 func (u *UE) readCGDCONT() (lines []string) {
 	for _, c := range u.contexts {
-		lines = append(lines, fmt.Sprintf(`%d,"%s","%s","",0,0,0,%s`, c.id, pdpTypes[cmp.Or(c.Type, ident.IPv4)], c.Network, bit(c.Emergency)))
+		lines = append(lines, fmt.Sprintf(`%d,"%s","%s","",0,0,0,%s,0,0,%s`, c.id, pdpTypes[cmp.Or(c.Type, ident.IPv4)], c.Network, bit(c.Emergency), bit(c.NormalPriority)))
 	}
 	return lines
 }

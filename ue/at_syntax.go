@@ -36,6 +36,10 @@ func parseAT(line string) (commands []atCommand, err error) {
 		if text == "" {
 			continue
 		}
+		if text[0] == 'D' || text[0] == 'd' {
+			commands = append(commands, atCommand{name: "D", form: atSet, args: []string{strings.TrimSpace(text[1:])}})
+			continue
+		}
 		name, args, set := strings.Cut(text, "=")
 		name, read := strings.CutSuffix(strings.ToUpper(strings.TrimSpace(name)), "?")
 		c := atCommand{name: name}

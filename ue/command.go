@@ -9,10 +9,12 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/internal/ping"
-	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/nrrrc"
 )
 
 // patience ends a command that nothing else does. It is longer than any procedure with all of its retransmissions.
@@ -30,7 +32,7 @@ func (u *UE) await(done func(error), outcome func() (known bool, err error)) {
 	w := &waiter{outcome: outcome, done: done}
 	w.cancel = u.node().After(patience, u.settling(func() {
 		w.outcome = func() (bool, error) {
-			return true, fmt.Errorf("nothing came of it in %v; the UE is in %s", patience, u.mm.stateName())
+			return true, fmt.Errorf("nothing came of it in %v; the UE is in %s", patience, u.stateName())
 		}
 	}))
 	u.waiters = append(u.waiters, w)
@@ -54,24 +56,24 @@ func (u *UE) answerWaiters() {
 
 // unavailable returns why the UE has no service, or nil if it has or may be about to.
 func (u *UE) unavailable() error {
-	switch m := &u.mm; {
+	switch {
 	case u.power != on:
 		return ErrOff
 	case !u.attach:
 		return errDetached
 	case u.cell == nil:
 		return cmp.Or(u.failed, ErrNoCell)
-	case m.state == registeredInitiated || m.isRegistered() && m.updated:
+	case u.registering() || u.isRegistered() && u.updated:
 		return nil
 	}
-	return cmp.Or(u.failed, heldBack(u.Timers(), timer.T3346))
+	return cmp.Or(u.failed, u.congestionBar())
 }
 
 // outcome says whether a context's session can be used, or will not be.
 func (u *UE) outcome(c *dataContext) (known bool, err error) {
 	switch {
 	case c.wanted && c.session != nil && c.session.usable:
-		return true, nil
+		return u.voice.outcome(c.session)
 	case c.failed != nil:
 		return true, &SessionError{c.Request, c.failed}
 	case !c.wanted:
@@ -89,14 +91,14 @@ func (u *UE) SwitchOn(done func(error)) {
 	if u.power == off {
 		u.powerOn()
 	}
-	u.register(done)
+	u.awaitService(done)
 }
 
-func (u *UE) register(done func(error)) {
+func (u *UE) awaitService(done func(error)) {
 	u.attach = true
 	wanted := slices.DeleteFunc(slices.Clone(u.contexts), func(c *dataContext) bool { return !c.wanted })
 	u.await(done, func() (bool, error) {
-		if err := u.unavailable(); err != nil || !u.mm.isRegistered() {
+		if err := u.unavailable(); err != nil || !u.isRegistered() {
 			return err != nil, err
 		}
 		var errs []error
@@ -111,16 +113,15 @@ func (u *UE) register(done func(error)) {
 	})
 }
 
-func (u *UE) deregister(done func(error)) {
+func (u *UE) detach(done func(error)) {
 	u.attach = false
-	u.await(done, func() (bool, error) { return u.attach || u.mm.state <= deregistered, nil })
+	u.await(done, func() (bool, error) { return u.attach || u.state <= deregistered, nil })
 }
 
 // SwitchOff ends when the UE is off, having told the network if it could.
 func (u *UE) SwitchOff(done func(error)) {
 	if u.power == on {
-		u.power = switchingOff
-		u.mm.switchOff()
+		u.switchOff()
 	}
 	u.await(done, func() (bool, error) { return u.power != switchingOff, nil })
 }
@@ -137,7 +138,7 @@ func (u *UE) Connect(r Request, done func(Session, error)) {
 	case c == nil || c.Emergency != r.Emergency:
 		c, err = u.define(0, r)
 	case c.session == nil:
-		c.Type, c.Slice = cmp.Or(r.Type, c.Type), cmp.Or(r.Slice, c.Slice)
+		c.Type, c.Slice, c.NormalPriority, c.implicit = cmp.Or(r.Type, c.Type), cmp.Or(r.Slice, c.Slice), r.NormalPriority, false
 	}
 	if err != nil {
 		done(Session{}, err)
@@ -248,7 +249,7 @@ func (u *UE) ConnectedCell() string {
 	if u.conn == nil {
 		return ""
 	}
-	return u.conn.link.Cell.Name
+	return u.conn.srb.Cell.Name
 }
 
 // AwaitRelease ends when the UE's present connection has.
@@ -266,17 +267,18 @@ func (u *UE) Inject(m proto.Message) error {
 	if !u.connected() {
 		return errNotConnected
 	}
-	message, isNAS := m.(nas5gs.Message)
-	if !isNAS {
-		return u.conn.rrc.inject(m)
+	_, _, _, err := protect.Encode(m)
+	switch m := m.(type) {
+	case nrrrc.Message, lterrc.Message:
+		return u.conn.srb.Transmit(m)
+	case nas5gs.SMMessage:
+		if err == nil {
+			u.mm.sendSM(m, u.context(m.Header().PSI))
+		}
+	default:
+		if err == nil {
+			u.transmit(m)
+		}
 	}
-	if _, err := nas5gs.Encode(message); err != nil {
-		return err
-	}
-	if sm, ok := m.(nas5gs.SMMessage); ok {
-		u.mm.sendSM(sm, u.context(sm.Header().PSI))
-	} else {
-		u.mm.transmit(message)
-	}
-	return nil
+	return err
 }

@@ -3,6 +3,7 @@ package ue
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
@@ -10,12 +11,13 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/proto/security"
 )
 
 // connection is an RRC connection, as the layers above it see it.
 type connection struct {
 	ue        *UE
-	link      *radio.Link
+	srb       radio.Signalling
 	rrc       rrc
 	initial   func() []byte // makes the NAS message that opens it; nil once that has been sent
 	bearers   []radioBearer
@@ -25,7 +27,8 @@ type connection struct {
 // rrc is what differs from radio to radio.
 type rrc interface {
 	sendNAS(pdu []byte)
-	inject(m proto.Message) error
+	// handle takes a message, with the PDU that held it.
+	handle(m proto.Message, pdu []byte)
 }
 
 // purpose is why a UE wants a connection: its access category (TS 24.501 §4.5.2).
@@ -34,6 +37,7 @@ type purpose uint8
 const (
 	forSignalling purpose = iota
 	forData
+	forVoice
 	forPaging
 	forEmergency
 )
@@ -46,6 +50,7 @@ const (
 	linkFailed               // after it was established
 	notGranted               // T300 expired, or the cell rejected it with no wait time
 	barred                   // the cell rejected it, and T302 runs
+	deferred                 // with an extended wait time, and T3346 runs
 	givenUp                  // locally, by the NAS
 )
 
@@ -53,31 +58,124 @@ const (
 type radioBearer struct {
 	id        radio.DRB
 	session   ident.PSI
+	ebi       ident.EBI // in place of the rest, in EPS
 	isDefault bool
 	flows     []qos.QFI
 }
 
 func (u *UE) connected() bool { return u.conn != nil && u.conn.initial == nil }
 
-// mayConnect is the access barring check (TS 38.331 §5.3.14.2).
-func (u *UE) mayConnect(p purpose) bool {
-	return u.conn != nil || !u.Running(timer.T302) || p == forPaging || p == forEmergency
+// accessBar is the access barring check (TS 38.331 §5.3.14.2, TS 36.331 §5.3.3.2 and §5.3.3.12).
+func (u *UE) accessBar(p purpose) error {
+	switch {
+	case u.conn != nil || p == forEmergency || p == forPaging && u.system().rat == radio.NR:
+		return nil
+	case u.Running(timer.T302):
+		return errWait
+	case p != forPaging && u.extendedBarring():
+		return errExtendedBarring
+	}
+	return nil
 }
 
 // open starts a connection to the UE's cell.
-func (c *connection) open(r radio.Receiver) {
-	u := c.ue
-	u.conn, c.link = c, radio.Connect(u.node(), u.UE, u.cell.Cell, r)
+func (c *connection) open(u *UE, r rrc, initial func() []byte) {
+	*c = connection{ue: u, rrc: r, initial: initial}
+	u.conn, c.srb = c, radio.NewSignalling(radio.Connect(u.node(), u.UE, u.cell.Cell, c), security.Uplink)
 	u.StartFor(timer.T300, cmp.Or(u.read.t300, timer.T300.Row().Default), u.settling(func() { u.endConnection(notGranted) }))
+}
+
+func (c *connection) current() bool { return c.ue.conn == c }
+
+func (c *connection) send(m proto.Message) {
+	link.Tap(c.ue.node(), link.Point{UE: c.ue.UE}, m, func(m proto.Message) {
+		if !c.current() {
+			return
+		}
+		if err := c.srb.Transmit(m); err != nil {
+			c.ue.Problem("cannot send %s: %v", m.MessageName(), err)
+		}
+	}, nil)
+}
+
+// Receive takes a PDU from the cell.
+func (c *connection) Receive(srb radio.SRB, pdu []byte) {
+	u := c.ue
+	m, err := c.srb.Read(srb, pdu)
+	if err != nil {
+		u.Problem("an RRC message is discarded: %v", err)
+		return
+	}
+	link.Tap(u.node(), link.Point{UE: u.UE, Way: link.Inbound}, m, func(m proto.Message) {
+		if c.current() {
+			c.rrc.handle(m, pdu)
+			u.settle()
+		}
+	}, nil)
+}
+
+// onReject is TS 38.331 §5.3.15.2 and TS 36.331 §5.3.3.8.
+func (c *connection) onReject(wait time.Duration, how ending) {
+	if wait == 0 {
+		c.ue.endConnection(notGranted)
+		return
+	}
+	c.ue.hold(timer.T302, wait)
+	c.ue.endConnection(how)
+}
+
+// secure is §5.3.4.3 of both. Null integrity passes only for a UE that lists it (TS 33.501 §5.2.3).
+func (c *connection) secure(keys *security.Keys, pdu []byte, complete, failure proto.Message) {
+	switch {
+	case c.srb.Secure():
+	case keys != nil && c.ue.supports(keys.Ciphering, keys.Integrity) && c.srb.Accept(*keys, pdu):
+		c.send(complete)
+	default:
+		c.send(failure)
+	}
+}
+
+func (u *UE) supports(c security.Ciphering, i security.Integrity) bool {
+	return slices.Contains(u.profile().Ciphering, c) && slices.Contains(u.profile().Integrity, i)
+}
+
+// reconfigure is §5.3.5.3 of both, and reports whether the connection still stands. Bearers need security, and a UE that
+// cannot comply goes idle.
+func (c *connection) reconfigure(changeBearers func(), complete proto.Message, addSRB2 bool, nas [][]byte) bool {
+	u := c.ue
+	if !c.srb.Secure() {
+		u.Problem("a reconfiguration came before security was started")
+		u.endConnection(linkFailed)
+		return false
+	}
+	changeBearers()
+	c.bind()
+	c.send(complete)
+	c.srb.HasSRB2 = c.srb.HasSRB2 || addSRB2
+	for _, pdu := range nas {
+		if c.current() {
+			u.nas.receive(pdu)
+		}
+	}
+	if !c.current() {
+		return false
+	}
+	for s := range u.sessions() {
+		s.route()
+	}
+	if len(c.bearers) > 0 {
+		u.onActivity()
+	}
+	return true
 }
 
 // establish returns the initial NAS message, once the cell has granted the connection.
 func (c *connection) establish() []byte {
 	u, initial := c.ue, c.initial
 	c.initial = nil
-	u.Stop(timer.T300, timer.T302)
+	u.steering = nil
+	u.Stop(timer.T300, timer.T302, u.system().periodic)
 	u.Entered("RRC", "CONNECTED")
-	u.mm.onConnected()
 	return initial()
 }
 
@@ -102,7 +200,7 @@ func (u *UE) endConnection(how ending) {
 		u.powerOff()
 		return
 	}
-	u.mm.onIdle(how)
+	u.onIdle(how)
 }
 
 func (u *UE) dropConnection() {
@@ -112,7 +210,7 @@ func (u *UE) dropConnection() {
 	if u.connected() {
 		u.Entered("RRC", "IDLE")
 	}
-	u.conn.link.Close()
+	u.conn.srb.Close()
 	u.conn = nil
 	u.Stop(timer.T300)
 	for s := range u.sessions() {
@@ -127,7 +225,7 @@ func (c *connection) findBearer(id radio.DRB) int {
 func (c *connection) removeBearer(id radio.DRB) {
 	if i := c.findBearer(id); i >= 0 {
 		c.bearers = slices.Delete(c.bearers, i, i+1)
-		c.link.Bind(id, nil)
+		c.srb.Bind(id, nil)
 	}
 }
 
@@ -148,12 +246,20 @@ func (c *connection) bearerOf(psi ident.PSI, qfi qos.QFI) (id radio.DRB) {
 // bind points the bearers' downlink at their sessions.
 func (c *connection) bind() {
 	for _, b := range c.bearers {
-		if s := c.ue.session(b.session); s != nil {
-			c.link.Bind(b.id, s)
+		if s := c.ue.sessionOf(b); s != nil {
+			c.srb.Bind(b.id, s)
 		} else {
-			c.link.Bind(b.id, nowhere{})
+			c.srb.Bind(b.id, nowhere{})
 		}
 	}
+}
+
+func (u *UE) sessionOf(b radioBearer) *session {
+	if b.ebi != 0 {
+		s, _ := u.findBearer(b.ebi)
+		return s
+	}
+	return u.session(b.session)
 }
 
 // nowhere takes the packets of a bearer whose session the UE does not have.

@@ -9,6 +9,7 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -18,6 +19,8 @@ type Request struct {
 	Type      ident.SessionType
 	Slice     *ident.SNSSAI // nil leaves the choice to the network
 	Emergency bool
+	// NormalPriority overrides the low priority of a USIM that allows it (TS 24.301 §4.2A).
+	NormalPriority bool
 }
 
 // dataContext is a PDP context of TS 27.007: the wish for a session, which outlives the session itself.
@@ -26,6 +29,7 @@ type dataContext struct {
 	Request
 	id        ident.PSI
 	automatic bool // it is wanted from switch-on
+	implicit  bool // the UE made it, since it cannot attach without a PDN connection
 	wanted    bool
 	// standing says that a session which is lost, or that the network never answers, is asked for again.
 	standing bool
@@ -108,10 +112,12 @@ func (u *UE) hasDueSignalling() bool {
 	return u.findContext(func(c *dataContext) bool { return c.session != nil && c.session.signallingDue() }) != nil
 }
 
-// hasUplink reports whether anything waits for a connection.
-func (u *UE) hasUplink() bool {
-	return u.hasDueSignalling() || u.findContext(func(c *dataContext) bool { return c.session != nil && c.session.dataPending() }) != nil
+func (u *UE) hasData() bool {
+	return u.findContext(func(c *dataContext) bool { return c.session != nil && c.session.dataPending() }) != nil
 }
+
+// hasUplink reports whether anything waits for a connection.
+func (u *UE) hasUplink() bool { return u.hasDueSignalling() || u.hasData() }
 
 // fail ends the wish for a session that could not be had. A standing one is tried again later, unless the network
 // has refused the session itself.
@@ -128,22 +134,24 @@ func (u *UE) fail(c *dataContext, err error) {
 type backOff struct {
 	sim.Scope
 	network ident.DNN
+	low     bool // a request of low priority started it
 	forever bool // until the UE is switched off
 }
 
 var errBackOffForever = errors.New("the network has forbidden further requests until the UE is switched off")
 
 // setBackOff takes a back-off timer value that came with cause #26.
-func (u *UE) setBackOff(network ident.DNN, t nasie.Timer) {
-	if t.IsZero() {
+func (u *UE) setBackOff(c *dataContext, t nasie.Timer) {
+	if t.IsZero() || c.Emergency {
 		return
 	}
+	network := c.Network
 	u.clearBackOff(network)
 	d, runs := t.Duration()
 	if runs && d == 0 {
 		return
 	}
-	b := &backOff{Scope: u.node().Scope(u.UE), network: network, forever: !runs}
+	b := &backOff{Scope: u.node().Scope(u.UE), network: network, forever: !runs, low: u.emm.sessionPriority(c) == naseps.LowPriority}
 	if u.backOffs = append(u.backOffs, b); runs {
 		b.StartFor(timer.T3396, d, u.settling(func() { u.clearBackOff(network) }))
 	}
@@ -162,7 +170,7 @@ func (u *UE) clearBackOff(network ident.DNN) {
 func (u *UE) sessionBar(c *dataContext) error {
 	for _, b := range u.backOffs {
 		switch {
-		case !b.network.Is(c.Network) || c.Emergency || u.highPriority():
+		case !b.network.Is(c.Network) || c.Emergency || u.highPriority() || b.low && u.overrides(c): // TS 24.301 §6.5.5
 		case b.forever:
 			return errBackOffForever
 		default:

@@ -12,7 +12,9 @@ import (
 	"github.com/cellrig/cellrig/internal/ping"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/ue/imsclient"
 )
 
 // defaultMTU is for a network that names none (TS 23.060 Annex C).
@@ -21,14 +23,23 @@ const defaultMTU = 1358
 // edge is what the forwarding path needs of a session for a downlink packet. It is replaced, never changed.
 type edge struct {
 	ipv4, ipv6 netip.Addr
-	linkLocal  netip.Addr      // while the prefix is awaited
-	attachment link.Attachment // nil leaves the packet to the built-in stack
+	linkLocal  netip.Addr        // while the prefix is awaited
+	ims        *imsclient.Client // on the session that has a P-CSCF
+	attachment link.Attachment   // nil leaves the packet to the built-in stack
 }
 
 // Packet takes a downlink packet from the radio, on the sender's goroutine.
 func (s *session) Packet(_ qos.QFI, p link.Packet) {
 	e, b := s.edge.Load(), p.Bytes()
-	if e == nil || s.ue.pinger.Catch(b) {
+	if e == nil || e.ims != nil && e.ims.Catch(b) {
+		return
+	}
+	// The loop spares the IMS, or it would swallow a call.
+	if loop := s.ue.loop.Load(); loop != nil && e.ims == nil && !e.linkLocal.IsValid() {
+		loop.take(s, p)
+		return
+	}
+	if s.ue.pinger.Catch(b) {
 		return
 	}
 	if e.linkLocal.IsValid() {
@@ -68,7 +79,7 @@ func (r *uplinkRoute) Forward(p link.Packet) bool {
 
 func (s *session) hasBearer() bool {
 	c := s.ue.conn
-	return c != nil && slices.ContainsFunc(c.bearers, func(b radioBearer) bool { return b.session == s.psi() })
+	return c != nil && slices.ContainsFunc(c.bearers, func(b radioBearer) bool { return s.ue.sessionOf(b) == s })
 }
 
 // dataPending reports whether packets wait for a user plane that nobody has promised.
@@ -83,18 +94,9 @@ func (s *session) route() {
 		return
 	}
 	c := s.ue.conn
-	r := &uplinkRoute{link: c.link}
-	for _, rule := range s.rules {
-		if bearer := c.bearerOf(s.psi(), rule.QFI); bearer != 0 {
-			filters := rule.Filters
-			if rule.Default && (len(filters) == 0 || filters[0].MatchAll) {
-				filters = nil
-			}
-			r.rules = append(r.rules, uplinkRule{filters, rule.QFI, bearer})
-		}
-	}
+	c.bind()
 	s.bearerComing = false
-	s.uplink.Open(r)
+	s.uplink.Open(&uplinkRoute{c.srb.Link, s.ue.nas.uplinkRules(s)})
 }
 
 // onIdle drops the packets for which a promised bearer never came: see giveUpService.
@@ -107,7 +109,10 @@ func (s *session) onIdle() {
 
 // configure takes the addresses that the network has given. For IPv6 that is an interface identifier, and the prefix
 // comes in a router advertisement (TS 23.501 §5.8.2.2.3).
-func (s *session) configure(ipv4 netip.Addr, interfaceID [8]byte) {
+func (s *session) configure(address nasie.Address, options nasie.PCO) {
+	settings, ipv4, interfaceID := options.Settings(), address.IPv4, address.InterfaceID
+	s.dns, s.pcscf, s.mtu = settings.DNS, settings.PCSCF, int(settings.IPv4LinkMTU)
+	s.route()
 	e := &edge{ipv4: ipv4}
 	if !s.kind.HasIPv6() {
 		s.attach(e)
@@ -141,6 +146,7 @@ func (s *session) onAdvertisement(prefix netip.Prefix, mtu int) {
 func (s *session) attach(e *edge) {
 	u := s.ue
 	s.mtu = cmp.Or(s.mtu, defaultMTU)
+	e.ims = u.voiceOn(s, e)
 	switch {
 	case !e.ipv4.IsValid() && !e.ipv6.IsValid():
 		s.giveUp(errors.New("the network gave it no address"))
@@ -153,6 +159,7 @@ func (s *session) attach(e *edge) {
 		})
 	}
 	s.edge.Store(e)
+	u.voice.register(s)
 }
 
 func (s *session) onAttached(err error) {

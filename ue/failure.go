@@ -14,12 +14,14 @@ var (
 	ErrOff    = errors.New("the UE is switched off")
 	ErrNoCell = errors.New("no suitable cell")
 
-	errDetached       = errors.New("the UE has been told to deregister")
-	errNotConnected   = errors.New("the UE has no connection")
-	errConnectionLost = errors.New("the connection ended before the network answered")
-	errDeregistered   = errors.New("deregistered by the network")
-	errNonAllowedArea = errors.New("the UE is in a non-allowed area")
-	errSessionGone    = errors.New("the session has been released")
+	errDetached        = errors.New("the UE has been told to deregister")
+	errNotConnected    = errors.New("the UE has no connection")
+	errConnectionLost  = errors.New("the connection ended before the network answered")
+	errDeregistered    = errors.New("deregistered by the network")
+	errWait            = errors.New("T302 runs")
+	errExtendedBarring = errors.New("extended access barring keeps its access class from the cell")
+	errNonAllowedArea  = errors.New("the UE is in a non-allowed area")
+	errSessionGone     = errors.New("the session has been released")
 )
 
 // Procedure names what the network refused.
@@ -28,6 +30,8 @@ type Procedure string
 // The procedures.
 const (
 	Registration   Procedure = "registration"
+	Attach         Procedure = "attach"
+	AreaUpdate     Procedure = "tracking area update"
 	Authentication Procedure = "authentication"
 	SecurityMode   Procedure = "security mode"
 	ServiceRequest Procedure = "service request"

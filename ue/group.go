@@ -6,6 +6,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 )
 
@@ -30,7 +31,7 @@ func NewGroup(node *link.Node, air *radio.Air) *Group {
 func (g *Group) Add(d Device) *UE {
 	u := &UE{Scope: g.node.Scope(d.Name), group: g, imeisv: d.IMEISV, host: d.Host}
 	u.usim = usim{Profile: d.Profile, imsi: d.IMSI, sqn: d.Profile.SQN}
-	u.mm.UE = u
+	u.mm.UE, u.emm.UE, u.nas = u, u, &u.mm
 	for i, r := range d.Profile.Sessions {
 		u.contexts = append(u.contexts, &dataContext{Request: r, id: ident.PSI(i + 1), automatic: true})
 	}
@@ -53,18 +54,28 @@ func (g *Group) Hear(s radio.Signal) {
 	}
 }
 
-// Paged takes a message of a cell's paging channel (TS 38.331 §5.3.2.3).
+// Paged takes a message of a cell's paging channel (TS 38.331 and TS 36.331 §5.3.2.3).
 func (g *Group) Paged(from *radio.Cell, b []byte) {
-	m, _ := nrrrc.Decode(nrrrc.PCCH, b)
-	paging, ok := m.(*nrrrc.Paging)
-	if !ok {
+	page := func(tmsi ident.TMSI, own func(*UE) bool) {
+		for _, u := range g.paged[tmsi] {
+			if u.cell != nil && u.cell.Cell == from && u.conn == nil && own(u) {
+				u.onPaging()
+			}
+		}
+	}
+	if from.RAT == radio.NR {
+		m, _ := nrrrc.Decode(nrrrc.PCCH, b)
+		if paging, ok := m.(*nrrrc.Paging); ok {
+			for _, record := range paging.UEs {
+				page(record.TMSI, func(u *UE) bool { return u.mm.guti.STMSI() == record })
+			}
+		}
 		return
 	}
-	for _, record := range paging.UEs {
-		for _, u := range g.paged[record.TMSI] {
-			if u.cell != nil && u.cell.Cell == from && u.conn == nil && u.mm.guti.STMSI() == record {
-				u.mm.onPaging()
-			}
+	m, _ := lterrc.Decode(lterrc.PCCH, b)
+	if paging, ok := m.(*lterrc.Paging); ok {
+		for _, record := range paging.UEs {
+			page(record.TMSI, func(u *UE) bool { return u.emm.guti.STMSI() == record })
 		}
 	}
 }

@@ -1,269 +1,183 @@
 package ue
 
 import (
-	"slices"
-	"time"
-
 	"github.com/cellrig/cellrig/internal/protect"
+	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
-	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/security"
+	"github.com/cellrig/cellrig/proto/testloop"
 )
 
-// mmState is a main state of TS 24.501 §5.1.3.2.1.2.
-type mmState uint8
-
-const (
-	null mmState = iota
-	deregistered
-	registeredInitiated
-	registered
-	serviceRequestInitiated
-	deregisteredInitiated
-)
-
-func (s mmState) String() string {
-	return [...]string{"NULL", "DEREGISTERED", "REGISTERED-INITIATED", "REGISTERED", "SERVICE-REQUEST-INITIATED", "DEREGISTERED-INITIATED"}[s]
+var system5GS = &system{
+	rat: radio.NR, mm: "5GMM", sm: "5GSM", peer: "amf", link: trace.N1, attach: Registration, update: Registration,
+	attachGuard: timer.T3510, updateGuard: timer.T3510, retry: timer.T3511, longRetry: timer.T3502, periodic: timer.T3512,
+	serviceGuard: timer.T3517, serviceHold: timer.T3525, detachGuard: timer.T3521, release: timer.T3540,
+	keepResponse: timer.T3516, macWait: timer.T3520, syncWait: timer.T3520,
 }
 
-// mm is the 5GMM entity.
+// mm is the 5GMM entity (TS 24.501).
 type mm struct {
 	*UE
-	state mmState
-	// updated is the 5GS update status 5U1 (§5.1.3.2.2).
-	updated bool
-	// update is the registration update that is due, if any.
-	update nas5gs.RegistrationType
-	// lingering says that T3540 runs only because nothing is left to do, so that activity stops it (§5.3.1.3).
-	lingering bool
-	paged     bool
-
-	attempts, serviceAttempts uint8
-	lastPTI                   nas5gs.PTI
-
-	guti         ident.GUTI5G
-	suci         *ident.SUCI // while T3519 runs
-	areas        []ident.TAI
-	lastVisited  ident.TAI
-	serviceArea  *nas5gs.ServiceArea
-	restricted   bool // by cause #28, until the next registration
-	allowed      []ident.SNSSAI
-	refused      []ident.SNSSAI
-	name         nasie.NetworkName
-	t3512, t3502 nasie.Timer
+	guti        ident.GUTI5G
+	suci        *ident.SUCI // while T3519 runs
+	lastVisited ident.TAI
+	allowed     []ident.SNSSAI
+	refused     []ident.SNSSAI
 
 	security, partial *protect.NAS5GS
+	epsAlgorithms     *nas5gs.EPSAlgorithms
 	keyCount          security.Count // the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2)
-	challenge         *challenge
-
-	request *request // of the specific procedure or service request under way
 }
 
-// request is the message that began the procedure under way, and how it stood then.
-type request struct {
-	message  nas5gs.Message
-	guard    timer.ID
-	expired  func()
-	fromIdle bool
-	inClear  bool // it went with only its cleartext IEs (§4.4.6)
-	exempt   bool // from the service request attempt counter
-	repeats  int
-}
-
-func (m *mm) enter(s mmState) {
-	if s == m.state {
-		return
-	}
-	if r := m.request; r != nil {
-		m.request = nil
-		m.Stop(r.guard)
-	}
-	m.state = s
-	m.Entered("5GMM", s.String())
-}
-
-// isRegistered includes the states in which a registered UE runs a procedure.
-func (m *mm) isRegistered() bool {
-	if m.state == registeredInitiated {
-		return m.registrationRequest().Type != nas5gs.InitialRegistration
-	}
-	return m.state >= registered
-}
-
-// proceed starts the procedure that is due, if one is allowed.
-func (m *mm) proceed() {
-	paged := m.paged
-	m.paged = false
-	switch {
-	case m.Running(timer.T3540) || m.conn != nil && !m.connected():
-	case m.state == registered && !m.attach:
-		m.deregister()
-	case m.cell == nil:
-	case m.state == deregistered:
-		if m.attach && !m.usim.invalid && m.mayRegister(false) {
-			m.register(nas5gs.InitialRegistration, false)
-		}
-	case m.state != registered:
-	case m.update != 0 && m.mayRegister(paged):
-		m.register(m.update, paged)
-	case m.update == 0 || m.updated:
-		m.serve(paged)
-	}
-}
-
-// onNewArea is TS 24.501 §5.2.2.3 and §5.2.3.2, with the timers that table 10.2.1 stops.
-func (m *mm) onNewArea(before ident.TAI) {
-	m.attempts = 0
-	m.Stop(timer.T3511, timer.T3502)
-	if !before.PLMN.IsZero() && before.PLMN != m.tai.PLMN {
-		m.Stop(timer.T3346, timer.T3525)
-		m.refused = nil
-	}
-	if m.state == registeredInitiated || m.state == serviceRequestInitiated {
-		m.abortRegistration() // §5.5.1.2.7 h), §5.5.1.3.7 f), §5.6.1.7 d)
-	}
-	switch {
-	case !m.isRegistered():
-	case slices.Contains(m.areas, m.tai):
-		m.lastVisited = m.tai
-	default:
-		m.update, m.updated = nas5gs.MobilityRegistration, false
-	}
-}
-
-func (m *mm) onPaging() {
-	m.paged = true
-	m.settle()
-}
-
-func (m *mm) onConnected() { m.Stop(timer.T3512) }
-
-// onIdle is the end of the NAS signalling connection, or of an attempt to have one.
-func (m *mm) onIdle(how ending) {
-	m.Stop(timer.T3540)
-	m.forgetChallenge()
-	if how != givenUp {
-		switch m.state {
-		case registeredInitiated:
-			m.onRegistrationCut(how)
-		case serviceRequestInitiated:
-			m.onServiceCut(how)
-		case deregisteredInitiated:
-			m.leave() // §5.5.2.2.6 b)
-		}
-	}
-	if m.state != registered {
-		return
-	}
-	if how == linkFailed && !m.hasUplink() {
-		m.update = nas5gs.MobilityRegistration // §5.5.1.3.2 f)
-	}
-	m.startPeriodic()
-}
-
-// TS 24.501 §5.3.7.
-func (m *mm) startPeriodic() {
-	period, runs := m.t3512.Duration()
-	if m.t3512.IsZero() {
-		period, runs = timer.T3512.Row().Default, true
-	}
-	if runs && period > 0 && !m.Running(timer.T3512) {
-		m.StartFor(timer.T3512, period, m.settling(func() {
-			if m.update == 0 {
-				m.update = nas5gs.PeriodicRegistration
-			}
-		}))
-	}
-}
-
-// awaitRelease gives the network time to release the connection (§5.3.1.3).
-func (m *mm) awaitRelease(lingering bool) {
-	if m.conn != nil {
-		m.lingering = lingering
-		m.start(timer.T3540, func() { m.endConnection(givenUp) })
-	}
-}
-
-// onActivity is the network's showing that it has a use for the connection.
-func (m *mm) onActivity() {
-	if m.lingering {
-		m.Stop(timer.T3540)
-	}
-}
-
-// leave enters 5GMM-DEREGISTERED, where a UE has no sessions.
-func (m *mm) leave() {
-	m.enter(deregistered)
-	m.Stop(timer.T3512, timer.T3516)
-	m.update, m.serviceAttempts, m.restricted, m.partial = 0, 0, false, nil
-	for s := range m.sessions() {
-		s.end(errSessionGone)
-	}
-}
+func (*mm) system() *system { return system5GS }
 
 func (m *mm) setGUTI(g ident.GUTI5G) {
 	m.group.listen(m.UE, m.guti.TMSI, g.TMSI)
 	m.guti = g
 }
 
-// forgetIdentity deletes the 5G-GUTI, the last visited registered TAI, the TAI list and the ngKSI.
+func (m *mm) identityText() string {
+	if m.guti.IsZero() {
+		return ""
+	}
+	return m.guti.String()
+}
+
 func (m *mm) forgetIdentity() {
 	m.setGUTI(ident.GUTI5G{})
-	m.updated, m.lastVisited, m.areas, m.security, m.partial = false, ident.TAI{}, nil, nil, nil
+	m.forgetSUCI()
+	m.lastVisited, m.security, m.partial = ident.TAI{}, nil, nil
 }
 
-func (m *mm) powerOff() {
-	m.leave()
-	m.enter(null)
-	m.forgetChallenge()
-	m.Stop(timer.T3502, timer.T3511, timer.T3519, timer.T3525, timer.T3540)
-	m.attempts, m.suci, m.areas, m.serviceArea, m.refused, m.t3502 = 0, nil, nil, nil, nil, nasie.Timer{}
+// protectInitial is §4.4.6. The trace shows the whole message where the container holds it.
+func (m *mm) protectInitial(r *request) []byte {
+	outer, container := cleartext(r.message)
+	if r.inClear = m.security == nil; r.inClear {
+		return m.encode(outer)
+	}
+	plain := m.encode(r.message)
+	if container != nil {
+		*container = m.security.SealContainer(plain)
+		plain, _, _, _ = protect.Encode(outer) // it holds nothing that the whole did not
+	}
+	pdu := m.security.Seal(nas5gs.Integrity, plain)
+	m.keyCount = m.security.LastUplink()
+	return pdu
 }
 
-// inAllowedArea is TS 24.501 §5.3.5.2.
-func (m *mm) inAllowedArea() bool {
-	list := m.serviceArea
+// cleartext returns a message with only the IEs that may go in clear and, if it had others, its container.
+func cleartext(whole proto.Message) (proto.Message, *[]byte) {
+	switch w := whole.(type) {
+	case *nas5gs.RegistrationRequest:
+		outer := &nas5gs.RegistrationRequest{
+			Type: w.Type, FollowOn: w.FollowOn, KSI: w.KSI, Identity: w.Identity, SecurityCapability: w.SecurityCapability,
+			AdditionalGUTI: w.AdditionalGUTI, UEStatus: w.UEStatus, EPSContainer: w.EPSContainer,
+		}
+		return outer, &outer.Container
+	case *nas5gs.ServiceRequest:
+		outer := &nas5gs.ServiceRequest{KSI: w.KSI, Type: w.Type, STMSI: w.STMSI}
+		if w.UplinkDataStatus != nil || w.SessionStatus != nil {
+			return outer, &outer.Container
+		}
+	}
+	return whole, nil
+}
+
+// §4.4.4.1 and §4.4.5.
+func (m *mm) protect(message proto.Message) []byte {
+	plain := m.encode(message)
+	_, newContext := message.(*nas5gs.SecurityModeComplete)
 	switch {
-	case m.restricted:
-		return false
-	case list == nil || !list.WholePLMN.IsZero():
-		return true
+	case plain == nil || m.security == nil:
+		return plain
+	case newContext:
+		defer func() { m.keyCount = m.security.LastUplink() }()
+		return m.security.Seal(nas5gs.IntegrityCipheredNewContext, plain)
+	case m.conn.secureNAS:
+		return m.security.Seal(nas5gs.IntegrityCiphered, plain)
 	}
-	return slices.Contains(list.TAIs, m.tai) != list.NonAllowed
+	return m.security.Seal(nas5gs.Integrity, plain)
 }
 
-// backOff starts T3346 with the network's value, and reports whether there was one. A value that is not integrity
-// protected gives way to a random one (§5.3.9, TS 24.008 table 11.3a).
-func (u *UE) backOff(t nasie.Timer, genuine bool) bool {
-	d, ok := t.Duration()
-	if !ok || d == 0 {
-		return false
+func (m *mm) receive(pdu []byte) {
+	p, err := nas5gs.Unwrap(pdu)
+	var plain []byte
+	var genuine bool
+	if err == nil {
+		h := header{p.Header == nas5gs.Plain, p.Header.Ciphered(), p.Header == nas5gs.IntegrityNewContext}
+		plain, genuine, err = verify(m.conn, m.security, p, h, p.Payload)
 	}
-	if !genuine {
-		d = u.between(15*time.Minute, 30*time.Minute)
+	if err != nil {
+		m.Problem("a NAS message is discarded: %v", err)
+		return
 	}
-	u.hold(timer.T3346, d)
-	return true
-}
-
-// stateName adds the substate (§5.1.3.2.1.3, §5.1.3.2.1.4).
-func (m *mm) stateName() string {
-	name := "5GMM-" + m.state.String()
+	message, err := protect.Decode5GS(plain)
 	switch {
-	case m.state != deregistered && m.state != registered:
-		return name
-	case m.usim.invalid:
-		return name + ".NO-SUPI"
-	case m.cell == nil:
-		return name + ".NO-CELL-AVAILABLE"
-	case m.state == deregistered && m.Running(timer.T3511, timer.T3502, timer.T3346):
-		return name + ".ATTEMPTING-REGISTRATION"
-	case m.state == registered && !m.updated:
-		return name + ".ATTEMPTING-REGISTRATION-UPDATE"
-	case m.state == registered && !m.inAllowedArea():
-		return name + ".NON-ALLOWED-SERVICE"
+	case err != nil:
+		m.Problem("a NAS message is not understood: %v", err)
+		if cause := protect.StatusCause(err); genuine && cause != 0 && !testloop.Is(plain) {
+			m.send(&nas5gs.MMStatus{Cause: cause})
+		}
+	case !genuine && !allowedUnprotected(message, p.Header):
+		m.Problem("%s is discarded: it is not integrity protected", message.MessageName())
+	default:
+		admit(m.UE, message, func(message proto.Message) { m.handle(message, p, genuine) })
 	}
-	return name + ".NORMAL-SERVICE"
+}
+
+// §4.4.4.2.
+func allowedUnprotected(message proto.Message, header nas5gs.SecurityHeader) bool {
+	switch message := message.(type) {
+	case *nas5gs.SecurityModeCommand:
+		return header == nas5gs.IntegrityNewContext
+	case *nas5gs.IdentityRequest:
+		return header == nas5gs.Plain && message.Type == nas5gs.IdentitySUCI
+	case *nas5gs.AuthenticationRequest, *nas5gs.AuthenticationReject, *nas5gs.RegistrationReject,
+		*nas5gs.DeregistrationAccept, *nas5gs.ServiceReject:
+		return header == nas5gs.Plain
+	}
+	return false
+}
+
+func (m *mm) handle(message proto.Message, protected nas5gs.Protected, genuine bool) {
+	expected := true
+	switch message := message.(type) {
+	case *nas5gs.AuthenticationRequest:
+		m.onAuthenticationRequest(message)
+	case *nas5gs.AuthenticationReject:
+		m.onAuthenticationReject()
+	case *nas5gs.SecurityModeCommand:
+		m.onSecurityMode(message, protected)
+	case *nas5gs.IdentityRequest:
+		m.onIdentityRequest(message)
+	case *nas5gs.RegistrationAccept:
+		expected = m.onRegistrationAccept(message)
+	case *nas5gs.RegistrationReject:
+		expected = m.onRegistrationReject(message, genuine)
+	case *nas5gs.ServiceAccept:
+		expected = m.onServiceAccept(message)
+	case *nas5gs.ServiceReject:
+		expected = m.onServiceReject(message, genuine)
+	case *nas5gs.DeregistrationAccept:
+		expected = m.onDeregistrationAccept()
+	case *nas5gs.NetworkDeregistrationRequest:
+		m.onDeregistrationRequest(message)
+	case *nas5gs.ConfigurationUpdateCommand:
+		m.onConfigurationUpdate(message)
+	case *nas5gs.DLNASTransport:
+		m.onTransport(message)
+	case *nas5gs.MMStatus:
+		m.Problem("the network reports 5GMM status %v", message.Cause)
+	case testloop.Message:
+		m.onTestControl(message)
+	default:
+		m.send(&nas5gs.MMStatus{Cause: nas5gs.CauseUnknownMessageType}) // §7.4: not defined for this direction
+	}
+	if !expected && genuine {
+		m.send(&nas5gs.MMStatus{Cause: nas5gs.CauseMessageTypeNotCompatible})
+	}
 }

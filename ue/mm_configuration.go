@@ -8,7 +8,7 @@ import (
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
-// TS 24.501 §5.4.4.3. A UE that is deregistering ignores the command (§5.4.4.5).
+// §5.4.4.3. A UE that is deregistering ignores the command (§5.4.4.5).
 func (m *mm) onConfigurationUpdate(command *nas5gs.ConfigurationUpdateCommand) {
 	if !m.isRegistered() || m.state == deregisteredInitiated {
 		return
@@ -30,10 +30,10 @@ func (m *mm) onConfigurationUpdate(command *nas5gs.ConfigurationUpdateCommand) {
 		m.send(&nas5gs.ConfigurationUpdateComplete{})
 	}
 	if !slices.Contains(m.areas, m.tai) {
-		m.update = nas5gs.MobilityRegistration
+		m.update = mobilityUpdate
 	}
 	if command.RegistrationRequested {
-		if m.update = nas5gs.MobilityRegistration; m.conn != nil && len(m.conn.bearers) == 0 {
+		if m.update = mobilityUpdate; m.conn != nil && len(m.conn.bearers) == 0 {
 			m.awaitRelease(false) // §5.3.1.3 e)
 		}
 	}

@@ -2,71 +2,39 @@ package ue
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
-	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
-const (
-	maxAttempts = 5
-	// maxRequestedSlices is the length of a requested NSSAI (TS 24.501 §9.11.3.37).
-	maxRequestedSlices = 8
-)
+// maxRequestedSlices is the length of a requested NSSAI (§9.11.3.37).
+const maxRequestedSlices = 8
 
-// mayRegister is TS 24.501 §5.5.1.2.7 a), b) and §5.5.1.3.7 a), b).
-func (m *mm) mayRegister(paged bool) bool {
-	switch p := m.registrationPurpose(paged); {
-	case !m.mayConnect(p):
-		return false
-	case paged:
-		return true
-	case m.Running(timer.T3511, timer.T3502):
-		return false
-	default:
-		return !m.Running(timer.T3346) || p == forEmergency || m.highPriority() || m.state == registered && m.connected()
+// §5.5.1.2.2 and §5.5.1.3.2.
+func (m *mm) registration(kind registrationKind, _ bool) (proto.Message, error) {
+	req := &nas5gs.RegistrationRequest{Type: nas5gs.RegistrationType(kind), KSI: m.ksi(), FollowOn: m.hasSignalling(), LastVisitedTAI: m.lastVisited}
+	var err error
+	if m.moving() {
+		// The MME checks the TAU, and the AMF the rest if it still has the UE's native keys (TS 33.501 §8.2).
+		req.Identity = nas5gs.MobileIdentity{Type: nas5gs.IdentityGUTI, GUTI: m.emm.guti.To5GS()}
+		req.AdditionalGUTI, req.UEStatus, req.EPSContainer = m.guti, &nas5gs.UEStatus{EMMRegistered: true}, m.emm.proof()
+	} else {
+		req.Identity, err = m.identity()
 	}
-}
-
-func (m *mm) registrationPurpose(paged bool) purpose {
-	switch {
-	case paged:
-		return forPaging
-	case m.inEmergency():
-		return forEmergency
+	if kind != periodicUpdate {
+		req.Capability, req.SecurityCapability, req.RequestedNSSAI = &nas5gs.MMCapability{S1Mode: true}, m.securityCapability(), m.requestedSlices()
+		req.S1Capability, req.UsageSetting = m.emm.capability().Bytes(), nas5gs.DataCentric
 	}
-	return forSignalling
-}
-
-// TS 24.501 §5.5.1.2.2 and §5.5.1.3.2.
-func (m *mm) register(kind nas5gs.RegistrationType, paged bool) {
-	identity, err := m.identity()
-	if err != nil {
-		m.failed, m.usim.invalid = err, true
-		return
-	}
-	req := &nas5gs.RegistrationRequest{Type: kind, KSI: m.ksi(), Identity: identity, FollowOn: m.hasSignalling(), LastVisitedTAI: m.lastVisited}
-	if kind != nas5gs.PeriodicRegistration {
-		req.Capability, req.SecurityCapability, req.RequestedNSSAI = &nas5gs.MMCapability{}, m.securityCapability(), m.requestedSlices()
-	}
-	if kind != nas5gs.InitialRegistration {
+	if kind != initial {
 		req.SessionStatus = m.sessionStatus()
 		if m.inAllowedArea() {
 			req.UplinkDataStatus = m.uplinkDataStatus()
 		}
 	}
-	m.failed = nil
-	m.Stop(timer.T3511, timer.T3502)
-	m.begin(registeredInitiated, m.registrationPurpose(paged), &request{message: req, guard: timer.T3510, expired: m.onT3510})
-}
-
-// registrationRequest returns the request under way. A tap may have put another message in its place.
-func (m *mm) registrationRequest() *nas5gs.RegistrationRequest {
-	if req, ok := m.request.message.(*nas5gs.RegistrationRequest); ok {
-		return req
-	}
-	return &nas5gs.RegistrationRequest{Type: nas5gs.InitialRegistration}
+	return req, err
 }
 
 // requestedSlices adds the slices of the UE's sessions to those that it is configured with.
@@ -74,7 +42,7 @@ func (m *mm) requestedSlices() []ident.SNSSAI {
 	requested := slices.Clone(m.profile().Slices)
 	for _, c := range m.contexts {
 		slice := c.Slice
-		if c.session != nil && len(requested) > 0 {
+		if c.session != nil && (len(requested) > 0 || m.moving()) {
 			slice = cmp.Or(c.session.slice, slice)
 		}
 		if slice != nil && !slices.Contains(requested, *slice) {
@@ -84,33 +52,27 @@ func (m *mm) requestedSlices() []ident.SNSSAI {
 	return requested[:min(len(requested), maxRequestedSlices)]
 }
 
-// TS 24.501 §5.5.1.2.4 and §5.5.1.3.4.
+// §5.5.1.2.4 and §5.5.1.3.4.
 func (m *mm) onRegistrationAccept(accept *nas5gs.RegistrationAccept) (expected bool) {
-	if m.state != registeredInitiated {
+	if !m.registering() {
 		// A retransmission: the network did not get the answer.
 		if expected = m.isRegistered() && accept.GUTI == m.guti; expected {
 			m.send(&nas5gs.RegistrationComplete{})
 		}
 		return expected
 	}
-	req, fromIdle := m.registrationRequest(), m.request.fromIdle
-	m.enter(registered)
-	m.forgetChallenge()
+	r := m.request
+	m.onRegistered(accept.TAIs, accept.T3512, accept.T3502)
 	m.forgetSUCI()
-	m.updated, m.update, m.attempts, m.serviceAttempts, m.lastVisited = true, 0, 0, 0, m.tai
-	m.restricted, m.serviceArea = false, accept.ServiceArea
-	m.t3512, m.t3502 = cmp.Or(accept.T3512, m.t3512), accept.T3502
-	if accept.TAIs != nil {
-		m.areas = accept.TAIs
-	}
+	m.lastVisited, m.serviceArea = m.tai, accept.ServiceArea
 	m.takeSlices(accept.AllowedNSSAI, accept.RejectedNSSAI)
 	m.synchronise(accept.SessionStatus)
-	coming := m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult)
 	if !accept.GUTI.IsZero() {
 		m.setGUTI(accept.GUTI)
 		m.send(&nas5gs.RegistrationComplete{})
 	}
-	if fromIdle && !req.FollowOn && !coming {
+	req, ok := r.message.(*nas5gs.RegistrationRequest)
+	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && !req.FollowOn {
 		m.awaitRelease(true) // §5.3.1.3 b)
 	}
 	return true
@@ -129,88 +91,37 @@ func (m *mm) takeSlices(allowed []ident.SNSSAI, rejected []nas5gs.RejectedSNSSAI
 	m.allowed = allowed
 	m.refused = slices.DeleteFunc(m.refused, func(s ident.SNSSAI) bool { return slices.Contains(allowed, s) })
 	for s := range m.sessions() {
-		if s.slice != nil && !slices.Contains(allowed, *s.slice) {
+		if s.slice != nil && !s.context.Emergency && !slices.Contains(allowed, *s.slice) {
 			s.end(errSessionGone)
 		}
 	}
 }
 
-// TS 24.501 §5.5.1.2.5 and §5.5.1.3.5.
 func (m *mm) onRegistrationReject(reject *nas5gs.RegistrationReject, genuine bool) (expected bool) {
-	if m.state != registeredInitiated {
+	if !m.registering() {
 		return false
 	}
-	err := &Rejection{Registration, reject.Cause}
-	initial := !m.isRegistered()
 	if genuine {
-		m.t3502 = reject.T3502
+		m.longRetry = reject.T3502
 		m.takeSlices(nil, reject.RejectedNSSAI)
 	}
-	m.forgetChallenge()
 	m.forgetSUCI()
-	m.awaitRelease(false)
-	switch reject.Cause {
-	case nas5gs.CauseCongestion:
-		if m.backOff(reject.T3346, genuine) {
-			m.abortRegistration()
-			m.failed, m.updated, m.attempts = err, false, 0
-			return true
-		}
-	case nas5gs.CauseNoSlicesAvailable, nas5gs.CauseSemanticallyIncorrect, nas5gs.CauseInvalidMandatoryInformation,
-		nas5gs.CauseUnknownMessageType, nas5gs.CauseUnknownIE, nas5gs.CauseProtocolError:
-		// Asking again would bring the same answer, so it waits for T3502.
-		m.attempts = maxAttempts
-	case nas5gs.CauseUEIdentityNotDerived, nas5gs.CauseImplicitlyDeregistered:
-		if !initial && m.obey(err, reject.Cause) {
-			return true
-		}
-	default:
-		if m.obey(err, reject.Cause) {
-			return true
-		}
-	}
-	m.failAttempt(err)
+	m.onRegistrationRejected(refusal{m.rejection(Registration, reject.Cause), reject.Cause, reject.T3346, genuine})
 	return true
 }
 
-// TS 24.501 §5.5.1.2.7 c) and §5.5.1.3.7 c).
-func (m *mm) onT3510() {
-	m.failAttempt(noAnswer(Registration, timer.T3510))
-	m.endConnection(givenUp)
+// §5.5.2.2.1.
+func (m *mm) deregistration(switchOff bool) (proto.Message, error) {
+	identity, err := m.identity()
+	return &nas5gs.DeregistrationRequest{SwitchOff: switchOff, Access: nas5gs.Access3GPP, KSI: m.ksi(), Identity: identity}, err
 }
 
-// TS 24.501 §5.5.1.2.7 b), e) and §5.5.1.3.7 b), e).
-func (m *mm) onRegistrationCut(how ending) {
-	if how == barred {
-		m.abortRegistration()
-		return
+// §5.5.2.3.2.
+func (m *mm) onDeregistrationRequest(req *nas5gs.NetworkDeregistrationRequest) {
+	if m.state == registeredInitiated {
+		return // §5.5.1.2.7 g)
 	}
-	m.failAttempt(cmp.Or(m.failed, errConnectionLost))
-}
-
-func (m *mm) abortRegistration() {
-	if m.isRegistered() {
-		m.enter(registered)
-	} else {
-		m.enter(deregistered)
+	if m.send(&nas5gs.NetworkDeregistrationAccept{}); req.Access != nas5gs.AccessNon3GPP {
+		m.onDeregistered(req.ReregistrationRequired, refusal{fmt.Errorf("%w (%v)", errDeregistered, req.Cause), req.Cause, req.T3346, true})
 	}
-}
-
-// failAttempt is the end of TS 24.501 §5.5.1.2.7 and §5.5.1.3.7.
-func (m *mm) failAttempt(err error) {
-	m.abortRegistration()
-	m.failed, m.attempts = err, min(m.attempts+1, maxAttempts)
-	if m.attempts < maxAttempts {
-		m.updated = m.updated && m.state == registered && slices.Contains(m.areas, m.tai)
-		m.hold(timer.T3511, m.node().Duration(timer.T3511))
-		return
-	}
-	if m.updated = false; m.state == deregistered {
-		m.forgetIdentity()
-	}
-	wait, given := m.t3502.Duration()
-	if !given {
-		wait = m.node().Duration(timer.T3502)
-	}
-	m.StartFor(timer.T3502, wait, m.settling(func() { m.attempts = 0 }))
 }

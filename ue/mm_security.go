@@ -1,8 +1,11 @@
 package ue
 
 import (
+	"cmp"
+
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/nasie"
 )
 
 func (m *mm) ksi() nas5gs.KSI {
@@ -13,29 +16,24 @@ func (m *mm) ksi() nas5gs.KSI {
 }
 
 func (m *mm) securityCapability() nas5gs.SecurityCapability {
-	return nas5gs.NewSecurityCapability(m.profile().Ciphering, m.profile().Integrity)
+	return nas5gs.NewSecurityCapability(m.profile().Ciphering, m.profile().Integrity).WithEPS(m.profile().Ciphering, m.profile().Integrity)
 }
 
-// TS 24.501 §5.4.2.3.
+// §5.4.2.3.
 func (m *mm) onSecurityMode(command *nas5gs.SecurityModeCommand, protected nas5gs.Protected) {
 	context, cause := m.checkSecurityMode(command, protected)
 	if context == nil {
-		// §5.4.2.5. A forged command cannot end a registration that is under way, but it explains one that fails.
-		if m.state == registeredInitiated {
-			m.failed = &Rejection{SecurityMode, cause}
-		}
-		m.send(&nas5gs.SecurityModeReject{Cause: cause})
+		m.refuseSecurityMode(&nas5gs.SecurityModeReject{Cause: cause}, cause)
 		return
 	}
-	m.onActivity()
-	m.forgetChallenge()
-	m.security, m.partial, m.conn.secureNAS = context, nil, true
+	m.onSecured()
+	m.security, m.partial, m.epsAlgorithms = context, nil, cmp.Or(command.EPSAlgorithms, m.epsAlgorithms)
 	complete := &nas5gs.SecurityModeComplete{}
 	if command.IMEISVRequest {
 		complete.IMEISV = m.imeisv
 	}
 	if r := m.request; r != nil && m.state != deregisteredInitiated && (r.inClear || command.RetransmitInitial) {
-		complete.Container, _ = nas5gs.Encode(r.message) // without it, the network goes on with the cleartext IEs
+		complete.Container, _, _, _ = protect.Encode(r.message) // without it, the network goes on with the cleartext IEs
 	}
 	m.send(complete)
 }
@@ -45,6 +43,9 @@ func (m *mm) checkSecurityMode(command *nas5gs.SecurityModeCommand, protected na
 	named := m.partial
 	if named == nil || named.KSI != command.KSI {
 		named = m.security
+	}
+	if eps := m.emm.security; m.moving() && eps != nil && command.KSI == nasie.MappedKSI(eps.KSI.Value()) {
+		named = eps.To5GS() // TS 33.501 §8.6.2
 	}
 	if named == nil || named.KSI != command.KSI || command.HorizontalDerivation || !m.supports(command.Ciphering, command.Integrity) {
 		return nil, nas5gs.CauseSecurityModeRejected

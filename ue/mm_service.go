@@ -3,73 +3,33 @@ package ue
 import (
 	"cmp"
 
-	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
-const maxServiceAttempts = 5
-
-// serve gets the sessions what they wait for: a connection for their signalling, and bearers for their packets
-// (TS 24.501 §5.6.1.1).
-func (m *mm) serve(paged bool) {
-	m.openSessions()
-	exempt := paged || m.highPriority() || m.inEmergency()
-	if err := m.serviceBar(); err != nil && !exempt {
-		if !m.connected() || err == errNonAllowedArea {
-			m.failSignalling(err)
-		}
-		m.sendSignalling()
-		return
-	}
-	m.sendSignalling()
-	data := m.uplinkDataStatus()
-	if data == nil && (m.connected() || !paged && !m.hasDueSignalling()) {
-		return
-	}
-	kind, p := m.serviceType(paged, data)
-	if m.mayConnect(p) {
-		req := &nas5gs.ServiceRequest{KSI: m.ksi(), Type: kind, STMSI: m.guti.STMSI(), UplinkDataStatus: data, SessionStatus: m.sessionStatus()}
-		m.begin(serviceRequestInitiated, p, &request{message: req, guard: timer.T3517, expired: m.onT3517, exempt: exempt})
-	}
-}
-
-// serviceBar returns what keeps a UE with no exemption from a service request (§5.3.5.2, §5.6.1.7 a), c)).
-func (m *mm) serviceBar() error {
-	if !m.inAllowedArea() {
-		return errNonAllowedArea
-	}
-	return cmp.Or(heldBack(m.Timers(), timer.T3525), heldBack(m.Timers(), timer.T3346))
-}
-
-// TS 24.501 §5.6.1.2.1.
-func (m *mm) serviceType(paged bool, data *nas5gs.PSISet) (kind nas5gs.ServiceType, p purpose) {
-	kind, p = nas5gs.ServiceSignalling, forSignalling
-	if data != nil {
-		kind, p = nas5gs.ServiceData, forData
-	}
-	for s := range m.sessions() {
-		if s.context.Emergency && (s.signallingDue() || s.dataPending()) {
-			kind, p = nas5gs.ServiceEmergency, forEmergency
-		}
-	}
+// §5.6.1.2.1.
+func (m *mm) serviceRequest(paged bool) (proto.Message, purpose) {
+	p := m.servicePurpose(paged)
+	req := &nas5gs.ServiceRequest{KSI: m.ksi(), STMSI: m.guti.STMSI(), UplinkDataStatus: m.uplinkDataStatus(), SessionStatus: m.sessionStatus()}
 	switch {
 	case paged:
-		return nas5gs.ServiceMobileTerminated, forPaging
+		req.Type = nas5gs.ServiceMobileTerminated
 	case m.highPriority():
-		return nas5gs.ServiceHighPriority, p
+		req.Type = nas5gs.ServiceHighPriority
+	case p == forEmergency:
+		req.Type = nas5gs.ServiceEmergency
+	case req.UplinkDataStatus != nil:
+		req.Type = nas5gs.ServiceData
 	}
-	return kind, p
+	return req, p
 }
 
-// TS 24.501 §5.6.1.4.1.
+// §5.6.1.4.1.
 func (m *mm) onServiceAccept(accept *nas5gs.ServiceAccept) (expected bool) {
 	if m.state != serviceRequestInitiated {
 		return false
 	}
-	r := m.request
-	m.enter(registered)
-	m.forgetChallenge()
-	m.serviceAttempts = 0
+	r := m.onServed()
 	m.synchronise(accept.SessionStatus)
 	req, ok := r.message.(*nas5gs.ServiceRequest)
 	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && req.Type == nas5gs.ServiceData && !m.hasSignalling() {
@@ -78,69 +38,15 @@ func (m *mm) onServiceAccept(accept *nas5gs.ServiceAccept) (expected bool) {
 	return true
 }
 
-// TS 24.501 §5.6.1.5.
 func (m *mm) onServiceReject(reject *nas5gs.ServiceReject, genuine bool) (expected bool) {
 	if m.state != serviceRequestInitiated {
 		return false
 	}
-	err, fromIdle := &Rejection{ServiceRequest, reject.Cause}, m.request.fromIdle
-	m.enter(registered)
-	m.forgetChallenge()
-	m.serviceAttempts = 0
 	if genuine {
 		m.synchronise(reject.SessionStatus)
 	}
-	if m.obey(err, reject.Cause) {
-		m.awaitRelease(false)
-		return true
-	}
-	switch reject.Cause {
-	case nas5gs.CauseRestrictedServiceArea:
-		m.restricted, m.update = true, nas5gs.MobilityRegistration
-		fromIdle = !m.inEmergency() // §5.3.1.3 d)
-	case nas5gs.CauseCongestion:
-		m.backOff(reject.T3346, genuine)
-	}
-	if m.giveUpService(err); fromIdle {
-		m.awaitRelease(false)
-	}
+	m.onServiceRejected(refusal{&Rejection{ServiceRequest, reject.Cause}, reject.Cause, reject.T3346, genuine})
 	return true
-}
-
-// TS 24.501 §5.6.1.7 a).
-func (m *mm) onT3517() {
-	r := m.request
-	m.enter(registered)
-	if !r.fromIdle {
-		return
-	}
-	m.endConnection(givenUp)
-	if r.exempt {
-		return
-	}
-	if m.serviceAttempts = min(m.serviceAttempts+1, maxServiceAttempts); m.serviceAttempts == maxServiceAttempts {
-		m.hold(timer.T3525, m.node().Duration(timer.T3525))
-	}
-}
-
-// TS 24.501 §5.6.1.7 b) and l).
-func (m *mm) onServiceCut(how ending) {
-	fromIdle := m.request.fromIdle
-	m.enter(registered)
-	if fromIdle && how != barred {
-		m.giveUpService(errConnectionLost)
-	}
-}
-
-// giveUpService drops what the request was for. Were it kept, a network that refuses at once would be asked
-// again at once, without end.
-func (m *mm) giveUpService(why error) {
-	m.failSignalling(why)
-	for s := range m.sessions() {
-		if s.dataPending() {
-			s.uplink.Discard()
-		}
-	}
 }
 
 // uplinkDataStatus returns the sessions whose packets wait for a user plane, or nil.
@@ -150,13 +56,13 @@ func (m *mm) uplinkDataStatus() *nas5gs.PSISet {
 
 // sessionStatus returns the active sessions. The set is sent even when empty, since that too is news.
 func (m *mm) sessionStatus() *nas5gs.PSISet {
-	return cmp.Or(m.sessionsThat(func(s *session) bool { return s.active }), new(nas5gs.PSISet))
+	return cmp.Or(m.sessionsThat(func(*session) bool { return true }), new(nas5gs.PSISet))
 }
 
 func (m *mm) sessionsThat(are func(*session) bool) *nas5gs.PSISet {
 	var set nas5gs.PSISet
 	for s := range m.sessions() {
-		if are(s) {
+		if m.carries(s) && are(s) {
 			set = set.With(s.psi())
 		}
 	}

@@ -1,10 +1,8 @@
 package ue
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
@@ -22,16 +20,14 @@ const identityBits = 39
 // nrConnection is the UE's NR RRC entity (TS 38.331).
 type nrConnection struct {
 	connection
-	srb   radio.NRSignalling
 	named bool // the request held the first part of the 5G-S-TMSI
 }
 
 // TS 38.331 §5.3.3.2 and §5.3.3.3. The NAS gives its identity only in its registration area (TS 24.501 §5.3.1.1).
-func (u *UE) connectNR(p purpose, initial func() []byte) {
-	c := &nrConnection{named: !u.mm.guti.IsZero() && slices.Contains(u.mm.areas, u.tai)}
-	c.connection = connection{ue: u, rrc: c, initial: initial}
-	c.open(c)
-	c.srb.Link = c.link
+func (m *mm) connect(p purpose, initial func() []byte) {
+	u := m.UE
+	c := &nrConnection{named: !m.guti.IsZero() && slices.Contains(u.areas, u.tai)}
+	c.open(u, c, initial)
 	request := &nrrrc.SetupRequest{Identity: u.mm.guti.STMSI().Uint48(), Random: !c.named, Cause: u.nrCause(p)}
 	if request.Random {
 		request.Identity = u.node().Uint64()
@@ -42,7 +38,7 @@ func (u *UE) connectNR(p purpose, initial func() []byte) {
 
 // TS 24.501 §4.5.6.
 func (u *UE) nrCause(p purpose) nrrrc.EstablishmentCause {
-	switch id := u.usim.accessIdentity(u.tai.PLMN); {
+	switch id := u.usim.accessIdentity(u.tai.PLMN, radio.NR); {
 	case id == identityMPS:
 		return nrrrc.CauseMPSPriorityAccess
 	case id == identityMCS:
@@ -51,55 +47,21 @@ func (u *UE) nrCause(p purpose) nrrrc.EstablishmentCause {
 		return nrrrc.CauseHighPriorityAccess
 	}
 	return [...]nrrrc.EstablishmentCause{
-		forSignalling: nrrrc.CauseMOSignalling, forData: nrrrc.CauseMOData, forPaging: nrrrc.CauseMTAccess, forEmergency: nrrrc.CauseEmergency,
+		forSignalling: nrrrc.CauseMOSignalling, forData: nrrrc.CauseMOData, forVoice: nrrrc.CauseMOVoiceCall,
+		forPaging: nrrrc.CauseMTAccess, forEmergency: nrrrc.CauseEmergency,
 	}[p]
-}
-
-func (c *nrConnection) send(m nrrrc.Message) {
-	link.Tap(c.ue.node(), link.Point{UE: c.ue.UE}, m, func(m nrrrc.Message) {
-		if err := c.inject(m); err != nil {
-			c.ue.Problem("cannot send %s: %v", m.MessageName(), err)
-		}
-	}, nil)
-}
-
-func (c *nrConnection) inject(m proto.Message) error {
-	message, ok := m.(nrrrc.Message)
-	switch {
-	case !ok:
-		return fmt.Errorf("%T is not a message of NR", m)
-	case c.ue.conn != &c.connection:
-		return errNotConnected
-	}
-	return c.srb.Transmit(message)
 }
 
 func (c *nrConnection) sendNAS(pdu []byte) { c.send(&nrrrc.ULInformationTransfer{NAS: pdu}) }
 
-// Receive takes a PDU from the cell.
-func (c *nrConnection) Receive(srb radio.SRB, pdu []byte) {
-	u := c.ue
-	m, err := c.srb.Read(srb, pdu)
-	if err != nil {
-		u.Problem("an RRC message is discarded: %v", err)
-		return
-	}
-	link.Tap(u.node(), link.Point{UE: u.UE, Way: link.Inbound}, m, func(m nrrrc.Message) {
-		if u.conn == &c.connection {
-			c.handle(m, pdu)
-			u.settle()
-		}
-	}, nil)
-}
-
-func (c *nrConnection) handle(m nrrrc.Message, pdu []byte) {
+func (c *nrConnection) handle(m proto.Message, pdu []byte) {
 	u := c.ue
 	if !u.connected() {
 		switch m := m.(type) {
 		case *nrrrc.Setup:
 			c.onSetup(m)
 		case *nrrrc.Reject:
-			c.onReject(m)
+			c.onReject(m.WaitTime, barred)
 		}
 		return
 	}
@@ -113,12 +75,24 @@ func (c *nrConnection) handle(m nrrrc.Message, pdu []byte) {
 	case *nrrrc.Reconfiguration:
 		c.onReconfiguration(m)
 	case *nrrrc.Release:
-		// TS 38.331 §5.3.8.3. Until security is on, the fields are ignored.
-		if m.WaitTime > 0 && c.srb.PDCP.Verify {
-			u.hold(timer.T302, m.WaitTime)
-		}
-		u.endConnection(released)
+		c.onRelease(m)
 	}
+}
+
+// TS 38.331 §5.3.8.3. Until security is on, all but the wait time is ignored.
+func (c *nrConnection) onRelease(m *nrrrc.Release) {
+	u := c.ue
+	if m.WaitTime > 0 {
+		u.hold(timer.T302, m.WaitTime)
+	}
+	if c.srb.Secure() {
+		u.steer(radio.NR, m.RedirectNR)
+		u.steer(radio.EUTRA, m.RedirectEUTRA)
+		for _, p := range m.EUTRAPriorities {
+			u.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
+		}
+	}
+	u.endConnection(released)
 }
 
 // TS 38.331 §5.3.3.4.
@@ -134,36 +108,12 @@ func (c *nrConnection) onSetup(m *nrrrc.Setup) {
 	c.send(complete)
 }
 
-// TS 38.331 §5.3.15.2.
-func (c *nrConnection) onReject(m *nrrrc.Reject) {
-	if m.WaitTime == 0 {
-		c.ue.endConnection(notGranted)
-		return
-	}
-	c.ue.hold(timer.T302, m.WaitTime)
-	c.ue.endConnection(barred)
-}
-
-// TS 38.331 §5.3.4.3. The answer is the last message that is not ciphered.
 func (c *nrConnection) onSecurityMode(m *nrrrc.SecurityModeCommand, pdu []byte) {
-	u, pdcp := c.ue, &c.srb.PDCP
-	if pdcp.Verify {
-		return
+	var keys *security.Keys
+	if context := c.ue.mm.security; context != nil {
+		keys = new(security.RRCKeys(security.KgNB(context.KAMF, c.ue.mm.keyCount), m.Ciphering, m.Integrity))
 	}
-	key, hasKey := u.mm.radioKey()
-	pdcp.Keys = security.RRCKeys(key, m.Ciphering, m.Integrity)
-	if !hasKey || !u.supports(m.Ciphering, m.Integrity) || !pdcp.VerifyLast(pdu) {
-		c.send(&nrrrc.SecurityModeFailure{Transaction: m.Transaction})
-		return
-	}
-	pdcp.Sign, pdcp.Verify, pdcp.Decipher = true, true, true
-	c.send(&nrrrc.SecurityModeComplete{Transaction: m.Transaction})
-	pdcp.Cipher = true
-}
-
-// supports lets null integrity pass only for a UE that lists it (TS 33.501 §5.2.3).
-func (u *UE) supports(c security.Ciphering, i security.Integrity) bool {
-	return slices.Contains(u.profile().Ciphering, c) && slices.Contains(u.profile().Integrity, i)
+	c.secure(keys, pdu, &nrrrc.SecurityModeComplete{Transaction: m.Transaction}, &nrrrc.SecurityModeFailure{Transaction: m.Transaction})
 }
 
 // TS 38.331 §5.6.1.3.
@@ -175,34 +125,15 @@ func (c *nrConnection) onCapabilityEnquiry(m *nrrrc.CapabilityEnquiry) {
 	c.send(answer)
 }
 
-// TS 38.331 §5.3.5.3. Bearers need security, and a UE that cannot comply goes idle (§5.3.5.8.2).
 func (c *nrConnection) onReconfiguration(m *nrrrc.Reconfiguration) {
-	u := c.ue
-	if !c.srb.PDCP.Verify {
-		u.Problem("RRCReconfiguration came before security was started")
-		u.endConnection(linkFailed)
-		return
-	}
-	for _, id := range m.ReleaseDRBs {
-		c.removeBearer(radio.DRB(id))
-	}
-	for _, drb := range m.AddDRBs {
-		c.configure(drb)
-	}
-	c.bind()
-	c.send(&nrrrc.ReconfigurationComplete{Transaction: m.Transaction})
-	c.srb.HasSRB2 = c.srb.HasSRB2 || m.AddSRB2
-	for _, pdu := range m.NAS {
-		if u.conn == &c.connection {
-			u.mm.receive(pdu)
+	c.reconfigure(func() {
+		for _, id := range m.ReleaseDRBs {
+			c.removeBearer(radio.DRB(id))
 		}
-	}
-	for s := range u.sessions() {
-		s.route()
-	}
-	if u.conn == &c.connection && len(c.bearers) > 0 {
-		u.mm.onActivity()
-	}
+		for _, drb := range m.AddDRBs {
+			c.configure(drb)
+		}
+	}, &nrrrc.ReconfigurationComplete{Transaction: m.Transaction}, m.AddSRB2, m.NAS)
 }
 
 // TS 38.331 §5.3.5.6.5. A flow is on one bearer at a time.

@@ -9,7 +9,9 @@ import (
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 )
 
@@ -24,18 +26,30 @@ type cell struct {
 
 // systemInformation is replaced when a cell's broadcast changes, and never changed.
 type systemInformation struct {
-	plmns    []ident.PLMN
-	tac      ident.TAC
-	identity uint64
-	barred   bool
-	minLevel int
-	t300     time.Duration
-	sib1     *nrrrc.SIB1
+	plmns      []ident.PLMN
+	tac        ident.TAC
+	identity   uint64
+	barred     bool
+	minLevel   int
+	t300       time.Duration
+	eab        *lterrc.SIB14
+	voiceCause bool
+	blocks     []block // as the trace shows them
+}
+
+type block struct {
+	protocol trace.Protocol
+	message  proto.Message
+	bytes    []byte
 }
 
 func (c *cell) hear(s radio.Signal) {
-	if !bytes.Equal(s.MIB, c.MIB) || !bytes.Equal(s.SIB1, c.SIB1) {
+	switch {
+	case bytes.Equal(s.MIB, c.MIB) && bytes.Equal(s.SIB1, c.SIB1) && bytes.Equal(s.Others, c.Others):
+	case s.Cell.RAT == radio.NR:
 		c.system = readNR(s)
+	default:
+		c.system = readEUTRA(s)
 	}
 	c.Signal = s
 }
@@ -51,8 +65,73 @@ func readNR(s radio.Signal) *systemInformation {
 	}
 	return &systemInformation{
 		plmns: sib1.PLMNs, tac: sib1.TAC, identity: uint64(sib1.Cell), barred: mib.Barred || sib1.ReservedForOperator,
-		minLevel: cmp.Or(sib1.QRxLevMin, radio.MinLevel), t300: sib1.T300, sib1: sib1,
+		minLevel: cmp.Or(sib1.QRxLevMin, radio.MinLevel), t300: sib1.T300,
+		blocks: []block{{radio.NRProtocol(nrrrc.BCCHDLSCH), sib1, s.SIB1}},
 	}
+}
+
+// TS 36.331 §5.2.2.7, §5.2.2.9 and §5.2.2.21.
+func readEUTRA(s radio.Signal) *systemInformation {
+	first, _ := lterrc.Decode(lterrc.BCCHDLSCH, s.SIB1)
+	second, _ := lterrc.Decode(lterrc.BCCHDLSCH, s.Others)
+	sib1, hasSIB1 := first.(*lterrc.SIB1)
+	more, hasMore := second.(*lterrc.SystemInformation)
+	if !hasSIB1 || !hasMore || more.SIB2 == nil {
+		return nil
+	}
+	channel := radio.LTEProtocol(lterrc.BCCHDLSCH)
+	return &systemInformation{
+		plmns: sib1.PLMNs, tac: sib1.TAC, identity: uint64(sib1.Cell), barred: sib1.Barred || sib1.ReservedForOperator,
+		minLevel: sib1.QRxLevMin, t300: more.SIB2.T300, voiceCause: more.SIB2.VoiceCause, eab: more.SIB14,
+		blocks: []block{{channel, sib1, s.SIB1}, {channel, more, s.Others}},
+	}
+}
+
+// area is a tracking area of one system.
+type area struct {
+	rat radio.RAT
+	ident.TAI
+}
+
+// carrier is a frequency of one radio.
+type carrier struct {
+	rat       radio.RAT
+	frequency uint32
+}
+
+// steering is what a release says of where to go. It holds until the UE has a connection again.
+type steering struct {
+	redirect   carrier
+	priorities map[carrier]int // from 1
+}
+
+func (u *UE) steered() *steering {
+	if u.steering == nil {
+		u.steering = &steering{priorities: map[carrier]int{}}
+	}
+	return u.steering
+}
+
+func (u *UE) steer(rat radio.RAT, frequency *uint32) {
+	if frequency != nil {
+		u.steered().redirect = carrier{rat, *frequency}
+	}
+}
+
+func (u *UE) prioritise(c carrier, priority uint8) { u.steered().priorities[c] = int(priority) + 1 }
+
+// rank orders the cells of one PLMN, the higher the better.
+func (u *UE) rank(c *cell) (rank [4]int) {
+	own := carrier{c.Cell.RAT, c.Cell.Frequency}
+	if s := u.steering; s != nil {
+		rank[0], rank[1] = prefer(own == s.redirect, false)+prefer(own.rat == s.redirect.rat, false), s.priorities[own]
+	}
+	// A call stays on its radio, where it has its bearer.
+	if rank[2] = prefer(own.rat == radio.NR, false); u.voice.inCall() {
+		rank[2] = prefer(own.rat == u.system().rat, false)
+	}
+	rank[3] = 2*c.Level + prefer(c == u.cell, false)
+	return rank
 }
 
 // selection is where a UE camps, and where it may not.
@@ -62,8 +141,9 @@ type selection struct {
 	tai  ident.TAI          // kept when the cell is lost
 
 	forbiddenPLMNs []ident.PLMN
-	forbiddenAreas []ident.TAI
+	forbiddenAreas []area
 	shunned        []*cell
+	steering       *steering
 	noN1Mode       bool
 }
 
@@ -79,25 +159,24 @@ func (u *UE) onSignal(c *cell) {
 	}
 }
 
-// selectCell camps an idle UE on the best suitable cell (TS 38.304 §5.2.3): in its home PLMN if it can, and then by
-// level. It stays where it is on a tie.
+// selectCell camps an idle UE on the best suitable cell (TS 38.304 and TS 36.304 §5.2): in its home PLMN if it can, then
+// where it was sent, then on NR, and then by level. It stays where it is on a tie.
 func (u *UE) selectCell() {
 	if u.conn != nil {
 		return
 	}
 	var best *cell
-	var area ident.TAI
+	var bestTAI ident.TAI
+	var bestRank [4]int
 	for _, c := range u.group.cells {
-		tai, ok := u.suitable(c)
-		if !ok {
-			continue
-		}
-		home := u.profile().Home
-		if best == nil || cmp.Or(prefer(tai.PLMN == home, area.PLMN == home), c.Level-best.Level, prefer(c == u.cell, false)) > 0 {
-			best, area = c, tai
+		if tai, ok := u.suitable(c); ok {
+			home, rank := u.profile().Home, u.rank(c)
+			if best == nil || cmp.Or(prefer(tai.PLMN == home, bestTAI.PLMN == home), slices.Compare(rank[:], bestRank[:])) > 0 {
+				best, bestTAI, bestRank = c, tai, rank
+			}
 		}
 	}
-	u.camp(best, area)
+	u.camp(best, bestTAI)
 }
 
 func prefer(this, that bool) int {
@@ -113,13 +192,13 @@ func prefer(this, that bool) int {
 // suitable returns the tracking area in which the UE would be on a cell (TS 38.304 §4.5).
 func (u *UE) suitable(c *cell) (tai ident.TAI, ok bool) {
 	si := c.system
-	if si == nil || !c.On || si.barred || c.Level < si.minLevel || u.noN1Mode ||
+	if si == nil || !c.On || si.barred || c.Level < si.minLevel || u.noN1Mode && c.Cell.RAT == radio.NR ||
 		slices.Contains(u.shunned, c) || !slices.Contains(u.profile().Cells, c.Cell.Name) {
 		return tai, false
 	}
 	for _, plmn := range si.plmns {
 		here := ident.TAI{PLMN: plmn, TAC: si.tac}
-		if !slices.Contains(u.forbiddenPLMNs, plmn) && !slices.Contains(u.forbiddenAreas, here) && (!ok || plmn == u.profile().Home) {
+		if !slices.Contains(u.forbiddenPLMNs, plmn) && !slices.Contains(u.forbiddenAreas, area{c.Cell.RAT, here}) && (!ok || plmn == u.profile().Home) {
 			tai, ok = here, true
 		}
 	}
@@ -141,11 +220,13 @@ func (u *UE) camp(c *cell, tai ident.TAI) {
 	}
 	if u.read != c.system {
 		u.read = c.system
-		c.Cell.Station.Sent(u.UE, u.UE, trace.Uu, radio.NRProtocol(nrrrc.BCCHDLSCH), c.system.sib1, c.SIB1)
+		for _, b := range c.system.blocks {
+			c.Cell.Station.Sent(u.UE, u.UE, trace.Uu, b.protocol, b.message, b.bytes)
+		}
 	}
-	if before := u.tai; tai != before {
+	if before := u.tai; tai != before || c.Cell.RAT != u.system().rat {
 		u.tai = tai
-		u.mm.onNewArea(before)
+		u.onNewArea(before)
 	}
 }
 

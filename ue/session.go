@@ -10,7 +10,8 @@ import (
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
-// session is a PDU session, from the UE's request for it.
+// session is a PDU session or a PDN connection, from the UE's request for it. One that can move between the systems has
+// both its QoS rules and its EPS bearers.
 type session struct {
 	sim.Scope
 	ue      *UE
@@ -22,11 +23,12 @@ type session struct {
 	kind         ident.SessionType
 	network      ident.DNN
 	slice        *ident.SNSSAI
-	dns          []netip.Addr
+	dns, pcscf   []netip.Addr
 	mtu          int
 
 	rules        []nas5gs.QoSRule // in order of precedence
 	flows        []nas5gs.FlowDescription
+	bearers      []*bearer // in EPS; the first is the default
 	transaction  *transaction
 	lastAnswered nas5gs.PTI // a command for it may be sent again (TS 24.501 §6.3.2.3)
 
@@ -43,14 +45,17 @@ func (u *UE) newSession(c *dataContext) *session {
 
 func (s *session) psi() ident.PSI { return s.context.id }
 
-func (s *session) entered(state string) { s.Entered("5GSM", "session "+itoa(s.psi())+" "+state) }
+func (s *session) entered(state string) {
+	s.Entered(s.ue.system().sm, "session "+itoa(s.psi())+" "+state)
+}
 
 // end releases the session locally. Its context decides whether another is asked for.
 func (s *session) end(why error) {
 	if s.context.session != s {
 		return
 	}
-	s.context.session = nil
+	s.context.session, s.context.wanted = nil, s.context.wanted && !s.context.implicit
+	s.ue.voice.onSessionEnd(s)
 	s.finish(why)
 	s.Close()
 	s.uplink.Close()

@@ -1,97 +1,56 @@
 package ue
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/qos"
 )
 
-// transaction is a procedure that the UE has requested (TS 24.501 §6.4). Its request waits until 5GMM can carry it.
-type transaction struct {
-	procedure Procedure
-	request   nas5gs.SMMessage
-	guard     timer.ID
-	due       bool
-	sent      int
-	done      func(error) // may be nil
+func (*mm) carries(s *session) bool { return s.rules != nil }
+
+func (m *mm) sendTransaction(s *session) {
+	m.sendSM(s.transaction.request.(nas5gs.SMMessage), s.context)
 }
 
-// ask starts a transaction in place of the one that the session had.
-func (s *session) ask(t *transaction) {
-	s.finish(errors.New("a later request took its place"))
-	m := &s.ue.mm
-	m.lastPTI = m.lastPTI%nas5gs.MaxPTI + 1
-	*t.request.Header() = nas5gs.SMHeader{PSI: s.psi(), PTI: m.lastPTI}
-	s.transaction, t.due = t, true
+// newTransaction gives a request its header.
+func (m *mm) newTransaction(s *session, p Procedure, guard timer.ID, request nas5gs.SMMessage) *transaction {
+	t := &transaction{procedure: p, guard: guard, request: request, pti: m.nextPTI()}
+	*request.Header() = nas5gs.SMHeader{PSI: s.psi(), PTI: t.pti}
+	return t
 }
 
-// answers reports whether a message belongs to the transaction under way, if that is of the given procedure.
-func (s *session) answers(p Procedure, m nas5gs.SMMessage) bool {
-	t := s.transaction
-	return t != nil && t.procedure == p && t.request.Header().PTI == m.Header().PTI
-}
-
-func (s *session) finish(err error) {
-	if t := s.transaction; t != nil {
-		s.transaction = nil
-		if s.Stop(t.guard); t.done != nil {
-			t.done(err)
+func (m *mm) uplinkRules(s *session) (rules []uplinkRule) {
+	for _, rule := range s.rules {
+		if bearer := m.conn.bearerOf(s.psi(), rule.QFI); bearer != 0 {
+			filters := rule.Filters
+			if rule.Default && (len(filters) == 0 || filters[0].MatchAll) {
+				filters = nil
+			}
+			rules = append(rules, uplinkRule{filters, rule.QFI, bearer})
 		}
 	}
+	return rules
 }
 
-// abort ends a transaction that has failed (§6.4.1.6, §6.4.2.5, §6.4.3.5).
-func (s *session) abort(err error) {
-	switch s.transaction.procedure {
-	case Establishment:
-		s.end(err)
-		s.ue.fail(s.context, err)
-	case Release:
-		// The network learns of it from the next PDU session status.
-		s.end(err)
-	default:
-		s.finish(err)
-	}
-}
-
-func (s *session) signallingDue() bool { return s.transaction != nil && s.transaction.due }
-
-// openSessions brings the sessions into line with what is wanted.
-func (m *mm) openSessions() {
-	for _, c := range m.contexts {
-		switch s := c.session; {
-		case c.wanted && s == nil && (c.failed == nil || !m.Running(timer.Retry)):
-			m.establish(c)
-		case !c.wanted && s != nil && s.active && (s.transaction == nil || s.transaction.procedure != Release):
-			s.release()
+func (*mm) flows(s *session) (flows []Flow) {
+	for _, rule := range s.rules {
+		// With no description, the QFI is the 5QI (TS 24.501 §6.2.5.1.1.4).
+		flow := Flow{QFI: rule.QFI, Class: qos.Class(rule.QFI)}
+		for _, f := range s.flows {
+			if f.QFI == rule.QFI {
+				flow.Class, flow.EBI = cmp.Or(f.Class, flow.Class), f.EBI
+			}
 		}
+		flows = append(flows, flow)
 	}
-}
-
-func (m *mm) sendSignalling() {
-	for s := range m.sessions() {
-		if t := s.transaction; m.connected() && s.signallingDue() {
-			t.due = false
-			t.sent++
-			s.Start(t.guard, m.settling(func() {
-				if t.due = t.sent <= t.guard.Row().Retries; !t.due {
-					s.abort(noAnswer(t.procedure, t.guard))
-				}
-			}))
-			m.sendSM(t.request, s.context)
-		}
-	}
-}
-
-// failSignalling aborts the transactions that wait for a connection which they will not get.
-func (m *mm) failSignalling(why error) {
-	for s := range m.sessions() {
-		if s.signallingDue() {
-			s.abort(why)
-		}
-	}
+	slices.SortFunc(flows, func(a, b Flow) int { return cmp.Compare(a.QFI, b.QFI) })
+	return slices.Compact(flows)
 }
 
 // TS 24.501 §5.4.5.2.2.
@@ -135,16 +94,7 @@ func (m *mm) onTransport(transport *nas5gs.DLNASTransport) {
 		m.onUndecodable(transport, err)
 		return
 	}
-	c, late := m.conn, false
-	link.Tap(m.node(), link.Point{UE: m.UE.UE, Way: link.Inbound}, message, func(message nas5gs.SMMessage) {
-		if m.conn == c {
-			m.handleSM(message)
-		}
-		if late {
-			m.settle()
-		}
-	}, nil)
-	late = true
+	admit(m.UE, message, m.handleSM)
 }
 
 // onNotForwarded takes back a message that the AMF did not pass to an SMF (§6.4.1.4.2, §6.4.1.6 b)).
@@ -154,7 +104,7 @@ func (m *mm) onNotForwarded(transport *nas5gs.DLNASTransport) {
 		return
 	}
 	if transport.Cause == nas5gs.CauseCongestion {
-		m.setBackOff(s.context.Network, transport.BackOff)
+		m.setBackOff(s.context, transport.BackOff)
 	}
 	s.abort(&Rejection{s.transaction.procedure, transport.Cause})
 }
@@ -204,7 +154,7 @@ func (s *session) handle(message nas5gs.SMMessage) nas5gs.SMCause {
 	case *nas5gs.SessionReleaseCommand:
 		return s.onReleaseCommand(message)
 	case *nas5gs.SessionReleaseReject:
-		return s.onReleaseReject(message)
+		return s.onReject(Release, message, message.Cause, nasie.Timer{})
 	}
 	return nas5gs.SMCauseUnknownMessageType
 }
@@ -212,9 +162,17 @@ func (s *session) handle(message nas5gs.SMMessage) nas5gs.SMCause {
 // TS 24.501 §6.5.3.
 func (s *session) onStatus(status *nas5gs.SMStatus) {
 	switch t := s.transaction; {
-	case t != nil && t.request.Header().PTI == status.PTI:
+	case t != nil && t.pti == status.PTI:
 		s.abort(&Rejection{t.procedure, status.Cause})
 	case status.Cause == nas5gs.SMCauseInvalidPSI && s.active:
 		s.end(errSessionGone)
 	}
+}
+
+func (s *session) onReject(p Procedure, reject nas5gs.SMMessage, cause nas5gs.SMCause, backOff nasie.Timer) nas5gs.SMCause {
+	if !s.answers(p, reject.Header().PTI) {
+		return nas5gs.SMCausePTIMismatch
+	}
+	s.onRejected(&Rejection{p, cause}, cause, backOff)
+	return 0
 }

@@ -8,68 +8,67 @@ import (
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
 // TS 24.501 §6.4.1.2.
-func (m *mm) establish(c *dataContext) {
-	if err := m.sessionBar(c); err != nil {
-		m.fail(c, err)
-		return
-	}
-	if c.Slice != nil && !c.Emergency && !slices.Contains(m.allowed, *c.Slice) {
-		c.wanted, c.failed = false, &SliceError{Refused: []ident.SNSSAI{*c.Slice}, Allowed: m.allowed}
-		return
-	}
-	kind := cmp.Or(c.Type, ident.IPv4)
-	m.newSession(c).ask(&transaction{procedure: Establishment, guard: timer.T3580, request: &nas5gs.SessionEstablishmentRequest{
+func (m *mm) establishment(s *session) *transaction {
+	kind := cmp.Or(s.context.Type, ident.IPv4)
+	return m.newTransaction(s, Establishment, timer.T3580, &nas5gs.SessionEstablishmentRequest{
 		IntegrityRateUplink: nas5gs.IntegrityRateFull, IntegrityRateDownlink: nas5gs.IntegrityRateFull,
-		Type: kind, SSCMode: nas5gs.SSCMode1, PCO: options(kind),
-	}})
+		Type: kind, SSCMode: nas5gs.SSCMode1, PCO: m.options(kind),
+	})
 }
 
-// options asks for the settings of a data network.
-func options(kind ident.SessionType) nasie.PCO {
+// options asks for the settings of a data network. Only the IMS's has a P-CSCF to give.
+func (u *UE) options(kind ident.SessionType) nasie.PCO {
 	var ids []nasie.OptionID
-	if kind.HasIPv4() {
-		ids = append(ids, nasie.OptionAddressViaNAS, nasie.OptionDNSv4, nasie.OptionIPv4LinkMTU)
+	add := func(wanted bool, more ...nasie.OptionID) {
+		if wanted {
+			ids = append(ids, more...)
+		}
 	}
-	if kind.HasIPv6() {
-		ids = append(ids, nasie.OptionDNSv6)
-	}
+	add(kind.HasIPv4(), nasie.OptionAddressViaNAS, nasie.OptionDNSv4, nasie.OptionIPv4LinkMTU)
+	add(kind.HasIPv6(), nasie.OptionDNSv6)
+	add(kind.HasIPv4() && !u.profile().IMS.Off, nasie.OptionPCSCFv4)
+	add(kind.HasIPv6() && !u.profile().IMS.Off, nasie.OptionPCSCFv6)
 	return nasie.Ask(ids...)
 }
 
 // TS 24.501 §6.4.1.3.
 func (s *session) onEstablishmentAccept(accept *nas5gs.SessionEstablishmentAccept) nas5gs.SMCause {
-	if !s.answers(Establishment, accept) {
+	if !s.answers(Establishment, accept.PTI) {
 		return nas5gs.SMCausePTIMismatch
 	}
-	s.finish(nil)
-	settings := accept.PCO.Settings()
-	s.active, s.bearerComing, s.kind, s.slice = true, true, accept.Type, accept.SNSSAI
-	s.network, s.dns, s.mtu = cmp.Or(accept.DNN, s.context.Network), settings.DNS, int(settings.IPv4LinkMTU)
-	s.entered("ACTIVE")
+	s.onAccepted(accept.Type, accept.DNN)
+	s.slice = accept.SNSSAI
 	if cause := cmp.Or(accept.QoSError, s.applyQoS(accept.Rules, accept.Flows)); cause != 0 {
 		s.giveUp(fmt.Errorf("its QoS rules cannot be used (%v)", cause))
-		s.releaseWith(cause)
+		s.ask(s.ue.mm.newTransaction(s, Release, timer.T3582, &nas5gs.SessionReleaseRequest{Cause: cause}))
 		return 0
 	}
-	s.route()
-	s.configure(accept.Address.IPv4, accept.Address.InterfaceID)
+	s.applyMapped(accept.EPSBearers)
+	s.configure(accept.Address, accept.PCO)
 	return 0
 }
 
-// TS 24.501 §6.4.1.4 and §6.4.2.4.
-func (s *session) onReject(p Procedure, reject nas5gs.SMMessage, cause nas5gs.SMCause, backOff nasie.Timer) nas5gs.SMCause {
-	if !s.answers(p, reject) {
-		return nas5gs.SMCausePTIMismatch
+// applyMapped keeps what the session's flows will be in EPS (TS 24.501 §6.1.4.1). A bearer that cannot be read is left
+// out, and so does not move.
+func (s *session) applyMapped(changes []nas5gs.MappedEPSBearer) {
+	for _, change := range changes {
+		s.bearers = slices.DeleteFunc(s.bearers, func(b *bearer) bool { return b.ebi == change.EBI })
+		profile, err := naseps.ParseQoS(change.QoS, change.ExtendedQoS)
+		var tft naseps.TFT
+		if err == nil && change.TFT != nil {
+			tft, err = naseps.ParseTFT(change.TFT)
+		}
+		switch b := (&bearer{ebi: change.EBI, qos: profile, filters: tft.Filters}); {
+		case err != nil || change.Operation == nas5gs.FlowDelete:
+		case b.filters == nil:
+			s.bearers = slices.Insert(s.bearers, 0, b)
+		case len(s.bearers) > 0:
+			s.bearers = append(s.bearers, b)
+		}
 	}
-	if cause == nas5gs.SMCauseInsufficientResources && !s.context.Emergency {
-		s.ue.setBackOff(s.context.Network, backOff)
-	}
-	if s.abort(&Rejection{p, cause}); cause == nas5gs.SMCauseInvalidPSI {
-		s.end(errSessionGone)
-	}
-	return 0
 }

@@ -2,76 +2,41 @@ package ue
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/timer"
-	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
-// RequestFlow asks for a dedicated QoS flow (TS 24.501 §6.4.2.2). The network gives the identifiers.
-func (u *UE) RequestFlow(network ident.DNN, flow qos.Flow, filters []qos.Filter, done func(error)) {
-	filters = slices.Clone(filters)
-	for i := range filters {
-		filters[i].ID, filters[i].Direction = uint8(i+1), cmp.Or(filters[i].Direction, qos.Bidirectional)
-	}
-	u.modify(network, done, func(*session) (*nas5gs.SessionModificationRequest, error) {
-		return &nas5gs.SessionModificationRequest{
-			Rules: []nas5gs.QoSRule{{Operation: nas5gs.RuleCreate, Filters: filters, Precedence: 1}},
-			Flows: []nas5gs.FlowDescription{{Operation: nas5gs.FlowCreate, Class: flow.Class, Guaranteed: flow.Guaranteed, Maximum: flow.Maximum}},
-		}, nil
-	})
-}
-
-// ReleaseFlow asks for a dedicated QoS flow to be removed.
-func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI, done func(error)) {
-	u.modify(network, done, func(s *session) (*nas5gs.SessionModificationRequest, error) {
-		req := &nas5gs.SessionModificationRequest{Cause: nas5gs.SMCauseRegularDeactivation}
-		for _, rule := range s.rules {
-			if rule.QFI == qfi && !rule.Default {
-				req.Rules = append(req.Rules, nas5gs.QoSRule{ID: rule.ID, Operation: nas5gs.RuleDelete})
-			}
+// TS 24.501 §6.4.2.2. The network gives the identifiers of what is new.
+func (m *mm) modification(s *session, c flowChange) (*transaction, error) {
+	req := &nas5gs.SessionModificationRequest{}
+	rule := nas5gs.QoSRule{Operation: nas5gs.RuleCreate, Filters: c.filters, Precedence: 1}
+	flow := nas5gs.FlowDescription{Operation: nas5gs.FlowCreate, Class: c.Class, Guaranteed: c.Guaranteed, Maximum: c.Maximum}
+	if c.QFI != 0 {
+		i := slices.IndexFunc(s.rules, func(r nas5gs.QoSRule) bool { return r.QFI == c.QFI && !r.Default })
+		if i < 0 {
+			return nil, errNoFlow(c.QFI)
 		}
-		if req.Rules == nil {
-			return nil, fmt.Errorf("it has no dedicated flow %d", qfi)
-		}
-		return req, nil
-	})
-}
-
-func (u *UE) modify(network ident.DNN, done func(error), build func(*session) (*nas5gs.SessionModificationRequest, error)) {
-	s, err := u.usableSession(network)
-	if err != nil {
-		done(err)
-		return
+		rule, flow.QFI, flow.Operation = s.rules[i], c.QFI, nas5gs.FlowModify
+		rule.Operation, rule.Filters = nas5gs.RuleReplaceFilters, c.filters
 	}
-	req, err := build(s)
-	if err == nil {
-		_, err = nas5gs.Encode(req)
+	if c.remove {
+		req.Cause, req.Rules = nas5gs.SMCauseRegularDeactivation, []nas5gs.QoSRule{{ID: rule.ID, Operation: nas5gs.RuleDelete}}
 	}
-	if err == nil && s.transaction != nil {
-		err = errors.New("another of its procedures is under way")
+	if c.filters != nil {
+		req.Rules = []nas5gs.QoSRule{rule}
 	}
-	if err = cmp.Or(err, u.sessionBar(s.context)); err != nil {
-		done(&SessionError{s.context.Request, err})
-		return
+	if c.Class != 0 {
+		req.Flows = []nas5gs.FlowDescription{flow}
 	}
-	var ended bool
-	s.ask(&transaction{procedure: Modification, request: req, guard: timer.T3581, done: func(outcome error) { ended, err = true, outcome }})
-	u.await(done, func() (bool, error) {
-		if err != nil {
-			return true, &SessionError{s.context.Request, err}
-		}
-		return ended, nil
-	})
+	return m.newTransaction(s, Modification, timer.T3581, req), nil
 }
 
 // TS 24.501 §6.3.2.3 and §6.3.2.4.
 func (s *session) onModificationCommand(command *nas5gs.SessionModificationCommand) nas5gs.SMCause {
-	own := s.answers(Modification, command)
+	own := s.answers(Modification, command.PTI)
 	switch t := s.transaction; {
 	case !s.active:
 		return nas5gs.SMCauseInvalidPSI
@@ -87,6 +52,7 @@ func (s *session) onModificationCommand(command *nas5gs.SessionModificationComma
 		outcome = &Rejection{Modification, cause}
 		m.sendSM(&nas5gs.SessionModificationCommandReject{SMHeader: command.SMHeader, Cause: cause}, nil)
 	} else {
+		s.applyMapped(command.EPSBearers)
 		s.route()
 		m.sendSM(&nas5gs.SessionModificationComplete{SMHeader: command.SMHeader}, nil)
 	}

@@ -7,12 +7,13 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
-	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/ue/imsclient"
 )
 
 // Status is what a UE knows of itself.
@@ -23,6 +24,8 @@ type Status struct {
 	Slices                    []ident.SNSSAI
 	Sessions                  []Session
 	Timers                    []Timer
+	IMS                       *imsclient.Status
+	LoopClosed                bool
 	Failure                   error // joins all that has gone wrong and stands
 }
 
@@ -37,7 +40,14 @@ type Session struct {
 	DNS        []netip.Addr
 	MTU        int
 	UserPlane  bool
-	Flows      []qos.Flow
+	Flows      []Flow
+}
+
+// Flow describes a QoS flow or an EPS bearer. An identity that it does not have is zero.
+type Flow struct {
+	QFI   qos.QFI
+	EBI   ident.EBI
+	Class qos.Class
 }
 
 // Timer is a running timer.
@@ -48,17 +58,20 @@ type Timer struct {
 
 // Status describes the UE.
 func (u *UE) Status() Status {
-	m := &u.mm
-	s := Status{On: u.power != off, Registered: m.isRegistered(), Connected: u.connected(), State: m.stateName()}
+	s := Status{On: u.power != off, Registered: u.isRegistered(), Connected: u.connected(), State: u.stateName(), GUTI: u.nas.identityText()}
 	if u.cell != nil {
 		s.Cell = u.cell.Cell.Name
 	}
-	if !m.guti.IsZero() {
-		s.GUTI = m.guti.String()
-	}
 	if s.Registered {
-		s.NetworkName, s.Slices = m.name, m.allowed
+		s.NetworkName = u.name
 	}
+	if s.Registered && u.system().rat == radio.NR {
+		s.Slices = u.mm.allowed
+	}
+	if u.voice != nil {
+		s.IMS = new(u.voice.client.Status())
+	}
+	s.LoopClosed = u.loop.Load() != nil
 	s.addTimers(&u.Scope)
 	for _, b := range u.backOffs {
 		s.addTimers(&b.Scope)
@@ -91,7 +104,7 @@ func (s *Status) addTimers(scope *sim.Scope) {
 // RefusedSlices returns a SliceError if the UE is registered without a slice that it is configured with.
 func (u *UE) RefusedSlices() error {
 	refused := slices.DeleteFunc(slices.Clone(u.mm.refused), func(s ident.SNSSAI) bool { return !slices.Contains(u.profile().Slices, s) })
-	if len(refused) == 0 || !u.mm.isRegistered() {
+	if len(refused) == 0 || !u.isRegistered() {
 		return nil
 	}
 	return &SliceError{Refused: refused, Allowed: u.mm.allowed}
@@ -106,18 +119,7 @@ func (s *session) describe() Session {
 	if s.slice != nil {
 		d.Slice = new(*s.slice)
 	}
-	for _, rule := range s.rules {
-		if slices.ContainsFunc(d.Flows, func(f qos.Flow) bool { return f.QFI == rule.QFI }) {
-			continue
-		}
-		// With no description, the QFI is the 5QI (TS 24.501 §6.2.5.1.1.4).
-		flow := qos.Flow{QFI: rule.QFI, Class: qos.Class(rule.QFI)}
-		if i := slices.IndexFunc(s.flows, func(f nas5gs.FlowDescription) bool { return f.QFI == rule.QFI }); i >= 0 && s.flows[i].Class != 0 {
-			flow.Class = s.flows[i].Class
-		}
-		d.Flows = append(d.Flows, flow)
-	}
-	slices.SortFunc(d.Flows, func(a, b qos.Flow) int { return int(a.QFI) - int(b.QFI) })
+	d.Flows = s.ue.origin.flows(s)
 	return d
 }
 

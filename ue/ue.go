@@ -1,6 +1,6 @@
 // Package ue is the device: its USIM, its radio, the NAS above it, and the modem's edge towards an IP stack.
 //
-// It is written as TS 24.501 is: on this event, in this state, do that. A handler only records what has changed.
+// It is written as TS 24.501 and TS 24.301 are: on this event, in this state, do that. A handler only records what has changed.
 // After each, settle starts whatever is now wanted and allowed, so no trigger is lost while another procedure runs.
 //
 // Like every network function it is wired by package lab, and its API may change.
@@ -8,6 +8,7 @@ package ue
 
 import (
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
@@ -15,6 +16,7 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -31,6 +33,14 @@ type Profile struct {
 	Integrity        []security.Integrity
 	Cells            []string // those that it can hear
 	Sessions         []Request
+	NASConfig
+	IMS IMSSettings
+}
+
+// NASConfig is the USIM's EFNASCONFIG (TS 31.102 §4.2.94, TS 24.368 §5).
+type NASConfig struct {
+	LowPriority, OverrideLowPriority bool
+	EAB, OverrideEAB                 bool
 }
 
 // Device describes one UE.
@@ -55,11 +65,16 @@ type UE struct {
 	failed error // why it is not registered, until it next tries
 	selection
 	conn *connection // nil in RRC_IDLE
-	mm   mm
+	mobility
+	mm  mm
+	emm emm
 
 	contexts []*dataContext
 	backOffs []*backOff
 	pinger   ping.Pinger
+	voice    *voice // nil without a session that has a P-CSCF
+	testMode bool
+	loop     atomic.Pointer[testLoop] // while it is closed
 	waiters  []*waiter
 	at       atSettings
 }
@@ -80,7 +95,8 @@ func (u *UE) profile() *Profile { return u.usim.Profile }
 func (u *UE) settle() {
 	if u.power == on {
 		u.selectCell()
-		u.mm.proceed()
+		u.proceed()
+		u.voice.settle()
 	}
 	u.answerWaiters()
 }
@@ -109,15 +125,21 @@ func (u *UE) powerOn() {
 	for _, c := range u.contexts {
 		c.wanted, c.failed = c.automatic, nil
 	}
-	u.mm.enter(deregistered)
+	u.enter(deregistered)
 }
 
 // powerOff keeps what TS 24.501 Annex C stores, and the back-off timers (§5.3.9, §6.2.7).
 func (u *UE) powerOff() {
 	u.power = off
 	u.dropConnection()
-	u.mm.powerOff()
-	u.Stop(timer.T302, timer.Response, timer.Retry)
+	u.leave()
+	u.enter(null)
+	u.forgetChallenge()
+	u.mm.forgetSUCI()
+	u.leaveTestMode()
+	sys := u.system()
+	u.Stop(timer.T302, timer.Response, timer.Retry, sys.retry, sys.longRetry, sys.serviceHold, sys.release)
+	u.attempts, u.areas, u.serviceArea, u.mm.refused, u.longRetry = 0, nil, nil, nil, nasie.Timer{}
 	u.selection.powerOff(u.profile().Home)
 	u.usim.invalid = false
 	u.backOffs = slices.DeleteFunc(u.backOffs, func(b *backOff) bool { return b.forever })

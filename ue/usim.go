@@ -4,7 +4,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -29,14 +31,14 @@ var (
 	errNoSeparation = errors.New("the challenge was made for 2G or 3G")
 )
 
-// authenticate is TS 33.102 §6.3.3, with the device's check of the separation bit (TS 33.501 §6.1.3.2).
-func (s *usim) authenticate(rand, autn [16]byte) (security.Response, error) {
+// authenticate is TS 33.102 §6.3.3, with the check of the separation bit that 5GS and EPS ask for (TS 33.501 §6.1.3.2).
+func (s *usim) authenticate(rand, autn [16]byte, separated bool) (security.Response, error) {
 	const separationBit = 0x80
 	r, err := s.Credentials.Verify(rand, autn)
 	switch {
 	case err != nil:
 		return r, err
-	case r.AMF[0]&separationBit == 0:
+	case separated && r.AMF[0]&separationBit == 0:
 		return r, errNoSeparation
 	case r.SQN <= s.sqn:
 		return r, errStale
@@ -45,14 +47,20 @@ func (s *usim) authenticate(rand, autn [16]byte) (security.Response, error) {
 	return r, nil
 }
 
+func (s *usim) auts(rand [16]byte) [14]byte { return s.Credentials.AUTS(rand, s.sqn) }
+
+// accessClass is the one from 0 to 9 that every USIM has. Operators commonly take the IMSI's last digit.
+func (s *usim) accessClass() uint8 { return s.imsi[len(s.imsi)-1] - '0' }
+
 // accessIdentity returns the lowest of the USIM's identities that holds in a PLMN, or zero (TS 24.501 §4.5.2).
-func (s *usim) accessIdentity(in ident.PLMN) (lowest AccessIdentity) {
+// EPS knows only the access classes.
+func (s *usim) accessIdentity(in ident.PLMN, rat radio.RAT) (lowest AccessIdentity) {
 	for _, id := range s.AccessIdentities {
 		holds := in.MCC() == s.Home.MCC()
 		if slices.Contains([]AccessIdentity{11, 15}, id) {
 			holds = in == s.Home
 		}
-		if holds && (lowest == 0 || id < lowest) {
+		if holds && (rat == radio.NR || id > identityMCS) && (lowest == 0 || id < lowest) {
 			lowest = id
 		}
 	}
@@ -60,4 +68,25 @@ func (s *usim) accessIdentity(in ident.PLMN) (lowest AccessIdentity) {
 }
 
 // highPriority reports whether the UE is configured for high priority access in the selected PLMN.
-func (u *UE) highPriority() bool { return u.usim.accessIdentity(u.tai.PLMN) != 0 }
+func (u *UE) highPriority() bool { return u.usim.accessIdentity(u.tai.PLMN, u.system().rat) != 0 }
+
+// overrides reports whether a session is asked for at normal priority by a UE that has dual priority.
+func (u *UE) overrides(c *dataContext) bool {
+	return c.NormalPriority && u.profile().OverrideLowPriority
+}
+
+// overriding reports whether the UE has such a session, or is asking for one.
+func (u *UE) overriding() bool {
+	return u.findContext(func(c *dataContext) bool { return u.overrides(c) && (c.wanted || c.session != nil) }) != nil
+}
+
+// priority is the low priority indicator (TS 24.301 §4.2A). A UE that is not configured for it leaves it out.
+func (u *UE) priority(excepted bool) naseps.Priority {
+	switch {
+	case !u.profile().LowPriority:
+		return 0
+	case excepted || u.highPriority():
+		return naseps.NormalPriority
+	}
+	return naseps.LowPriority
+}

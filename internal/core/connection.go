@@ -28,6 +28,7 @@ type Connection struct {
 	HasContext bool // in the base station
 	Serving    bool // the procedure that opened it has succeeded, so other messages may use it
 	Releasing  bool
+	Ended bool // it is no longer its UE's
 }
 
 // Restart ends whatever an earlier request began, for a new one (TS 24.501 §5.5.1.2.8, TS 24.301 §5.5.1.2.7). It reports
@@ -51,11 +52,11 @@ func (c *Connection) Unverified(ciphered bool, payload []byte) (plain []byte, ge
 	return payload, false, nil
 }
 
-// Inbound takes a message past the clear tap, and drops it if the connection has been released meanwhile.
+// Inbound takes a message past the clear tap, and drops it if the connection has ended meanwhile.
 func (c *Connection) Inbound(n *link.Node, m proto.Message, handle, reject func(proto.Message)) {
 	current := func(then func(proto.Message)) func(proto.Message) {
 		return func(m proto.Message) {
-			if !c.Releasing {
+			if !c.Ended {
 				then(m)
 			}
 		}
@@ -64,13 +65,13 @@ func (c *Connection) Inbound(n *link.Node, m proto.Message, handle, reject func(
 }
 
 // Outbound takes a message past the clear tap and protects it. It returns nil for one that the tap has dropped, or has
-// delayed: that one goes to late, unless the connection has been released since.
+// delayed: that one goes to late, unless the connection has ended since.
 func (c *Connection) Outbound(n *link.Node, m proto.Message, protect func(proto.Message) []byte, late func([]byte)) (pdu []byte) {
 	returned := false
 	link.Tap(n, link.Point{UE: c.UE}, m, func(m proto.Message) {
 		if !returned {
 			pdu = protect(m)
-		} else if !c.Releasing {
+		} else if !c.Ended {
 			late(protect(m))
 		}
 	}, nil)

@@ -1,0 +1,171 @@
+package ue
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// bearer is an EPS bearer context.
+type bearer struct {
+	ebi     ident.EBI
+	qos     qos.Bearer
+	filters []naseps.PacketFilter
+}
+
+func (*emm) carries(s *session) bool { return len(s.bearers) > 0 }
+
+func (u *UE) findBearer(ebi ident.EBI) (*session, *bearer) {
+	for s := range u.sessions() {
+		if i := slices.IndexFunc(s.bearers, func(b *bearer) bool { return b.ebi == ebi }); i >= 0 {
+			return s, s.bearers[i]
+		}
+	}
+	return nil, nil
+}
+
+func (e *emm) bearerStatus() *naseps.EBISet {
+	var set naseps.EBISet
+	for s := range e.sessions() {
+		for _, b := range s.bearers {
+			set = set.With(b.ebi)
+		}
+	}
+	return &set
+}
+
+// keepBearers deactivates the other bearers locally. A UE that is left with none is detached (§6.4.4.6).
+func (e *emm) keepBearers(kept naseps.EBISet) {
+	for ebi := range (*e.bearerStatus() &^ kept).All() {
+		if s, b := e.findBearer(ebi); b != nil {
+			s.dropBearer(b)
+		}
+	}
+	if *e.bearerStatus() == 0 {
+		e.leave()
+	}
+}
+
+// dropBearer also drops what the bearer would be in 5GS. The default one takes the session with it.
+func (s *session) dropBearer(b *bearer) {
+	if b == s.bearers[0] {
+		s.end(errSessionGone)
+		return
+	}
+	qfi := s.qfiOf(b)
+	s.bearers = slices.DeleteFunc(s.bearers, func(other *bearer) bool { return other == b })
+	s.flows = slices.DeleteFunc(s.flows, func(f nas5gs.FlowDescription) bool { return f.EBI == b.ebi })
+	s.rules = slices.DeleteFunc(s.rules, func(r nas5gs.QoSRule) bool { return r.QFI == qfi && !r.Default })
+	s.route()
+}
+
+// qfiOf returns zero for a bearer that is no flow in 5GS.
+func (s *session) qfiOf(b *bearer) qos.QFI {
+	if i := slices.IndexFunc(s.flows, func(f nas5gs.FlowDescription) bool { return f.EBI == b.ebi }); i >= 0 {
+		return s.flows[i].QFI
+	}
+	return 0
+}
+
+func (*emm) flows(s *session) (flows []Flow) {
+	for _, b := range s.bearers {
+		flows = append(flows, Flow{QFI: s.qfiOf(b), EBI: b.ebi, Class: b.qos.Class})
+	}
+	return flows
+}
+
+// uplinkRules tries the filters of all bearers by precedence, and then the bearer that has none (TS 23.401 §4.7.2.1).
+func (e *emm) uplinkRules(s *session) (rules []uplinkRule) {
+	type ranked struct {
+		uplinkRule
+		precedence int
+	}
+	var all []ranked
+	for _, radio := range e.conn.bearers {
+		owner, b := e.findBearer(radio.ebi)
+		if owner != s {
+			continue
+		}
+		for _, f := range b.filters {
+			all = append(all, ranked{uplinkRule{filters: []qos.Filter{f.Filter}, bearer: radio.id}, int(f.Precedence)})
+		}
+		if len(b.filters) == 0 {
+			all = append(all, ranked{uplinkRule{bearer: radio.id}, 256})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b ranked) int { return cmp.Compare(a.precedence, b.precedence) })
+	for _, r := range all {
+		rules = append(rules, r.uplinkRule)
+	}
+	return rules
+}
+
+// sessionPriority is the low priority indicator of an ESM request (§4.2A).
+func (e *emm) sessionPriority(c *dataContext) naseps.Priority {
+	if e.UE.system() != systemEPS {
+		return 0
+	}
+	return e.priority(c.Emergency || e.overrides(c))
+}
+
+func (e *emm) newTransaction(p Procedure, guard timer.ID, request naseps.SMMessage) *transaction {
+	request.Header().PTI = e.nextPTI()
+	return &transaction{procedure: p, guard: guard, request: request, pti: request.Header().PTI}
+}
+
+func (e *emm) sendTransaction(s *session) { e.send(s.transaction.request) }
+
+func (e *emm) transactionOf(pti nasie.PTI) *session {
+	for s := range e.sessions() {
+		if s.transaction != nil && s.transaction.pti == pti {
+			return s
+		}
+	}
+	return nil
+}
+
+func (e *emm) onSM(message naseps.SMMessage) {
+	switch m := message.(type) {
+	case *naseps.SMInformationRequest:
+		e.onInformationRequest(m)
+	case *naseps.ActivateDefaultBearerRequest:
+		e.send(e.activateDefault(m))
+	case *naseps.ActivateDedicatedBearerRequest:
+		e.send(e.activateDedicated(m))
+	case *naseps.ModifyBearerRequest:
+		e.send(e.modifyBearer(m))
+	case *naseps.DeactivateBearerRequest:
+		e.onDeactivation(m)
+	case *naseps.PDNConnectivityReject:
+		e.onReject(Establishment, m.PTI, m.Cause, m.BackOff)
+	case *naseps.PDNDisconnectReject:
+		e.onReject(Release, m.PTI, m.Cause, nasie.Timer{})
+	case *naseps.ResourceAllocationReject:
+		e.onReject(Modification, m.PTI, m.Cause, m.BackOff)
+	case *naseps.ResourceModificationReject:
+		e.onReject(Modification, m.PTI, m.Cause, m.BackOff)
+	case *naseps.SMStatus:
+		// §6.7.
+		e.Problem("the network reports ESM status %v", m.Cause)
+		if s := e.transactionOf(m.PTI); s != nil {
+			s.abort(&Rejection{s.transaction.procedure, m.Cause})
+		} else if m.Cause == naseps.SMCauseInvalidEBI {
+			e.keepBearers(e.bearerStatus().Without(m.EBI))
+		}
+	default:
+		e.send(&naseps.SMStatus{SMHeader: *message.Header(), Cause: naseps.SMCauseUnknownMessageType})
+	}
+}
+
+// onReject ignores one that answers nothing (§7.3.1).
+func (e *emm) onReject(p Procedure, pti nasie.PTI, cause naseps.SMCause, backOff nasie.Timer) {
+	if s := e.transactionOf(pti); s != nil && s.answers(p, pti) {
+		s.onRejected(&Rejection{p, cause}, nas5gs.SMCause(cause), backOff)
+	}
+}

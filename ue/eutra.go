@@ -1,0 +1,160 @@
+package ue
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/lterrc"
+	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+// eutraBands are those that the UE reports.
+var eutraBands = []uint16{1, 3, 7, 8, 20, 28, 38, 40, 41}
+
+// eutraConnection is the UE's E-UTRA RRC entity (TS 36.331).
+type eutraConnection struct {
+	connection
+	named bool // the request held the S-TMSI
+}
+
+// TS 36.331 §5.3.3.2 and §5.3.3.3. The NAS gives its identity only in its tracking areas (TS 24.301 §5.3.1.1).
+func (e *emm) connect(p purpose, initial func() []byte) {
+	const identityMask = 1<<40 - 1
+	c := &eutraConnection{named: !e.guti.IsZero() && slices.Contains(e.areas, e.tai)}
+	c.open(e.UE, c, initial)
+	request := &lterrc.SetupRequest{Identity: e.guti.STMSI().Uint40(), Cause: e.cause(p)}
+	if !c.named {
+		request.Identity, request.Random = e.node().Uint64()&identityMask, true
+	}
+	c.send(request)
+}
+
+// cause is TS 24.301 Annex D. A service request for signalling counts as one for data.
+func (e *emm) cause(p purpose) lterrc.EstablishmentCause {
+	switch {
+	case p == forEmergency:
+		return lterrc.CauseEmergency
+	case p == forPaging:
+		return lterrc.CauseMTAccess
+	case e.highPriority():
+		return lterrc.CauseHighPriorityAccess
+	case e.mmPriority(false) == naseps.LowPriority && e.state != deregisteredInitiated:
+		return lterrc.CauseDelayTolerantAccess
+	case p == forVoice && e.read.voiceCause:
+		return lterrc.CauseMOVoiceCall
+	case e.state == serviceRequestInitiated:
+		return lterrc.CauseMOData
+	}
+	return lterrc.CauseMOSignalling
+}
+
+// extendedBarring is TS 36.331 §5.3.3.12, with the exceptions of TS 24.301 Annex D. With no list of preferred PLMNs, a
+// UE that roams is in both of the narrower categories.
+func (u *UE) extendedBarring() bool {
+	p := u.profile()
+	overridden := p.OverrideEAB && u.findContext(func(c *dataContext) bool { return c.NormalPriority && c.wanted }) != nil
+	if !p.EAB || u.read.eab == nil || u.highPriority() || overridden {
+		return false
+	}
+	eab := u.read.eab.For(slices.Index(u.read.plmns, u.tai.PLMN))
+	return eab.Bars(u.usim.accessClass()) && (eab.Category == lterrc.EABAll || u.tai.PLMN != p.Home)
+}
+
+func (c *eutraConnection) sendNAS(pdu []byte) { c.send(&lterrc.ULInformationTransfer{NAS: pdu}) }
+
+func (c *eutraConnection) handle(m proto.Message, pdu []byte) {
+	setup, granted := m.(*lterrc.Setup)
+	reject, rejected := m.(*lterrc.Reject)
+	switch {
+	case c.ue.connected():
+		c.handleConnected(m, pdu)
+	case granted:
+		c.onSetup(setup)
+	case rejected:
+		c.onReject(reject.WaitTime, c.deferral(reject.ExtendedWaitTime, barred))
+	}
+}
+
+func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
+	switch m := m.(type) {
+	case *lterrc.DLInformationTransfer:
+		c.ue.emm.receive(m.NAS)
+	case *lterrc.SecurityModeCommand:
+		var keys *security.Keys
+		if context := c.ue.emm.security; context != nil {
+			keys = new(security.EPSRRCKeys(context.KeNB(), m.Ciphering, m.Integrity))
+		}
+		c.secure(keys, pdu, &lterrc.SecurityModeComplete{Transaction: m.Transaction}, &lterrc.SecurityModeFailure{Transaction: m.Transaction})
+	case *lterrc.CapabilityEnquiry:
+		// TS 36.331 §5.6.3.3.
+		answer := &lterrc.CapabilityInformation{Transaction: m.Transaction}
+		if value, err := lterrc.EncodeEUTRACapability(eutraBands); err == nil && slices.Contains(m.RATs, lterrc.RATEUTRA) {
+			answer.Containers = []lterrc.CapabilityContainer{{RAT: lterrc.RATEUTRA, Value: value}}
+		}
+		c.send(answer)
+	case *lterrc.Reconfiguration:
+		c.onReconfiguration(m)
+	case *lterrc.Release:
+		c.onRelease(m)
+	}
+}
+
+// deferral takes an extended wait time. It binds only a UE whose request said low priority (TS 24.301 §5.6.1.6 l)).
+func (c *eutraConnection) deferral(wait time.Duration, otherwise ending) ending {
+	if u := c.ue; u.request != nil && u.request.lowPriority() && u.backOff(nasie.After(wait), true) {
+		return deferred
+	}
+	return otherwise
+}
+
+// TS 36.331 §5.3.3.4.
+func (c *eutraConnection) onSetup(m *lterrc.Setup) {
+	u := c.ue
+	complete := &lterrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(u.read.plmns, u.tai.PLMN)}
+	if u.moving() {
+		complete.RegisteredMME, complete.GUMMEIType = new(u.mm.guti.GUAMI.ToEPS()), lterrc.GUMMEIMappedFrom5G
+	} else if !c.named && !u.emm.guti.IsZero() {
+		complete.RegisteredMME, complete.GUMMEIType = new(u.emm.guti.GUMMEI), lterrc.GUMMEINative
+	}
+	complete.NAS = c.establish()
+	c.send(complete)
+}
+
+func (c *eutraConnection) onReconfiguration(m *lterrc.Reconfiguration) {
+	stands := c.reconfigure(func() {
+		for _, id := range m.ReleaseDRBs {
+			c.removeBearer(radio.DRB(id))
+		}
+		for _, drb := range m.AddDRBs {
+			if id := radio.DRB(drb.ID); drb.EBI != 0 && c.findBearer(id) < 0 {
+				c.bearers = append(c.bearers, radioBearer{id: id, ebi: drb.EBI})
+			}
+		}
+	}, &lterrc.ReconfigurationComplete{Transaction: m.Transaction}, m.AddSRB2, m.NAS)
+	if stands && len(m.AddDRBs)+len(m.ReleaseDRBs) > 0 {
+		c.ue.emm.onRadioBearers()
+	}
+}
+
+// TS 36.331 §5.3.8.3.
+func (c *eutraConnection) onRelease(m *lterrc.Release) {
+	u := c.ue
+	u.steer(radio.EUTRA, m.RedirectEUTRA)
+	if c.srb.Secure() {
+		u.steer(radio.NR, m.RedirectNR)
+		for _, p := range m.NRPriorities {
+			u.prioritise(carrier{radio.NR, p.Frequency}, p.Priority)
+		}
+	}
+	for _, p := range m.EUTRAPriorities {
+		u.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
+	}
+	if m.Cause == lterrc.ReleaseLoadBalancingTAU && u.isRegistered() {
+		u.update = mobilityUpdate
+	}
+	u.endConnection(c.deferral(m.ExtendedWaitTime, released))
+}

@@ -1,0 +1,216 @@
+package ue
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cellrig/cellrig/internal/protect"
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// transaction is a procedure that the UE has requested (TS 24.501 §6.4, TS 24.301 §6.5). Its request waits until there is
+// a connection to carry it.
+type transaction struct {
+	procedure Procedure
+	request   proto.Message
+	pti       nasie.PTI
+	guard     timer.ID
+	due       bool
+	sent      int
+	done      func(error) // may be nil
+}
+
+func (u *UE) nextPTI() nasie.PTI {
+	u.lastPTI = u.lastPTI%nasie.MaxPTI + 1
+	return u.lastPTI
+}
+
+// ask starts a transaction in place of the one that the session had.
+func (s *session) ask(t *transaction) {
+	s.finish(errors.New("a later request took its place"))
+	s.transaction, t.due = t, true
+}
+
+// answers reports whether a PTI is that of the transaction under way, and that of the given procedure.
+func (s *session) answers(p Procedure, pti nasie.PTI) bool {
+	t := s.transaction
+	return t != nil && t.procedure == p && t.pti == pti
+}
+
+func (s *session) finish(err error) {
+	if t := s.transaction; t != nil {
+		s.transaction = nil
+		if s.Stop(t.guard); t.done != nil {
+			t.done(err)
+		}
+	}
+}
+
+// abort ends a transaction that has failed (TS 24.501 §6.4.1.6, §6.4.2.5, §6.4.3.5).
+func (s *session) abort(err error) {
+	switch s.transaction.procedure {
+	case Establishment:
+		s.end(err)
+		s.ue.fail(s.context, err)
+	case Release:
+		// The network learns of it from the UE's next status. In EPS that takes an update (TS 24.301 §6.5.2.5).
+		if s.end(err); s.ue.system().rat == radio.EUTRA && s.ue.isRegistered() {
+			s.ue.update = mobilityUpdate
+		}
+	default:
+		s.finish(err)
+	}
+}
+
+func (s *session) signallingDue() bool { return s.transaction != nil && s.transaction.due }
+
+// openSessions brings the sessions into line with what is wanted.
+func (u *UE) openSessions() {
+	for _, c := range u.contexts {
+		switch s := c.session; {
+		case u.mayAskFor(c):
+			s = u.newSession(c)
+			s.ask(u.nas.establishment(s))
+		case !c.wanted && s != nil && s.active && (s.transaction == nil || s.transaction.procedure != Release):
+			s.ask(u.nas.release(s))
+		}
+	}
+}
+
+// mayAskFor reports whether a session is to be asked for now. One that is barred fails.
+func (u *UE) mayAskFor(c *dataContext) bool {
+	if !c.wanted || c.session != nil || c.failed != nil && u.Running(timer.Retry) {
+		return false
+	}
+	if err := u.sessionBar(c); err != nil {
+		u.fail(c, err)
+		return false
+	}
+	if u.system().rat == radio.NR && c.Slice != nil && !c.Emergency && !slices.Contains(u.mm.allowed, *c.Slice) {
+		c.wanted, c.failed = false, &SliceError{Refused: []ident.SNSSAI{*c.Slice}, Allowed: u.mm.allowed}
+	}
+	return c.wanted
+}
+
+func (u *UE) sendSignalling() {
+	for s := range u.sessions() {
+		if t := s.transaction; u.connected() && s.signallingDue() {
+			t.due = false
+			t.sent++
+			s.Start(t.guard, u.settling(func() {
+				if t.due = t.sent <= t.guard.Row().Retries; !t.due {
+					s.abort(noAnswer(t.procedure, t.guard))
+				}
+			}))
+			u.nas.sendTransaction(s)
+		}
+	}
+}
+
+// failSignalling aborts the transactions that wait for a connection which they will not get.
+func (u *UE) failSignalling(why error) {
+	for s := range u.sessions() {
+		if s.signallingDue() {
+			s.abort(why)
+		}
+	}
+}
+
+func (s *session) onAccepted(kind ident.SessionType, network ident.DNN) {
+	s.finish(nil)
+	s.active, s.bearerComing, s.kind, s.network = true, true, kind, cmp.Or(network, s.context.Network)
+	s.entered("ACTIVE")
+}
+
+// onRejected takes the reject of the transaction. ESM numbers its causes as 5GSM does.
+func (s *session) onRejected(why error, cause nas5gs.SMCause, backOff nasie.Timer) {
+	if cause == nas5gs.SMCauseInsufficientResources {
+		s.ue.setBackOff(s.context, backOff)
+	}
+	switch {
+	case cause == nas5gs.SMCauseInvalidPSI && s.active:
+		s.end(why)
+	case s.transaction.procedure == Release && s.usable:
+		s.finish(why)
+		s.context.wanted, s.context.failed = true, why
+	default:
+		s.abort(why)
+	}
+}
+
+// onReleased takes the network's release. Only cause #39 has the UE ask for the session again.
+func (s *session) onReleased(why error, cause nas5gs.SMCause, backOff nasie.Timer) {
+	u, c := s.ue, s.context
+	if u.clearBackOff(c.Network); cause == nas5gs.SMCauseInsufficientResources {
+		u.setBackOff(c, backOff)
+	}
+	if c.wanted && cause != nas5gs.SMCauseReactivationRequested {
+		s.giveUp(why)
+	}
+	s.end(why)
+}
+
+// flowChange asks for a new dedicated flow or, with a QFI, for a change to one.
+type flowChange struct {
+	qos.Flow
+	filters []qos.Filter
+	remove  bool
+}
+
+func errNoFlow(qfi qos.QFI) error { return fmt.Errorf("it has no dedicated flow %d", qfi) }
+
+// RequestFlow asks for a dedicated QoS flow or, if the profile has a QFI, for a change to one.
+func (u *UE) RequestFlow(network ident.DNN, profile qos.Flow, filters []qos.Filter, done func(error)) {
+	c := flowChange{Flow: profile}
+	for i, f := range filters {
+		f.ID, f.Direction = uint8(i+1), cmp.Or(f.Direction, qos.Bidirectional)
+		c.filters = append(c.filters, f)
+	}
+	u.modify(network, c, done)
+}
+
+// ReleaseFlow asks for a dedicated QoS flow to be removed.
+func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI, done func(error)) {
+	if qfi == 0 {
+		done(errNoFlow(qfi))
+		return
+	}
+	u.modify(network, flowChange{Flow: qos.Flow{QFI: qfi}, remove: true}, done)
+}
+
+func (u *UE) modify(network ident.DNN, c flowChange, done func(error)) {
+	s, err := u.usableSession(network)
+	if err = cmp.Or(err, u.unavailable()); err != nil {
+		done(err)
+		return
+	}
+	t, err := u.nas.modification(s, c)
+	if err == nil {
+		_, _, _, err = protect.Encode(t.request)
+	}
+	if err == nil && s.transaction != nil {
+		err = errors.New("another of its procedures is under way")
+	}
+	if err == nil && !c.remove {
+		err = u.sessionBar(s.context)
+	}
+	ended := err != nil
+	if !ended {
+		t.done = func(outcome error) { ended, err = true, outcome }
+		s.ask(t)
+	}
+	u.await(done, func() (bool, error) {
+		if err != nil {
+			return true, &SessionError{s.context.Request, err}
+		}
+		return ended, nil
+	})
+}
