@@ -21,6 +21,7 @@ type Subscribers struct {
 	SQN          security.SQN
 	AMF          [2]byte
 	Subscription link.Subscription
+	Number       link.Number // of the first; the others count on
 }
 
 // Config is what the home network knows. The ranges do not overlap.
@@ -48,6 +49,7 @@ type record struct {
 type Services struct {
 	N8  link.HSS
 	S6a link.S6a
+	Cx  link.Cx
 }
 
 // New puts a home network on the node and returns its services.
@@ -61,6 +63,9 @@ func New(node *link.Node, config Config) Services {
 	}, S6a: link.S6a{
 		Authenticate:   link.NewService(node, trace.S6a, h.authenticateEPS),
 		UpdateLocation: link.NewService(node, trace.S6a, h.subscription),
+	}, Cx: link.Cx{
+		Authenticate: link.NewService(node, trace.Cx, h.authenticateIMS),
+		Locate:       link.NewService(node, trace.Cx, h.locate),
 	}}
 }
 

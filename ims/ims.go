@@ -23,9 +23,6 @@ import (
 // EchoNumber is the number that answers at once and sends back what it hears.
 const EchoNumber link.Number = "100"
 
-// rx names the reference point of link.Policy in the trace.
-const rx trace.Interface = "Rx"
-
 // Config is what the IMS knows. Its functions are called on its actor.
 type Config struct {
 	// IPv4 and IPv6 are its own addresses, which no host shares. One may be missing.
@@ -81,7 +78,7 @@ func New(node *link.Node, config Config, cx link.Cx, policy link.Policy, send fu
 		calls: map[callID]*call{},
 	}
 	s.config.Expiry = max(cmp.Or(config.Expiry, defaultExpiry), time.Second)
-	s.lost = link.NewPort(node, rx, s.flowLost)
+	s.lost = link.NewPort(node, trace.Rx, s.flowLost)
 	s.endpoint = s.newEndpoint(sip.Port, (*proxy)(s))
 	s.echo.start(s)
 	return s

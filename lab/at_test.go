@@ -14,7 +14,7 @@ func TestATCommandsDriveTheUE(t *testing.T) {
 		{"AT+C5GREG=2;+C5GREG?", `+C5GREG: 2,1,"000001","0000001001",11,2,"01"`},
 		{`AT+CGDCONT=3,"IPV4V6","internet"`, ""},
 		{`AT+CGDCONT=1,"IP","ims"`, ""},
-		{"AT+CGDCONT?", `+CGDCONT: 1,"IP","ims","",0,0,0,0|+CGDCONT: 3,"IPV4V6","internet","",0,0,0,0`},
+		{"AT+CGDCONT?", `+CGDCONT: 1,"IP","ims","",0,0,0,0,0,0,0|+CGDCONT: 3,"IPV4V6","internet","",0,0,0,0,0,0,0`},
 		{"AT+CGACT=1,3", ""},
 		{"AT+CGACT?", "+CGACT: 1,0|+CGACT: 3,1"},
 		{"AT+CGPADDR", `+CGPADDR: 1|+CGPADDR: 3,"10.45.0.2","fd00:45:0:1::2"`},

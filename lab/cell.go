@@ -2,10 +2,11 @@ package lab
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/cellrig/cellrig/gnb"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
 )
 
@@ -54,13 +55,21 @@ func (c *Cell) SetLevel(dBm int) Action {
 	return c.adjust(func(s *radio.Setting) { s.Level = dBm })
 }
 
+// BarExtended sets an LTE cell's extended access barring. With no classes, nobody is barred.
+func (c *Cell) BarExtended(eab config.EAB) Action {
+	if c.config.RAT != config.EUTRA || slices.ContainsFunc(eab.Classes, func(class config.AccessClass) bool { return class > 9 }) {
+		return c.network.failed(invalidf("extended access barring is for the classes 0 to 9 in an LTE cell"))
+	}
+	return c.adjust(func(s *radio.Setting) { s.EAB = eabOf(&eab) })
+}
+
 // adjust ends when the change is on the air. UEs hear it before any later command.
 func (c *Cell) adjust(change func(*radio.Setting)) Action {
 	if c.station == nil {
 		return c.network.failed(fmt.Errorf("cell %s is off the air: %s cells are not modelled", c.config.Name, c.config.RAT))
 	}
 	a := c.network.newAction()
-	c.station.do(func(g *gnb.GNB) {
+	c.station.do(func(g *ran.Station) {
 		_, err := g.Adjust(c.config.Name, change)
 		a.end(err)
 	})

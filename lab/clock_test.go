@@ -3,6 +3,7 @@ package lab_test
 import (
 	"bytes"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -17,7 +18,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const busy = `
-cells: [{name: a, delay: 1ms}, {name: b, tac: 2, gnb: gnb2, level: -100}]
+cells: [{name: a, delay: 1ms}, {name: b, tac: 2, gnb: gnb2, level: -100}, {name: c, rat: eutra, tac: 3, level: -110}]
 security: {keys: [{private_key: 5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a5a}]}
 ues: [{count: 8, suci: {scheme: A}, sessions: [{network: internet, type: ipv4v6}, {network: ims}]}]`
 
@@ -53,6 +54,9 @@ func TestSameSeedGivesTheSameCapture(t *testing.T) {
 			exercise(t, u)
 		}
 		r.do(r.cell("a").Switch(false))
+		get(r, r.ue.Call("100"))
+		r.sleep(time.Second)
+		r.do(r.ue.HangUp())
 		r.sleep(2 * time.Hour)
 		if err := r.stop(); err != nil {
 			t.Fatal(err)
@@ -66,7 +70,14 @@ func TestSameSeedGivesTheSameCapture(t *testing.T) {
 }
 
 func TestUEsAreDrivenAtOnceInRealTime(t *testing.T) {
-	r := wiredWith(t, busy, lab.Options{})
+	t.Run("NR", func(t *testing.T) { driveAtOnce(t, busy) })
+	t.Run("LTE", func(t *testing.T) {
+		driveAtOnce(t, strings.NewReplacer("name: a,", "name: a, rat: eutra,", "level: -100", "off: true").Replace(busy))
+	})
+}
+
+func driveAtOnce(t *testing.T, yaml string) {
+	r := wiredWith(t, yaml, lab.Options{})
 	r.do(r.Start())
 	var all sync.WaitGroup
 	for _, u := range r.UEs() {

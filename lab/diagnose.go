@@ -8,11 +8,13 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/ngap"
+	"github.com/cellrig/cellrig/proto/s1ap"
 	"github.com/cellrig/cellrig/proto/security"
 	"github.com/cellrig/cellrig/ue"
 )
@@ -65,9 +67,20 @@ func (u *UE) cure(err error) string {
 	case rejection == nil:
 		return ""
 	case session != nil && rejection.Procedure == ue.Establishment:
-		return u.sessionCure(session.Request, rejection.Cause)
+		return u.sessionCure(session.Request, in5GS(rejection.Cause))
 	}
-	return u.registrationCure(rejection.Cause)
+	return u.registrationCure(in5GS(rejection.Cause))
+}
+
+// in5GS gives a cause of EPS the type of 5GS, which numbers alike those that a config can bring about.
+func in5GS(cause fmt.Stringer) fmt.Stringer {
+	switch c := cause.(type) {
+	case naseps.Cause:
+		return nas5gs.Cause(c)
+	case naseps.SMCause:
+		return nas5gs.SMCause(c)
+	}
+	return cause
 }
 
 func (u *UE) subscription() *config.Subscriber {
@@ -96,6 +109,8 @@ func (u *UE) registrationCure(cause fmt.Stringer) string {
 		return fmt.Sprintf("its OPc is not that of subscriber %s; make ues.opc and subscribers.opc the same, and put an OP under op", u.imsi)
 	case cause == nas5gs.CauseNon5GAuthentication:
 		return "the separation bit is not set; make subscribers.amf 8000"
+	case cause == nas5gs.CauseCongestion && c.Core.MME.Congestion > 0 && own.NASConfig.LowPriority:
+		return "the MME refuses low-priority requests; unset core.mme.congestion or ues.nas_config.low_priority"
 	case cause == nas5gs.CauseNoSlicesAvailable:
 		return u.sliceCure(own.Slices)
 	case cause == nas5gs.CauseSecurityCapabilitiesMismatch && (disjoint(own.Ciphering, c.Security.Ciphering) || disjoint(own.Integrity, c.Security.Integrity)):
@@ -164,6 +179,8 @@ func (u *UE) sessionCure(r ue.Request, cause fmt.Stringer) string {
 		return fmt.Sprintf("that network is in slices %v; change networks.slices, or ask for one of them in ues.slices", dn.Slices)
 	case cause == nas5gs.SMCauseServiceOptionNotSubscribed && s != nil:
 		return fmt.Sprintf("it subscribes to %q; add the network to subscribers.networks", s.Networks)
+	case cause == nas5gs.SMCauseInsufficientResources && dn.Congestion > 0 && u.config.NASConfig.LowPriority:
+		return "that network refuses low-priority requests; unset networks.congestion, or ask at normal priority"
 	case cause == nas5gs.SMCauseIPv4Only:
 		return "that network has no IPv6; change the type in ues.sessions, or set networks.ipv6"
 	case cause == nas5gs.SMCauseIPv6Only:
@@ -173,16 +190,24 @@ func (u *UE) sessionCure(r ue.Request, cause fmt.Stringer) string {
 }
 
 func (n *Network) explainSetup(s *station, err error) error {
-	refusal, ok := errors.AsType[*gnb.SetupError](err)
-	switch c := n.config; {
-	case err == nil:
+	if err == nil {
 		return nil
-	case ok && refusal.Cause == ngap.CauseUnknownPLMN:
-		err = fmt.Errorf("%w: it broadcasts PLMN %v and the AMF serves %v; change cells.plmn or core.plmns", err, slices.Compact(s.plmns), c.Core.PLMNs)
-	case ok && refusal.Cause == ngap.CauseSliceNotSupported:
-		err = fmt.Errorf("%w: it has slices %v and the AMF serves %v; change gnbs.slices or slices", err, s.config.Slices, c.Slices)
 	}
-	return fmt.Errorf("%s: %w", s.config.Name, err)
+	var plmns []ident.PLMN
+	for _, cell := range s.f.Cells {
+		plmns = append(plmns, cell.TAI.PLMN)
+	}
+	const wrongPLMN = "%w: it broadcasts PLMN %v and the %s serves %v; change cells.plmn or core.plmns"
+	switch refusal, ok := errors.AsType[*ran.SetupError](err); {
+	case !ok:
+	case refusal.Cause == ngap.CauseUnknownPLMN:
+		err = fmt.Errorf(wrongPLMN, err, slices.Compact(plmns), "AMF", n.config.Core.PLMNs)
+	case refusal.Cause == s1ap.CauseUnknownPLMN:
+		err = fmt.Errorf(wrongPLMN, err, slices.Compact(plmns), "MME", n.config.Core.PLMNs)
+	case refusal.Cause == ngap.CauseSliceNotSupported:
+		err = fmt.Errorf("%w: it has slices %v and the AMF serves %v; change gnbs.slices or slices", err, s.slices, n.config.Slices)
+	}
+	return fmt.Errorf("%s: %w", s.node.Name(), err)
 }
 
 func (n *Network) dataNetwork(name ident.DNN) *config.Network {

@@ -12,7 +12,6 @@ import (
 
 func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
 	const other = "00112233445566778899aabbccddeeff"
-	const oneNR = "cells: [{name: nr1}]\n"
 	for name, c := range map[string]struct {
 		yaml  string
 		parts []string
@@ -25,8 +24,14 @@ func TestMismatchGivesOneLineWithTheSettingToChange(t *testing.T) {
 		"cell PLMN":       {"cells: [{plmn: {mnc: '001'}}]", []string{"gnb1:", "NG Setup refused", "001/001", "[001/01]", "cells.plmn"}},
 		"SUCI key":        {"ues: [{suci: {scheme: A, public_key: " + other + other + "}}]", []string{"#3", "security.keys"}},
 		"algorithms":      {"ues: [{ciphering: [NEA1]}]", []string{"#23", "NEA1", "NEA2", "ues.ciphering"}},
+		"LTE K":           {lte + "ues: [{k: " + other + "}]\nsubscribers: [{}]", []string{"#20", "ues.k and subscribers.k"}},
+		"LTE IMSI":        {lte + "subscribers: [{imsi: '001010000000002'}]", []string{"attach rejected", "#8", "subscribers"}},
+		"LTE home PLMN":   {lte + "ues: [{imsi: '999700000000001'}]", []string{"#11", "999/70", "core.plmns"}},
+		"LTE cell PLMN":   {"cells: [{rat: eutra, plmn: {mnc: '001'}}]", []string{"enb1:", "S1 Setup refused", "unknown-PLMN", "001/001", "MME serves [001/01]"}},
+		"LTE APN":         {lte + "ues: [{sessions: [{network: intranet}]}]", []string{"intranet", "#27", "internet", "ues.sessions"}},
+		"LTE second APN":  {lte + "ues: [{sessions: [{}, {network: intranet}]}]", []string{"intranet", "#27"}},
 		"no cell":         {"cells: [{barred: true}]", []string{"no suitable cell"}},
-		"gNB slice":       {oneNR + "gnbs: [{slices: [{sst: 1, sd: '000000'}]}]", []string{"NG Setup refused", "[1-000000]", "[1]", "gnbs.slices"}},
+		"gNB slice":       {nr + "gnbs: [{slices: [{sst: 1, sd: '000000'}]}]", []string{"NG Setup refused", "[1-000000]", "[1]", "gnbs.slices"}},
 		"only slice":      {"{ues: [{slices: [{sst: 1, sd: 00000a}]}], subscribers: [{default_slices: []}]}", []string{"#62", "1-00000a", "slices"}},
 		"one slice":       {"ues: [{slices: [{sst: 2}]}]", []string{"[2] refused", "the core serves [1]"}},
 		"session's slice": {"ues: [{sessions: [{slice: {sst: 2}}]}]", []string{"internet", "[2] refused", "the core serves [1]"}},

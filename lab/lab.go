@@ -17,12 +17,14 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/amf"
+	"github.com/cellrig/cellrig/ims"
 	"github.com/cellrig/cellrig/internal/hoststack"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/mme"
 	"github.com/cellrig/cellrig/smf"
 	"github.com/cellrig/cellrig/userplane"
 )
@@ -50,6 +52,8 @@ type Network struct {
 	upf      function[*userplane.UPF]
 	smf      function[*smf.SMF]
 	amf      function[*amf.AMF]
+	mme      function[*mme.MME]
+	ims      function[*ims.IMS] // with no node, if no network is the IMS's
 	stations []*station
 	cells    []*Cell
 	ues      []*UE

@@ -96,7 +96,7 @@ func TestPeriodicRegistrationKeepsAnIdleUERegistered(t *testing.T) {
 }
 
 func TestSilentUEIsImplicitlyDeregisteredAndComesBackUnaided(t *testing.T) {
-	r := idle(t, "timers: {T3512: 10m}")
+	r := idle(t, nr+"timers: {T3512: 10m}")
 	r.do(r.cell("nr1").Switch(false))
 	r.sleep(18*time.Minute - time.Second)
 	r.holds(lab.Held{Registrations: 1, Sessions: 2, CoreTunnels: 2})

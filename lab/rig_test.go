@@ -17,6 +17,12 @@ import (
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
+// The configs with one radio.
+const (
+	nr  = "cells: [{name: nr1}]\n"
+	lte = "cells: [{name: lte1, rat: eutra}]\n"
+)
+
 // rig is a network under test, with all that it has emitted.
 type rig struct {
 	*lab.Network

@@ -55,7 +55,7 @@ func TestConnectedUEAsksForTheUserPlaneThatItLacks(t *testing.T) {
 }
 
 func TestUnansweredPagingIsRepeatedAndThenItsPacketsAreDropped(t *testing.T) {
-	r := idle(t, "")
+	r := idle(t, nr)
 	r.do(r.cell("nr1").SetLevel(-140))
 	equal(t, len(get(r, r.ue.Ping(lab.PingOptions{Downlink: true, Wait: 20 * time.Second}).Result).Replies), 0)
 	equal(t, r.gaps("Paging"), seconds(0, 4, 0, 4, 0)) // on N2 and on the air

@@ -77,7 +77,7 @@ func TestCoreAddsAFlowWhoseFiltersPickThePackets(t *testing.T) {
 	qfi := get(r, r.ue.Subscriber().AddFlow("internet", qos.Flow{Class: 7}, icmp))
 	r.saw("PDUSessionResourceModifyRequest", "RRCReconfiguration", "PDU SESSION MODIFICATION COMPLETE")
 	equal(t, len((*answers)[0].Done), 1)
-	equal(t, r.status().Sessions[0].Flows, []lab.Flow{{QFI: 1, Class: 9}, {QFI: 2, Class: 7}})
+	equal(t, r.status().Sessions[0].Flows, []lab.Flow{{QFI: 1, Class: 9, EBI: 5}, {QFI: 2, Class: 7, EBI: 7}})
 	r.pings(lab.PingOptions{})
 	r.do(r.ue.Idle())
 	r.pings(lab.PingOptions{})
@@ -91,7 +91,7 @@ func TestCoreAddsAFlowWhoseFiltersPickThePackets(t *testing.T) {
 func TestUEAsksForAFlowAndGivesItUp(t *testing.T) {
 	r := idle(t, "")
 	r.do(r.ue.RequestFlow("internet", qos.Flow{Class: 1, Guaranteed: qos.Rates{Uplink: 64000, Downlink: 64000}}, icmp))
-	equal(t, r.status().Sessions[0].Flows[1], lab.Flow{QFI: 2, Class: 1})
+	equal(t, r.status().Sessions[0].Flows[1], lab.Flow{QFI: 2, Class: 1, EBI: 7})
 	r.pings(lab.PingOptions{})
 	r.do(r.ue.ReleaseFlow("internet", 2))
 	equal(t, len(r.status().Sessions[0].Flows), 1)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/cellrig/cellrig/gnb"
 	"github.com/cellrig/cellrig/ue"
 )
 
@@ -45,8 +44,8 @@ func (n *Network) Start() Action {
 func (n *Network) startStations(outcomes []error, then func()) {
 	n.gather(len(n.stations), func(i int, done func()) {
 		s := n.stations[i]
-		s.do(func(g *gnb.GNB) {
-			g.Start(n.amf.f.Listener().Dial, func(err error) {
+		s.node.Post(func() {
+			s.start(func(err error) {
 				outcomes[i] = n.explainSetup(s, err)
 				done()
 			})

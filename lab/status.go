@@ -4,9 +4,9 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/cellrig/cellrig/amf"
-	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/ims"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/qos"
@@ -45,6 +45,7 @@ type Held struct {
 	Sessions         int `json:"sessions"`
 	CoreTunnels      int `json:"core_tunnels"`
 	RadioTunnels     int `json:"radio_tunnels"`
+	Calls            int `json:"calls"`
 }
 
 // UEStatus describes a UE, as the UE knows itself.
@@ -60,13 +61,15 @@ type UEStatus struct {
 	GUTI        string         `json:"guti,omitempty"`
 	NetworkName string         `json:"network_name,omitempty"`
 	Slices      []ident.SNSSAI `json:"slices"` // those allowed
+	IMS         *IMSStatus     `json:"ims,omitempty"`
+	LoopClosed  bool           `json:"loop_closed,omitempty"`
 	Sessions    []Session      `json:"sessions"`
 	Timers      []TimerStatus  `json:"timers"`
 	// Problems says why it is not registered, or lacks a session that it asked for.
 	Problems []string `json:"problems"`
 }
 
-// Session describes a PDU session.
+// Session describes a PDU session or a PDN connection.
 type Session struct {
 	ID        ident.PSI         `json:"id"`
 	Network   ident.DNN         `json:"network"`
@@ -81,10 +84,11 @@ type Session struct {
 	Flows     []Flow            `json:"flows"`
 }
 
-// Flow describes a QoS flow.
+// Flow describes a QoS flow or an EPS bearer. One that can move between the systems has both identities.
 type Flow struct {
 	QFI   qos.QFI   `json:"qfi"`
-	Class qos.Class `json:"5qi"`
+	Class qos.Class `json:"5qi"` // the QCI, in EPS
+	EBI   ident.EBI `json:"ebi,omitempty"`
 }
 
 // TimerStatus describes a running timer.
@@ -103,7 +107,7 @@ func (u *UE) status(d *ue.UE) UEStatus {
 	s := UEStatus{
 		Name: u.name, IMSI: u.imsi, On: own.On, Cell: own.Cell, State: own.State, Registered: own.Registered, Connected: own.Connected,
 		GUTI: own.GUTI, NetworkName: string(own.NetworkName), Slices: append([]ident.SNSSAI{}, own.Slices...),
-		Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
+		IMS: imsStatusOf(own.IMS), LoopClosed: own.LoopClosed, Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
 	}
 	for _, session := range own.Sessions {
 		s.Sessions = append(s.Sessions, sessionOf(session))
@@ -123,7 +127,7 @@ func sessionOf(s ue.Session) Session {
 		IPv4: s.IPv4, IPv6: s.IPv6, DNS: s.DNS, MTU: s.MTU, UserPlane: s.UserPlane,
 	}
 	for _, f := range s.Flows {
-		session.Flows = append(session.Flows, Flow{f.QFI, f.Class})
+		session.Flows = append(session.Flows, Flow{f.QFI, f.Class, f.EBI})
 	}
 	return session
 }
@@ -137,26 +141,34 @@ func (n *Network) Status() *Result[Status] {
 		own := c.config
 		s.Cells[i] = CellStatus{Name: own.Name, RAT: own.RAT, PLMN: own.PLMN, TAC: own.TAC, Barred: own.Barred, Level: own.Level}
 		if c.station != nil {
-			looks = append(looks, look(c.station.function, func(g *gnb.GNB) {
+			looks = append(looks, look(c.station.function, func(g *ran.Station) {
 				now, _ := g.Adjust(own.Name, func(*radio.Setting) {})
 				cell := &s.Cells[i]
 				cell.Station, cell.On, cell.Barred, cell.Level = c.station.node.Name(), g.Serving() && !now.Off, now.Barred, now.Level
 			}))
 		}
 	}
-	atStations := make([]Held, len(n.stations))
+	parts := make([]Held, len(n.stations)+2)
+	atStations, inCore := parts[2:], parts[:2]
+	for i, at := range n.mobilities() {
+		looks = append(looks, look(at, func(f mobility) { inCore[i].Registrations, inCore[i].CoreConnections = f.Counts() }))
+	}
+	if n.ims.node != nil {
+		looks = append(looks, look(n.ims, func(f *ims.IMS) { s.Held.Calls = f.Counts().Calls }))
+	}
 	for i, station := range n.stations {
-		looks = append(looks, look(station.function, func(g *gnb.GNB) { atStations[i].RadioConnections, atStations[i].RadioTunnels = g.Counts() }))
+		looks = append(looks, look(station.function, func(g *ran.Station) { atStations[i].RadioConnections, atStations[i].RadioTunnels = g.Counts() }))
 	}
 	for i, u := range n.ues {
 		looks = append(looks, look(u.device, func(d *ue.UE) { s.UEs[i] = u.status(d) }))
 	}
 	looks = append(looks,
-		look(n.amf, func(f *amf.AMF) { s.Held.Registrations, s.Held.CoreConnections = f.Counts() }),
 		look(n.smf, func(f *smf.SMF) { s.Held.Sessions = f.Sessions() }),
 		look(n.upf, func(f *userplane.UPF) { s.Held.CoreTunnels, _ = f.Counts() }))
 	n.gather(len(looks), func(i int, done func()) { looks[i](done) }, func() {
-		for _, held := range atStations {
+		for _, held := range parts {
+			s.Held.Registrations += held.Registrations
+			s.Held.CoreConnections += held.CoreConnections
 			s.Held.RadioConnections += held.RadioConnections
 			s.Held.RadioTunnels += held.RadioTunnels
 		}

@@ -1,20 +1,26 @@
 package lab
 
 import (
-	"fmt"
+	"cmp"
+	"errors"
+	"time"
 
-	"github.com/cellrig/cellrig/amf"
-	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/internal/core"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/proto/testloop"
 	"github.com/cellrig/cellrig/smf"
 	"github.com/cellrig/cellrig/ue"
 )
 
 // Subscriber is a UE as the operator sees it: its commands start in the network, which pages the UE if need be.
+// Each works in 5GS and in EPS, where a dedicated flow is a dedicated bearer.
 type Subscriber struct {
 	ue *UE
 }
@@ -25,41 +31,98 @@ func (u *UE) Subscriber() Subscriber { return Subscriber{u} }
 // Cause is the number of a NAS cause, such as 36 for a regular deactivation. Zero leaves it to the network.
 type Cause uint8
 
-func (s Subscriber) ending(a Action) func(error) {
-	return func(err error) { a.end(s.ue.explain(err)) }
+// mobility is the AMF or the MME.
+type mobility interface {
+	Deregister(imsi ident.IMSI, again bool, cause uint8, done func(error))
+	ReallocateGUTI(ident.IMSI, func(error))
+	RequestIMEISV(ident.IMSI, func(ident.IMEISV, error))
+	CloseLoop(ident.IMSI, time.Duration, func(error))
+	OpenLoop(ident.IMSI, func(error))
+	Inject(ident.IMSI, proto.Message) error
+	Counts() (registered, connections int)
 }
 
-func (s Subscriber) atAMF(command func(*amf.AMF, func(error))) Action {
+func (n *Network) mobilities() [2]function[mobility] {
+	return [...]function[mobility]{{n.amf.node, n.amf.f}, {n.mme.node, n.mme.f}}
+}
+
+// wherever gives a command to the AMF and, if the UE is not registered there, to the MME.
+func (s Subscriber) wherever(command func(mobility, func(error)), done func(error)) {
+	both := s.ue.network.mobilities()
+	both[0].do(func(f mobility) {
+		command(f, func(err error) {
+			if errors.Is(err, core.ErrNotRegistered) {
+				both[1].do(func(f mobility) { command(f, done) })
+			} else {
+				done(err)
+			}
+		})
+	})
+}
+
+func (s Subscriber) act(start func(done func(error))) Action {
 	a := s.ue.network.newAction()
-	s.ue.network.amf.do(func(f *amf.AMF) { command(f, s.ending(a)) })
+	start(func(err error) { a.end(s.ue.explain(err)) })
 	return a
 }
 
 func (s Subscriber) atSMF(network ident.DNN, command func(*smf.SMF, smf.Target, func(error))) Action {
-	a := s.ue.network.newAction()
-	s.ue.network.smf.do(func(f *smf.SMF) { command(f, smf.Target{IMSI: s.ue.imsi, Network: network}, s.ending(a)) })
-	return a
+	return s.act(func(done func(error)) {
+		s.ue.network.smf.do(func(f *smf.SMF) { command(f, smf.Target{IMSI: s.ue.imsi, Network: network}, done) })
+	})
 }
 
 // Deregister ends the UE's registration. With again, the UE is told to register anew.
 func (s Subscriber) Deregister(again bool, cause Cause) Action {
-	return s.atAMF(func(f *amf.AMF, done func(error)) { f.Deregister(s.ue.imsi, again, nas5gs.Cause(cause), done) })
+	return s.act(func(done func(error)) {
+		s.wherever(func(f mobility, done func(error)) { f.Deregister(s.ue.imsi, again, uint8(cause), done) }, done)
+	})
 }
 
 // ReallocateGUTI gives the UE a new temporary identity.
 func (s Subscriber) ReallocateGUTI() Action {
-	return s.atAMF(func(f *amf.AMF, done func(error)) { f.ReallocateGUTI(s.ue.imsi, done) })
+	return s.act(func(done func(error)) {
+		s.wherever(func(f mobility, done func(error)) { f.ReallocateGUTI(s.ue.imsi, done) }, done)
+	})
 }
 
 // RequestIMEISV asks the UE which device it is.
 func (s Subscriber) RequestIMEISV() *Result[ident.IMEISV] {
 	r := newResult[ident.IMEISV](s.ue.network)
-	s.ue.network.amf.do(func(f *amf.AMF) {
-		f.Identify(s.ue.imsi, nas5gs.IdentityIMEISV, func(identity nas5gs.MobileIdentity, err error) {
-			r.end(identity.IMEISV, s.ue.explain(err))
+	var answer ident.IMEISV
+	s.wherever(func(f mobility, done func(error)) {
+		f.RequestIMEISV(s.ue.imsi, func(imeisv ident.IMEISV, err error) {
+			answer = imeisv
+			done(err)
+		})
+	}, func(err error) { r.end(answer, s.ue.explain(err)) })
+	return r
+}
+
+// CloseLoop puts the UE in test mode and closes its loop in mode B: it returns each IP packet that it gets, unchanged.
+// Those that come within the delay of the first are held until then. The delay is in whole seconds, up to 255.
+func (s Subscriber) CloseLoop(delay time.Duration) Action {
+	if delay < 0 || delay > testloop.MaxDelay || delay%time.Second != 0 {
+		return s.ue.network.failed(invalidf("the delay must be whole seconds, from 0 to %d", testloop.MaxDelay/time.Second))
+	}
+	return s.setLoop(true, func(f mobility, done func(error)) { f.CloseLoop(s.ue.imsi, delay, done) })
+}
+
+// OpenLoop opens the loop and ends the test mode.
+func (s Subscriber) OpenLoop() Action {
+	return s.setLoop(false, func(f mobility, done func(error)) { f.OpenLoop(s.ue.imsi, done) })
+}
+
+// setLoop has the user plane let the UE's looped packets through for as long as there can be any.
+func (s Subscriber) setLoop(closing bool, command func(mobility, func(error))) Action {
+	allow := func(on bool, then func()) {
+		s.ue.network.smf.do(func(f *smf.SMF) { f.SetLoopback(s.ue.imsi, on, then) })
+	}
+	return s.act(func(done func(error)) {
+		allow(true, func() {
+			s.wherever(command, func(err error) { allow(closing && err == nil, func() { done(err) }) })
 		})
 	})
-	return r
 }
 
 // AddFlow gives a session a dedicated QoS flow for the packets that pass the filters. The network picks a QFI if the
@@ -72,43 +135,51 @@ func (s Subscriber) AddFlow(network ident.DNN, flow qos.Flow, filters ...qos.Fil
 	return r
 }
 
+// ModifyFlow changes the dedicated flow with that QFI. With a zero class it keeps its profile, and with no filters its filters.
+func (s Subscriber) ModifyFlow(network ident.DNN, flow qos.Flow, filters ...qos.Filter) Action {
+	return s.atSMF(network, func(f *smf.SMF, t smf.Target, done func(error)) { f.ModifyFlow(t, flow, filters, done) })
+}
+
 // RemoveFlow takes a dedicated QoS flow from a session.
 func (s Subscriber) RemoveFlow(network ident.DNN, qfi qos.QFI) Action {
 	return s.atSMF(network, func(f *smf.SMF, t smf.Target, done func(error)) { f.RemoveFlow(t, qfi, done) })
 }
 
-// ReleaseSession ends a session.
+// ReleaseSession ends a session. In EPS, ending the last has the UE attach again.
 func (s Subscriber) ReleaseSession(network ident.DNN, cause Cause) Action {
-	if cause == 0 {
-		cause = Cause(nas5gs.SMCauseRegularDeactivation)
-	}
-	return s.atSMF(network, func(f *smf.SMF, t smf.Target, done func(error)) { f.Release(t, nas5gs.SMCause(cause), done) })
+	own := cmp.Or(nas5gs.SMCause(cause), nas5gs.SMCauseRegularDeactivation)
+	return s.atSMF(network, func(f *smf.SMF, t smf.Target, done func(error)) { f.Release(t, own, done) })
 }
 
-// ReleaseUserPlane takes away a session's radio bearers and tunnel, and leaves the UE connected.
+// ReleaseUserPlane takes away a session's radio bearers and tunnel, and leaves the UE connected. EPS has no such thing.
 func (s Subscriber) ReleaseUserPlane(network ident.DNN) Action {
 	return s.atSMF(network, (*smf.SMF).Deactivate)
 }
 
 // Inject sends a connected UE a NAS or RRC message that no procedure asked for, protected like any other.
 func (s Subscriber) Inject(m proto.Message) Action {
+	n := s.ue.network
+	via := n.mobilities()[0]
 	switch m := m.(type) {
 	case nas5gs.SMMessage:
 		payload, err := nas5gs.Encode(m)
-		if err == nil {
-			return s.Inject(&nas5gs.DLNASTransport{PayloadType: nas5gs.PayloadSM, Payload: payload, PSI: m.Header().PSI})
+		if err != nil {
+			return n.failed(err)
 		}
-		return s.ue.network.failed(err)
-	case nas5gs.Message:
-		return s.atAMF(func(f *amf.AMF, done func(error)) { done(f.Inject(s.ue.imsi, m)) })
-	case nrrrc.Message:
+		return s.Inject(&nas5gs.DLNASTransport{PayloadType: nas5gs.PayloadSM, Payload: payload, PSI: m.Header().PSI})
+	case nrrrc.Message, lterrc.Message:
 		return s.ue.act(func(d *ue.UE, done func(error)) {
-			if cell := s.ue.network.cellNamed(d.ConnectedCell()); cell != nil {
-				cell.station.do(func(g *gnb.GNB) { done(g.Inject(s.ue.name, m)) })
+			if cell := n.cellNamed(d.ConnectedCell()); cell != nil {
+				cell.station.do(func(station *ran.Station) { done(station.Inject(s.ue.name, m)) })
 			} else {
-				done(gnb.ErrNotConnected)
+				done(ran.ErrNotConnected)
 			}
 		})
+	case naseps.Message:
+		via = n.mobilities()[1]
+	case nas5gs.Message:
+	default:
+		return n.failed(invalidf("%T is neither a NAS nor an RRC message", m))
 	}
-	return s.ue.network.failed(fmt.Errorf("%T is neither a NAS nor an RRC message", m))
+	return s.act(func(done func(error)) { via.do(func(f mobility) { done(f.Inject(s.ue.imsi, m)) }) })
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cellrig/cellrig/gnb"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -94,7 +94,8 @@ func (u *UE) Disconnect(network ident.DNN) Action {
 	return u.act(func(d *ue.UE, done func(error)) { d.Disconnect(network, done) })
 }
 
-// RequestFlow asks the network for a dedicated QoS flow for the packets that pass the filters.
+// RequestFlow asks the network for a dedicated QoS flow for the packets that pass the filters or, if the flow has a QFI,
+// for a change to that one. In EPS, a bearer that has no QFI goes by its EBI.
 func (u *UE) RequestFlow(network ident.DNN, flow qos.Flow, filters ...qos.Filter) Action {
 	return u.act(func(d *ue.UE, done func(error)) { d.RequestFlow(network, flow, filters, done) })
 }
@@ -108,7 +109,7 @@ func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI) Action {
 func (u *UE) Idle() Action {
 	return u.act(func(d *ue.UE, done func(error)) {
 		if cell := u.network.cellNamed(d.ConnectedCell()); cell != nil {
-			cell.station.do(func(g *gnb.GNB) { _ = g.Release(u.name) }) // with no connection there, its end is on the way
+			cell.station.do(func(g *ran.Station) { _ = g.Release(u.name) }) // with no connection there, its end is on the way
 		}
 		d.AwaitRelease(done)
 	})

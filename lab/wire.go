@@ -9,12 +9,13 @@ import (
 	"strconv"
 
 	"github.com/cellrig/cellrig/amf"
-	"github.com/cellrig/cellrig/gnb"
 	"github.com/cellrig/cellrig/hss"
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
-	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/mme"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/security"
@@ -65,7 +66,8 @@ func (n *Network) wireCore() {
 	var forSMF []smf.Network
 	mobility := amf.Config{
 		NetworkName: nasie.NetworkName(c.Core.Name), ID: c.Core.AMF.ID, PLMNs: c.Core.PLMNs, Slices: c.Slices,
-		Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity, Emergency: n.takesEmergency(),
+		Preference: core.Preference{Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity},
+		Emergency:  n.takesEmergency(), Voice: n.imsNetwork() != nil,
 	}
 	for _, dn := range c.Networks {
 		forUPF = append(forUPF, userplane.NetworkConfig{
@@ -73,7 +75,8 @@ func (n *Network) wireCore() {
 		})
 		forSMF = append(forSMF, smf.Network{
 			Name: dn.Name, IPv4: dn.IPv4, IPv6: dn.IPv6, Slices: dn.Slices, AMBR: dn.AMBR, Emergency: dn.Emergency,
-			Settings: nasie.Settings{DNS: dn.DNS, IPv4LinkMTU: uint16(dn.MTU)},
+			Interworking: *c.Core.N26 && *dn.EPS, Congestion: dn.Congestion, Reserved: dn.PCSCFv4(),
+			Settings: nasie.Settings{DNS: dn.DNS, PCSCF: pcscfsOf(dn), IPv4LinkMTU: uint16(dn.MTU)},
 			Flow:     qos.Flow{QFI: dn.QFI, Class: dn.Class, ARP: defaultARP},
 		})
 		mobility.Networks = append(mobility.Networks, amf.Network{Name: dn.Name, Slices: dn.Slices})
@@ -82,61 +85,37 @@ func (n *Network) wireCore() {
 	home := hss.Config{Keys: c.Security.Keys}
 	for _, s := range c.Subscribers {
 		home.Subscribers = append(home.Subscribers, hss.Subscribers{
-			First: s.IMSI, Last: s.IMSIAt(s.Count - 1), Credentials: security.Credentials{K: s.K, OPc: s.OPc}, SQN: s.SQN,
+			First: s.IMSI, Last: s.IMSIAt(s.Count - 1), Credentials: security.Credentials{K: s.K, OPc: s.OPc}, SQN: s.SQN, Number: link.Number(s.Number),
 			AMF:          [2]byte(binary.BigEndian.AppendUint16(nil, *s.AMF)),
 			Subscription: link.Subscription{Slices: s.Slices, DefaultSlices: s.DefaultSlices, Networks: s.Networks},
 		})
 	}
-	n8 := hss.New(n.newNode("hss", "", 0), home)
-	n.upf.node, n.smf.node, n.amf.node = n.newNode("upf", c.Core.UPF.Address, 1), n.newNode("smf", "", 0), n.newNode("amf", c.Core.AMF.Address, 2)
+	services := hss.New(n.newNode("hss", "", 0), home)
+	n.upf.node, n.smf.node = n.newNode("upf", c.Core.UPF.Address, 1), n.newNode("smf", "", 0)
 	n.upf.f = userplane.New(n.upf.node, forUPF)
-	n.smf.f = smf.New(n.smf.node, forSMF, n8, n.upf.f.N4())
-	n.amf.f = amf.New(n.amf.node, mobility, n8, n.smf.f.N11())
+	n.smf.f = smf.New(n.smf.node, forSMF, services.N8, n.upf.f.N4())
+	n.wireMobility(mobility, services)
+	n.wireIMS(services.Cx)
+}
+
+// wireMobility makes the AMF, and an MME that is its like.
+func (n *Network) wireMobility(forAMF amf.Config, home hss.Services) {
+	c := n.config.Core
+	n.amf.node, n.mme.node = n.newNode("amf", c.AMF.Address, 2), n.newNode("mme", c.MME.Address, 3)
+	forMME := mme.Config{
+		Preference: forAMF.Preference, NetworkName: forAMF.NetworkName, ID: c.MME.ID, PLMNs: c.PLMNs, AMBR: forAMF.AMBR, Congestion: c.MME.Congestion,
+		Features: naseps.NetworkFeatures{IMSVoice: forAMF.Voice, Emergency: forAMF.Emergency, ExtendedServiceRequest: *c.MME.ExtendedServiceRequest},
+	}
+	if *c.N26 {
+		forAMF.MME = core.Peer{ID: c.MME.ID, Addr: n.mme.node.Addr()}
+		forMME.AMF = core.Peer{ID: ident.GUAMI{AMF: c.AMF.ID}.ToEPS().MME, Addr: n.amf.node.Addr()}
+	}
+	n.amf.f = amf.New(n.amf.node, forAMF, home.N8, n.smf.f.N11())
+	n.mme.f = mme.New(n.mme.node, forMME, home.S6a, n.smf.f.S11())
 }
 
 func (n *Network) takesEmergency() bool {
 	return slices.ContainsFunc(n.config.Networks, func(dn config.Network) bool { return dn.Emergency })
-}
-
-// station is a base station.
-type station struct {
-	function[*gnb.GNB]
-	config config.GNB
-	plmns  []ident.PLMN // those that it broadcasts
-}
-
-func (n *Network) wireRadio() {
-	c := n.config
-	for _, cell := range c.Cells {
-		n.cells = append(n.cells, &Cell{network: n, config: cell})
-	}
-	for i, g := range c.GNBs {
-		s := &station{config: g}
-		settings := gnb.Config{
-			ID: g.ID, Slices: g.Slices, MaxConnections: g.MaxConnections,
-			Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity, Emergency: n.takesEmergency(),
-		}
-		for _, cell := range n.cells {
-			if own := cell.config; own.GNB == g.Name {
-				cell.station, s.plmns = s, append(s.plmns, own.PLMN)
-				settings.Cells = append(settings.Cells, gnb.CellConfig{
-					Cell:    radio.Cell{Name: own.Name, Frequency: uint32(own.Frequency), Delay: own.Delay, Loss: own.Loss},
-					Setting: radio.Setting{Off: own.Off, Barred: own.Barred, Level: own.Level},
-					TAI:     ident.TAI{PLMN: own.PLMN, TAC: own.TAC},
-				})
-			}
-		}
-		if len(settings.Cells) > 0 {
-			s.node = n.newNode(g.Name, g.Address, 256+i)
-			s.f = gnb.New(s.node, settings, &n.air)
-			n.stations = append(n.stations, s)
-		}
-	}
-	for _, cell := range n.cells {
-		if cell.station == nil {
-			n.notes = append(n.notes, fmt.Sprintf("cell %s is off the air: %s cells are not modelled", cell.config.Name, cell.config.RAT))
-		}
-	}
 }
 
 // wireUEs spreads the UEs over one actor for each core. Virtual time has one, so that it is the same on any machine.
@@ -174,6 +153,10 @@ func profileOf(c *config.UE) *ue.Profile {
 		HomeKey:          security.HomeKey{ID: c.SUCI.KeyID, Scheme: c.SUCI.Scheme, Key: c.SUCI.PublicKey},
 		RoutingIndicator: c.SUCI.RoutingIndicator, Slices: c.Slices, Ciphering: c.Ciphering, Integrity: c.Integrity, Cells: c.Cells,
 	}
+	p.IMS, p.KeepNativeKeys = ue.IMSSettings(c.IMS), c.KeepNativeKeys
+	if nas := c.NASConfig; *nas.Service96 {
+		p.NASConfig = ue.NASConfig{LowPriority: nas.LowPriority, OverrideLowPriority: nas.OverrideLowPriority, EAB: nas.EAB, OverrideEAB: nas.OverrideEAB}
+	}
 	for _, id := range c.AccessIdentities {
 		p.AccessIdentities = append(p.AccessIdentities, ue.AccessIdentity(id))
 	}
@@ -184,5 +167,5 @@ func profileOf(c *config.UE) *ue.Profile {
 }
 
 func requestOf(s config.Session) ue.Request {
-	return ue.Request{Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency}
+	return ue.Request{Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency, NormalPriority: s.NormalPriority}
 }

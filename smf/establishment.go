@@ -93,6 +93,7 @@ func (s *session) provide(p *sim.Proc, n *network, asked ident.SessionType) (nas
 	if err != nil {
 		return 0, err
 	}
+	s.listForVoice(true)
 	established, err := f.upf.Establish.Call(p, f.node, link.SessionEstablishment{
 		SEID: s.seid, Reports: f.reports, Network: n.Name, IPv4: s.ipv4, IPv6: s.ipv6, Rules: s.rules(),
 	})

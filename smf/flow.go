@@ -82,6 +82,8 @@ func (s *session) change(p *sim.Proc, c *change) error {
 		}
 		if err != nil {
 			s.undo(c, before)
+		} else if c.operation == link.DeleteBearer {
+			s.reportLoss(c.flow)
 		}
 		s.program(false, nil)
 		if errors.Is(err, errFallback) && s.context == context {

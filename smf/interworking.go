@@ -106,7 +106,7 @@ func (f *SMF) moveToEPS(r link.CreateSession, answer func(link.SessionCreated)) 
 		answer(link.SessionCreated{BearerOutcome: outcomeOf(reject(nas5gs.SMCauseSessionDoesNotExist, "there is no such session"))})
 		return
 	}
-	s.flows = slices.DeleteFunc(slices.Clone(s.flows), func(f flow) bool { return f.ebi == 0 })
+	s.loseFlows(func(f flow) bool { return f.ebi == 0 })
 	s.move(nil, r.MME, r.Context, func() {
 		if s.network == nil {
 			answer(link.SessionCreated{BearerOutcome: outcomeOf(sim.ErrAborted)})

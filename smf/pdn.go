@@ -106,7 +106,7 @@ func (f *SMF) modifyBearers(_ string, r link.ModifyBearers) {
 	if s == nil || s.state != active {
 		return
 	}
-	s.flows = slices.DeleteFunc(slices.Clone(s.flows), func(f flow) bool { return r.Lost.Has(f.ebi) })
+	s.loseFlows(func(f flow) bool { return r.Lost.Has(f.ebi) })
 	for _, end := range r.Downlink {
 		if end.EBI == s.ebi {
 			s.up, s.downlink = activated, end.Tunnel
@@ -231,5 +231,8 @@ func (s *session) deletePDN(p *sim.Proc, cause nas5gs.SMCause) error {
 	defer s.forget()
 	request := link.BearerRequest{Operation: link.DeleteBearer, Bearer: link.Bearer{EBI: s.ebi}, Cause: naseps.SMCause(cause)}
 	_, err := s.requestBearer(p, request)
+	if s.state == inactive {
+		return nil // the MME has ended it, with the UE's registration
+	}
 	return err
 }

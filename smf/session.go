@@ -57,6 +57,8 @@ type flow struct {
 	filters []qos.Filter
 
 	ebi              ident.EBI
+	call             link.CallKey // that it carries, if any
+	caller           netip.Addr
 	rank             uint8 // among the session's flows, for the precedence of its filters in EPS
 	uplink, downlink ident.Tunnel
 }
@@ -211,6 +213,7 @@ func (s *session) freeResources() {
 	if s.network == nil {
 		return
 	}
+	s.listForVoice(false)
 	s.smf.upf.Delete.Send(s.smf.node, s.UE, link.SessionDeletion{SEID: s.seid})
 	if number, ok := pool.Number(s.network.IPv4, s.ipv4); ok {
 		s.network.freeIPv4.Return(number)

@@ -37,7 +37,7 @@ type network struct {
 	freeIPv4, freeIPv6 pool.Numbers
 }
 
-// SMF is the actor's state. Its exported methods, N11 and S11 aside, run on the actor.
+// SMF is the actor's state. Its exported methods, those that wire it aside, run on the actor.
 type SMF struct {
 	node     *link.Node
 	hss      link.HSS
@@ -48,6 +48,8 @@ type SMF struct {
 	bySEID   map[link.SEID]*session
 	byIMSI   map[ident.IMSI][]*session
 	looped   map[ident.IMSI]bool
+	forVoice map[netip.Prefix]*session
+	lost     *link.Port[link.VoiceFlowLost]
 	lastSEID link.SEID
 }
 
@@ -55,7 +57,8 @@ type SMF struct {
 func New(node *link.Node, networks []Network, hss link.HSS, upf link.UPF) *SMF {
 	f := &SMF{
 		node: node, hss: hss, upf: upf,
-		sessions: map[link.SMContext]*session{}, bySEID: map[link.SEID]*session{}, byIMSI: map[ident.IMSI][]*session{}, looped: map[ident.IMSI]bool{},
+		sessions: map[link.SMContext]*session{}, bySEID: map[link.SEID]*session{}, byIMSI: map[ident.IMSI][]*session{},
+		looped: map[ident.IMSI]bool{}, forVoice: map[netip.Prefix]*session{},
 	}
 	f.reports = link.NewPort(node, trace.N4, f.onDownlinkData)
 	for _, n := range networks {

@@ -63,6 +63,9 @@ func (u *UE) onRegistered(areas []ident.TAI, periodic, longRetry nasie.Timer) {
 	moved := u.moving()
 	if moved {
 		u.periodic = nasie.Timer{}
+		if keys := u.mm.security; u.origin == nas(&u.mm) && keys != nil && (keys.KSI.Mapped() || !u.profile().KeepNativeKeys) {
+			u.mm.security = nil // §4.4.2.1; docs/voice.md says why native keys go too by default
+		}
 		for s := range u.sessions() {
 			if !u.nas.carries(s) {
 				s.end(errSessionGone)

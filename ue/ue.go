@@ -33,6 +33,7 @@ type Profile struct {
 	Integrity        []security.Integrity
 	Cells            []string // those that it can hear
 	Sessions         []Request
+	KeepNativeKeys   bool // of 5GS, while it is in EPS
 	NASConfig
 	IMS IMSSettings
 }

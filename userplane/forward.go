@@ -25,7 +25,7 @@ func (u *UPF) uplink(h gtpu.Header, p link.Packet) (known bool) {
 		// On the SMF's behalf (TS 23.501 §5.8.2.2.3).
 		s.downlink.Send(link.PacketIn(inet.AppendRouterAdvertisement(link.NewBuffer(128), router, s.ipv6, s.network.MTU)))
 	case from == s.ipv4 || s.ipv6.Contains(from):
-		s.network.fromUE(to, p)
+		s.network.fromWithin(to, p)
 	case s.loopback.Load() && s.network.sessionOf(to) == s:
 		s.network.deliver(p)
 	default:

@@ -2,6 +2,7 @@ package userplane
 
 import (
 	"net/netip"
+	"slices"
 	"sync/atomic"
 
 	"github.com/cellrig/cellrig/internal/inet"
@@ -25,6 +26,8 @@ type DataNetwork struct {
 	upf        *UPF
 	ipv4, ipv6 pool.Table[session]
 	device     atomic.Pointer[link.Attachment]
+	servers    []netip.Addr // written only while the network is wired
+	serve      func([]byte)
 	pinger     ping.Pinger
 }
 
@@ -52,23 +55,57 @@ func (n *DataNetwork) sessionOf(addr netip.Addr) *session {
 	return nil
 }
 
-// Send passes a packet from the data network to the UE that it is addressed to. It may be called from anywhere.
+// Serve gives addresses of the network to a server of ours, such as the IMS. It is called while the network is wired.
+func (n *DataNetwork) Serve(addresses []netip.Addr, deliver func([]byte)) {
+	n.servers, n.serve = addresses, deliver
+}
+
+// UEName names the UE that has an address, if one does. It may be called from anywhere.
+func (n *DataNetwork) UEName(addr netip.Addr) string {
+	if s := n.sessionOf(addr); s != nil {
+		return s.ue
+	}
+	return ""
+}
+
+// Send takes a packet from the gateway or from behind it. It may be called from anywhere.
 func (n *DataNetwork) Send(p link.Packet) {
 	if _, to, ok := inet.Addresses(p.Bytes()); ok {
-		if s := n.sessionOf(to); s != nil {
-			s.downlink.Send(p)
-		}
+		n.keep(to, p)
 	}
 }
 
-func (n *DataNetwork) fromUE(to netip.Addr, p link.Packet) {
-	if peer := n.sessionOf(to); peer != nil {
-		peer.downlink.Send(p)
-		return
+// Route takes a packet from a UE or a server. It may be called from anywhere.
+func (n *DataNetwork) Route(p link.Packet) {
+	if _, to, ok := inet.Addresses(p.Bytes()); ok {
+		n.fromWithin(to, p)
 	}
-	n.deliver(p)
 }
 
+func (n *DataNetwork) fromWithin(to netip.Addr, p link.Packet) {
+	if !n.keep(to, p) {
+		n.deliver(p)
+	}
+}
+
+// keep passes a packet to the UE or the server that has the address, and reports whether there is one.
+func (n *DataNetwork) keep(to netip.Addr, p link.Packet) bool {
+	if s := n.sessionOf(to); s != nil {
+		s.downlink.Send(p)
+		return true
+	}
+	if !slices.Contains(n.servers, to) {
+		return false
+	}
+	if reply, ok := ping.Answer(p.Bytes(), to, to); ok {
+		n.Route(reply)
+	} else {
+		n.serve(p.Bytes())
+	}
+	return true
+}
+
+// deliver passes a packet to the gateway.
 func (n *DataNetwork) deliver(p link.Packet) {
 	if n.pinger.Catch(p.Bytes()) {
 		return

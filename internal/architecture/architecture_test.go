@@ -29,13 +29,15 @@ var layers = [][]string{
 	{"conformance", "internal/api", "internal/report", "internal/architecture"},
 	{"lab", "internal/ladder", "internal/capture"},
 	functions,
-	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack"},
+	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/sip", "internal/ran", "internal/core"},
 	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/testenv", "internal/asn1gen"},
 	{"proto"},
 }
 
 // deterministic lists the packages that run under either clock and must not bring their own.
-var deterministic = append([]string{"proto", "internal/link", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet"}, functions...)
+var deterministic = append([]string{
+	"proto", "internal/link", "internal/sip", "internal/ran", "internal/core", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet",
+}, functions...)
 
 type goPackage struct {
 	ImportPath, Dir, Export string
@@ -70,6 +72,9 @@ func rootIn(list []string, path string) (string, bool) {
 	return "", false
 }
 
+// forTests reports whether a package only helps tests.
+func forTests(p goPackage) bool { return slices.Contains(p.Imports, "testing") }
+
 func layerOf(path string) int {
 	return slices.IndexFunc(layers, func(layer []string) bool {
 		_, ok := rootIn(layer, path)
@@ -79,7 +84,7 @@ func layerOf(path string) int {
 
 func TestImportsRunOneWay(t *testing.T) {
 	for _, p := range packages(t) {
-		if !strings.HasPrefix(p.ImportPath, module) {
+		if !strings.HasPrefix(p.ImportPath, module) || forTests(p) {
 			continue
 		}
 		layer := layerOf(p.ImportPath)
@@ -103,7 +108,7 @@ func TestImportsRunOneWay(t *testing.T) {
 func TestProtocolCodeHasNoClockConcurrencyOrChanceOfItsOwn(t *testing.T) {
 	checked := 0
 	for _, p := range packages(t) {
-		if _, ok := rootIn(deterministic, p.ImportPath); !ok {
+		if _, ok := rootIn(deterministic, p.ImportPath); !ok || forTests(p) {
 			continue
 		}
 		sources := map[string]any{}

@@ -67,8 +67,8 @@ func NewWriter(w io.Writer, epoch time.Time) *Writer {
 
 // Write adds an event, unless it has no bytes. It keeps nothing of the event. An error waits for Flush or Close.
 func (w *Writer) Write(e trace.Event) {
-	if len(e.Bytes) == 0 || w.err != nil {
-		return
+	if len(e.Bytes) == 0 || e.Protocol == trace.SIP || w.err != nil {
+		return // SIP is in the capture as the packets that carry it
 	}
 	if !w.writeIP(&e) {
 		w.writeExported(&e)

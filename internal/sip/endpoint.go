@@ -9,6 +9,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/sipmsg"
 )
 
@@ -89,7 +90,7 @@ func (e *Endpoint) transmit(m *sipmsg.Message, to netip.AddrPort) {
 			e.problem(to, "%s is not sent: it has %d octets, and the limit is %d", m.MessageName(), len(b), maxMessage)
 		default:
 			if name != "" {
-				e.Node.Sent(ue, name, Gm, Protocol, m, b)
+				e.Node.Sent(ue, name, trace.Gm, trace.SIP, m, b)
 			}
 			e.Send(inet.Datagram{From: e.Local(to.Addr()), To: to, Payload: b})
 		}

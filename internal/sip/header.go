@@ -8,8 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cellrig/cellrig/proto/sipmsg"
 	sipgo "github.com/emiago/sipgo/sip"
+
+	"github.com/cellrig/cellrig/proto/sipmsg"
 )
 
 // Address is what a header such as From, Contact or Route names.

@@ -1,9 +1,10 @@
 package sip
 
 import (
+	"github.com/pion/rtp"
+
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/sim"
-	"github.com/pion/rtp"
 )
 
 // stream is a call's RTP (RFC 3550).

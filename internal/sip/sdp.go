@@ -9,9 +9,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pion/sdp/v3"
+
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/sipmsg"
-	"github.com/pion/sdp/v3"
 )
 
 const sdpType = "application/sdp"

@@ -7,14 +7,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/internal/sim"
-	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/ident"
-)
-
-// How SIP appears in the trace.
-const (
-	Gm       trace.Interface = "Gm"
-	Protocol trace.Protocol  = "sip"
 )
 
 // Port is where a P-CSCF listens.

@@ -56,6 +56,9 @@ const (
 	S1MME Interface = "S1-MME"
 	S1U   Interface = "S1-U"
 	S6a   Interface = "S6a"
+	Gm    Interface = "Gm"
+	Rx    Interface = "Rx"
+	Cx    Interface = "Cx"
 	S11   Interface = "S11"
 	NAS   Interface = "NAS" // between the UE and the MME, where EPS has no name for it
 )
@@ -71,6 +74,7 @@ const (
 	GTPv2  Protocol = "gtpv2"
 	NRRRC  Protocol = "nr-rrc."
 	NASEPS Protocol = "nas-eps_plain"
+	SIP    Protocol = "sip"
 	S1AP   Protocol = "s1ap"
 	LTERRC Protocol = "lte-rrc."
 )

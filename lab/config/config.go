@@ -227,6 +227,7 @@ type UE struct {
 	Integrity        []security.Integrity
 	Cells            []string // the names of the cells that it can hear
 	Off              bool     // starts switched off
+	KeepNativeKeys   bool     // keeps its 5G NAS security context while it is in EPS
 	Sessions         []Session
 	NASConfig        NASConfig
 	IMS              UEIMS

@@ -279,6 +279,7 @@ func ueForm(u *UE, plmn form) form {
 		{"integrity", integrityForm(&u.Integrity)},
 		{"cells", listOf(&u.Cells, nameForm)},
 		{"off", boolean(&u.Off)},
+		{"keep_native_keys", boolean(&u.KeepNativeKeys)},
 		{"sessions", listOf(&u.Sessions, sessionForm).atMost(int(ident.MaxPSI))},
 		{"nas_config", mapping{keys: []key{
 			{"service_96", optionalBoolean(&u.NASConfig.Service96)},

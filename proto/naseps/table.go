@@ -2,6 +2,7 @@ package naseps
 
 import (
 	"fmt"
+	"maps"
 	"math/bits"
 	"slices"
 
@@ -144,9 +145,9 @@ func (c codes[T]) codeOf(v T) (code uint8, ok bool) {
 	if meaning, defined := c[uint8(v)]; defined && meaning == v {
 		return uint8(v), true
 	}
-	for n, meaning := range c {
-		if meaning == v {
-			code, ok = max(code, n), true
+	for _, n := range slices.Sorted(maps.Keys(c)) {
+		if c[n] == v {
+			code, ok = n, true
 		}
 	}
 	return code, ok
