@@ -25,12 +25,19 @@ type Config struct {
 	Cells       []Cell
 	GNBs        []GNB
 	ENBs        []ENB
+	N3IWFs      []N3IWF
 	Core        Core
+	SCTP        SCTP
 	Networks    []Network
 	Security    Security
 	UEs         []UE
 	Subscribers []Subscriber
 	Timers      map[Timer]time.Duration // once resolved, every timer that can be set, spelt as in docs/config.md
+	Triggers    Triggers
+
+	// Warnings tell of what in the files has no effect, each as one line of the form file:line: key: reason.
+	// They are not config: YAML and JSON leave them out.
+	Warnings []string
 }
 
 // Timer is the name of a protocol timer, such as T3517 or inactivity, in either case.
@@ -57,6 +64,7 @@ type Cell struct {
 	TAC       ident.TAC
 	GNB       string // the name of its gNB; empty unless RAT is NR
 	ENB       string // the name of its eNB; empty unless RAT is EUTRA
+	N3IWF     string // the name of its N3IWF; empty unless RAT is WLAN
 	Frequency ARFCN
 	Level     int // in dBm, as UEs receive it
 	Off       bool
@@ -86,10 +94,10 @@ const (
 	EABNotPreferred EABCategory = "c" // those of b that are not in their most preferred PLMN of the country either
 )
 
-// Host is an IP address or a host name.
+// Host is an IP address, a host name or, for an address of this machine, the name of an interface.
 type Host string
 
-// Addr returns the address, or false for a host name. It looks nothing up.
+// Addr returns the address, or false for a name. It looks nothing up.
 func (h Host) Addr() (netip.Addr, bool) {
 	addr, err := netip.ParseAddr(string(h))
 	return addr, err == nil
@@ -101,6 +109,8 @@ type GNB struct {
 	ID             ident.GNBID // Value and Bits each have a default
 	Slices         []ident.SNSSAI
 	Address        Host // on N2 and N3
+	UserAddress    Host // on N3; empty for Address
+	Advertise      Host // given to peers for GTP-U; empty for the address on N3
 	MaxConnections int  // beyond it the gNB answers RRCReject; 0 is no limit
 }
 
@@ -109,13 +119,52 @@ type ENB struct {
 	Name           string
 	ID             ident.ENBID   // Bits is always 20: a macro eNB
 	Address        Host          // on S1-MME and S1-U
+	UserAddress    Host          // on S1-U; empty for Address
+	Advertise      Host          // given to peers for GTP-U; empty for the address on S1-U
 	MaxConnections int           // beyond it the eNB answers RRCConnectionReject; 0 is no limit
 	ExtendedWait   time.Duration // if not 0, delay-tolerant connections are rejected with this extended wait time
 	FastReturn     *bool         // sends a UE that came from NR back when its call ends; never nil once resolved
 }
 
+// N3IWF is one gateway for untrusted non-3GPP access. Its WLAN cells name it.
+type N3IWF struct {
+	Name           string
+	ID             uint16
+	Slices         []ident.SNSSAI
+	Address        Host     // on N2 and N3
+	UserAddress    Host     // on N3; empty for Address
+	Advertise      Host     // given to peers for GTP-U; empty for the address on N3
+	MaxConnections int      // 0 is no limit
+	Certificate    string   // PEM; empty, with Key, for one that is made at start
+	Key            string   // PEM
+	Ciphers        []Cipher // the most preferred first
+	Groups         []Group
+}
+
+// Cipher is an encryption algorithm of IKE and ESP.
+type Cipher string
+
+// The ciphers.
+const (
+	CipherAESGCM Cipher = "aes-gcm"
+	CipherAESCBC Cipher = "aes-cbc" // with HMAC-SHA-256
+)
+
+// Group is a Diffie-Hellman group of IKE.
+type Group string
+
+// The groups.
+const (
+	GroupCurve25519 Group = "curve25519"
+	GroupMODP2048   Group = "modp2048"
+)
+
 // Core is the core network.
 type Core struct {
+	Outside bool   // this process runs no core; once resolved, true exactly when there are AMFs or MMEs
+	AMFs    []Peer // outside; every gNB and N3IWF joins each
+	MMEs    []Peer // outside; every eNB joins each
+
 	Name  string       // the network name sent to UEs
 	PLMNs []ident.PLMN // those that it serves
 	AMF   AMF
@@ -126,16 +175,54 @@ type Core struct {
 	N3MTU int   // of S1-U too
 }
 
+// Peer is a function outside this process.
+type Peer struct {
+	Address Host
+	Port    uint16 // of SCTP
+}
+
+// SCTP says how N2 and S1-MME reach functions outside this process.
+type SCTP struct {
+	Mode    SCTPMode
+	UDPPort uint16 // for SCTPUDP
+}
+
+// SCTPMode says where SCTP comes from.
+type SCTPMode string
+
+// The modes.
+const (
+	SCTPAuto   SCTPMode = "auto" // SCTPKernel where the kernel has SCTP, else SCTPRaw
+	SCTPKernel SCTPMode = "kernel"
+	SCTPRaw    SCTPMode = "raw" // in user space, over raw IP
+	SCTPUDP    SCTPMode = "udp" // in user space, over UDP (RFC 6951)
+)
+
+// Triggers are the commands with which a test case drives somebody else's UE or core. Each is a program and its
+// arguments, or empty for none. The runner replaces {ue_ip} and {imsi} in a word.
+type Triggers struct {
+	SwitchOn  []string
+	SwitchOff []string
+	Connect   []string
+	Ping      []string
+	Idle      []string
+	Downlink  []string
+}
+
 // AMF is the access and mobility management function.
 type AMF struct {
 	ID      ident.AMFID // takes the default only if wholly zero
 	Address Host
+	Listen  bool // accepts outside gNBs and N3IWFs at Address
+	Port    uint16
 }
 
 // MME is the mobility management entity.
 type MME struct {
 	ID                     ident.MMEID // takes the default only if wholly zero
 	Address                Host
+	Listen                 bool // accepts outside eNBs at Address
+	Port                   uint16
 	ExtendedServiceRequest *bool         // supports EXTENDED SERVICE REQUEST for packet services; never nil once resolved
 	Congestion             time.Duration // if not 0, low-priority requests are rejected with #22 and this T3346
 }
@@ -153,7 +240,8 @@ type Route struct {
 
 // UPF is the user plane function.
 type UPF struct {
-	Address Host
+	Address   Host
+	Advertise Host // given to peers for GTP-U; empty for Address
 }
 
 // Network is a data network, known by its DNN or APN.
@@ -228,6 +316,7 @@ type UE struct {
 	Cells            []string // the names of the cells that it can hear
 	Off              bool     // starts switched off
 	KeepNativeKeys   bool     // keeps its 5G NAS security context while it is in EPS
+	EagerUpdate      bool     // after cause #28 it registers at once, as Release 15 allowed, and not after the release
 	Sessions         []Session
 	NASConfig        NASConfig
 	IMS              UEIMS
@@ -265,9 +354,28 @@ type Session struct {
 	Network        ident.DNN // once resolved, empty only for an emergency session
 	Type           ident.SessionType
 	Slice          *ident.SNSSAI // nil leaves the choice to the network
+	Access         Access
 	Emergency      bool
 	NormalPriority bool // overrides the USIM's low priority
 }
+
+// Access is the kind of access that a session runs over.
+type Access string
+
+// The kinds of access.
+const (
+	Access3GPP Access = "3gpp"
+	AccessWLAN Access = "wlan"
+)
+
+// Method is how the network authenticates a subscriber in 5G (TS 33.501 §6.1.3).
+type Method string
+
+// The methods.
+const (
+	Method5GAKA       Method = "5g-aka"
+	MethodEAPAKAPrime Method = "eap-aka-prime"
+)
 
 // Subscriber is what the network knows of one IMSI or, with a Count above 1, of consecutive ones.
 type Subscriber struct {
@@ -277,7 +385,8 @@ type Subscriber struct {
 	OPc           security.Key128
 	OP            *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
 	SQN           security.SQN
-	AMF           *uint16        // the authentication management field; never nil once resolved
+	AMF           *uint16 // the authentication management field; never nil once resolved
+	Method        Method
 	Slices        []ident.SNSSAI // those subscribed to
 	DefaultSlices []ident.SNSSAI
 	Networks      []ident.DNN

@@ -66,8 +66,9 @@ var longHex = regexp.MustCompile(`[[:xdigit:]]{20,}`)
 
 // report gathers errors.
 type report struct {
-	files  []string
-	errors []*Error
+	files    []string
+	errors   []*Error
+	warnings []string
 }
 
 func (r *report) full() bool { return len(r.errors) >= maxErrors }

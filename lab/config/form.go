@@ -55,6 +55,7 @@ type mapping struct {
 	// finish, if set, joins the keys that were read into one value. It returns a problem, or "".
 	finish func() string
 	absent bool
+	bare   bool // a single value stands for the first key
 }
 
 func (m mapping) names() []string {
@@ -67,6 +68,10 @@ func (m mapping) names() []string {
 
 func (m mapping) read(r *report, at path, n *node) {
 	names := m.names()
+	if m.bare && n.kind == textNode {
+		m.keys[0].form.read(r, at, n)
+		return
+	}
 	if n.kind != mappingNode {
 		r.add(n.position, at, fmt.Sprintf("must be a mapping, such as {%s: ...}; its keys are %s", names[0], strings.Join(names, ", ")))
 		return

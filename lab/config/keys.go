@@ -20,6 +20,7 @@ const (
 	maxSlices          = 1024 // maxnoofSliceItems, TS 38.413 §9.4.7
 	maxPLMNs           = 12   // maxnoofPLMNs, likewise
 	maxRequestedSlices = 8    // TS 24.501 §9.11.3.37
+	maxPeers           = 64
 	maxNetworks        = 200
 	maxNRARFCN         = 3279165 // TS 38.331 §6.4
 	maxAccessClass     = 9
@@ -38,15 +39,23 @@ func configForm(c *Config) form {
 		{"cells", listOf(&c.Cells, func(cell *Cell) form { return cellForm(cell, plmn(&cell.PLMN)) })},
 		{"gnbs", listOf(&c.GNBs, gnbForm)},
 		{"enbs", listOf(&c.ENBs, enbForm)},
+		{"n3iwfs", listOf(&c.N3IWFs, n3iwfForm)},
 		{"core", mapping{keys: []key{
+			{"outside", flag(&c.Core.Outside)},
+			{"amfs", listOf(&c.Core.AMFs, peerForm).atMost(maxPeers)},
+			{"mmes", listOf(&c.Core.MMEs, peerForm).atMost(maxPeers)},
 			{"name", word(&c.Core.Name, "1 to 64 printable characters", isNetworkName)},
 			{"plmns", listOf(&c.Core.PLMNs, plmn).notEmpty().atMost(maxPLMNs)},
 			{"amf", amfForm(&c.Core.AMF)},
 			{"mme", mmeForm(&c.Core.MME)},
-			{"upf", mapping{keys: []key{{"address", hostForm(&c.Core.UPF.Address)}}}},
+			{"upf", mapping{keys: []key{{"address", ownAddressForm(&c.Core.UPF.Address)}, {"advertise", hostForm(&c.Core.UPF.Advertise)}}}},
 			{"ims", mapping{keys: []key{{"routes", listOf(&c.Core.IMS.Routes, routeForm)}}}},
 			{"n26", optionalBoolean(&c.Core.N26)},
 			{"n3_mtu", number(&c.Core.N3MTU, 576, math.MaxUint16)},
+		}}},
+		{"sctp", mapping{keys: []key{
+			{"mode", oneOf(&c.SCTP.Mode, "auto, kernel, raw or udp", SCTPAuto, SCTPKernel, SCTPRaw, SCTPUDP)},
+			{"udp_port", portForm(&c.SCTP.UDPPort)},
 		}}},
 		{"networks", listOf(&c.Networks, networkForm).atMost(maxNetworks)},
 		{"security", mapping{keys: []key{
@@ -57,6 +66,7 @@ func configForm(c *Config) form {
 		{"ues", listOf(&c.UEs, func(u *UE) form { return ueForm(u, plmn(&u.PLMN)) })},
 		{"subscribers", listOf(&c.Subscribers, subscriberForm)},
 		{"timers", timersForm{&c.Timers}},
+		{"triggers", triggersForm(&c.Triggers)},
 	}}
 }
 
@@ -104,6 +114,7 @@ func cellForm(c *Cell, plmn form) form {
 		{"tac", number(&c.TAC, 1, 1<<24-1)},
 		{"gnb", nameForm(&c.GNB)},
 		{"enb", nameForm(&c.ENB)},
+		{"n3iwf", nameForm(&c.N3IWF)},
 		{"frequency", number(&c.Frequency, 1, maxNRARFCN).wanting("a channel number (ARFCN) from 1 to 3279165")},
 		{"level", number(&c.Level, -156, -1).wanting("a whole number of dBm from -156 to -1")},
 		{"off", boolean(&c.Off)},
@@ -128,7 +139,9 @@ func gnbForm(g *GNB) form {
 		{"id", number(&g.ID.Value, 1, math.MaxUint32)},
 		{"id_length", number(&g.ID.Bits, minGNBIDBits, 32)},
 		{"slices", slicesForm(&g.Slices).notEmpty()},
-		{"address", hostForm(&g.Address)},
+		{"address", ownAddressForm(&g.Address)},
+		{"user_address", ownAddressForm(&g.UserAddress)},
+		{"advertise", hostForm(&g.Advertise)},
 		{"max_connections", number(&g.MaxConnections, 0, math.MaxInt32)},
 	}}
 }
@@ -137,11 +150,51 @@ func enbForm(e *ENB) form {
 	return mapping{keys: []key{
 		{"name", nameForm(&e.Name)},
 		{"id", number(&e.ID.Value, 1, 1<<enbIDBits-1)},
-		{"address", hostForm(&e.Address)},
+		{"address", ownAddressForm(&e.Address)},
+		{"user_address", ownAddressForm(&e.UserAddress)},
+		{"advertise", hostForm(&e.Advertise)},
 		{"max_connections", number(&e.MaxConnections, 0, math.MaxInt32)},
 		{"extended_wait", backOff(&e.ExtendedWait, time.Second, maxExtendedWait)},
 		{"fast_return", optionalBoolean(&e.FastReturn)},
 	}}
+}
+
+func n3iwfForm(n *N3IWF) form {
+	return mapping{keys: []key{
+		{"name", nameForm(&n.Name)},
+		{"id", number(&n.ID, 1, math.MaxUint16)},
+		{"slices", slicesForm(&n.Slices).notEmpty()},
+		{"address", ownAddressForm(&n.Address)},
+		{"user_address", ownAddressForm(&n.UserAddress)},
+		{"advertise", hostForm(&n.Advertise)},
+		{"max_connections", number(&n.MaxConnections, 0, math.MaxInt32)},
+		{"certificate", pemForm(&n.Certificate, "CERTIFICATE")},
+		{"key", pemForm(&n.Key, "PRIVATE KEY")},
+		{"ciphers", listOf(&n.Ciphers, func(c *Cipher) form { return oneOf(c, "aes-gcm or aes-cbc", CipherAESGCM, CipherAESCBC) }).notEmpty()},
+		{"groups", listOf(&n.Groups, func(g *Group) form { return oneOf(g, "curve25519 or modp2048", GroupCurve25519, GroupMODP2048) }).notEmpty()},
+	}}
+}
+
+func peerForm(p *Peer) form {
+	return mapping{bare: true, keys: []key{{"address", hostForm(&p.Address)}, {"port", portForm(&p.Port)}}}
+}
+
+func portForm(v *uint16) form { return number(v, 1, math.MaxUint16) }
+
+type triggerKey struct {
+	name  string
+	words *[]string
+}
+
+func triggerKeys(t *Triggers) []triggerKey {
+	return []triggerKey{
+		{"switch_on", &t.SwitchOn}, {"switch_off", &t.SwitchOff}, {"connect", &t.Connect},
+		{"ping", &t.Ping}, {"idle", &t.Idle}, {"downlink", &t.Downlink},
+	}
+}
+
+func triggersForm(t *Triggers) form {
+	return mapping{keys: collect(triggerKeys(t), func(k triggerKey) key { return key{k.name, listOf(k.words, argumentForm)} })}
 }
 
 // isNetworkName keeps to what UCS2 can spell (TS 24.008 §10.5.3.5a).
@@ -158,7 +211,9 @@ func amfForm(a *AMF) form {
 		{"region", number(&id.Region, 0, 1<<8-1)},
 		{"set", number(&id.Set, 0, 1<<10-1)},
 		{"pointer", number(&id.Pointer, 0, 1<<6-1)},
-		{"address", hostForm(&a.Address)},
+		{"address", ownAddressForm(&a.Address)},
+		{"listen", boolean(&a.Listen)},
+		{"port", portForm(&a.Port)},
 	}, finish: func() string {
 		if a.ID = id; id == (ident.AMFID{}) {
 			return "region, set and pointer are all 0; make one of them another number"
@@ -177,7 +232,9 @@ func mmeForm(m *MME) form {
 	return mapping{keys: []key{
 		{"group", optionalOf(&group, func(v *uint16) form { return number(v, 0, math.MaxUint16) })},
 		{"code", optionalOf(&code, func(v *uint8) form { return number(v, 0, math.MaxUint8) })},
-		{"address", hostForm(&m.Address)},
+		{"address", ownAddressForm(&m.Address)},
+		{"listen", boolean(&m.Listen)},
+		{"port", portForm(&m.Port)},
 		{"extended_service_request", optionalBoolean(&m.ExtendedServiceRequest)},
 		{"congestion", backOff(&m.Congestion, minBackOff, maxT3346)},
 	}, finish: func() string {
@@ -280,6 +337,7 @@ func ueForm(u *UE, plmn form) form {
 		{"cells", listOf(&u.Cells, nameForm)},
 		{"off", boolean(&u.Off)},
 		{"keep_native_keys", boolean(&u.KeepNativeKeys)},
+		{"eager_update", boolean(&u.EagerUpdate)},
 		{"sessions", listOf(&u.Sessions, sessionForm).atMost(int(ident.MaxPSI))},
 		{"nas_config", mapping{keys: []key{
 			{"service_96", optionalBoolean(&u.NASConfig.Service96)},
@@ -305,6 +363,7 @@ func sessionForm(s *Session) form {
 		{"network", dnnForm(&s.Network)},
 		{"type", oneOf(&s.Type, "ipv4, ipv6 or ipv4v6", ident.IPv4, ident.IPv6, ident.IPv4v6)},
 		{"slice", optionalOf(&s.Slice, sliceForm)},
+		{"access", oneOf(&s.Access, "3gpp or wlan", Access3GPP, AccessWLAN)},
 		{"emergency", boolean(&s.Emergency)},
 		{"normal_priority", boolean(&s.NormalPriority)},
 	}}
@@ -319,6 +378,7 @@ func subscriberForm(s *Subscriber) form {
 		{"op", optionalOf(&s.OP, opForm)},
 		{"sqn", sqnForm(&s.SQN)},
 		{"amf", optionalOf(&s.AMF, func(v *uint16) form { return hexNumber(v, 4, "8000") })},
+		{"method", oneOf(&s.Method, "5g-aka or eap-aka-prime", Method5GAKA, MethodEAPAKAPrime)},
 		{"slices", slicesForm(&s.Slices)},
 		{"default_slices", slicesForm(&s.DefaultSlices)},
 		{"networks", listOf(&s.Networks, dnnForm)},

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 )
 
 // Load reads YAML or JSON files and returns the resolved Config. Later files override earlier ones: mappings merge
@@ -55,11 +56,11 @@ func (c *Config) Resolve() (*Config, error) {
 		return Default(), nil
 	}
 	// By way of the tree, a Config built by hand meets the very checks that a file does.
-	return build(new(report), configForm(c).write())
+	return build(&report{warnings: slices.Clone(c.Warnings)}, configForm(c).write())
 }
 
 func build(r *report, root *node) (*Config, error) {
-	c := new(Config)
+	c := &Config{Warnings: r.warnings}
 	configForm(c).read(r, "", root)
 	(&resolver{Config: c, report: r, root: root}).resolve()
 	if err := r.err(); err != nil {

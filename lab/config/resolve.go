@@ -27,7 +27,7 @@ type resolver struct {
 	root      *node
 	misread   []*Error // the faults in single values
 	inherited int
-	stations  []station // the gNBs and eNBs
+	stations  []station // the gNBs, eNBs and N3IWFs
 }
 
 func (r *resolver) resolve() {
@@ -36,6 +36,7 @@ func (r *resolver) resolve() {
 	r.PLMN = cmp.Or(r.PLMN, defaultPLMN)
 	fill(r, "slices", &r.Slices, []ident.SNSSAI{ident.Slice(defaultSST)})
 	r.core()
+	r.outside()
 	r.cells()
 	r.baseStations()
 	r.networks()
@@ -46,6 +47,7 @@ func (r *resolver) resolve() {
 	r.subscribers()
 	r.numbers()
 	r.timers()
+	r.triggers()
 }
 
 // failed reports whether the value at a path, or one within it, could not be read.

@@ -111,7 +111,7 @@ func (r *resolver) checkPool(index int, key string, p netip.Prefix) {
 func (r *resolver) n3Overhead() int {
 	const ipv4, ipv6, udp, gtpu = 20, 40, 8, 16
 	isIPv6 := func(h Host) bool { return strings.Contains(string(h), ":") }
-	if isIPv6(r.Core.UPF.Address) || slices.ContainsFunc(r.stations, func(s station) bool { return isIPv6(*s.address) }) {
+	if isIPv6(r.Core.UPF.Address) || slices.ContainsFunc(r.stations, func(s station) bool { return isIPv6(s.gtpuAddress()) }) {
 		return ipv6 + udp + gtpu
 	}
 	return ipv4 + udp + gtpu

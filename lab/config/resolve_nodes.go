@@ -59,10 +59,12 @@ func (r *resolver) distinctNames() {
 // freeAddresses returns the IPv4 addresses that no node has so far.
 func (r *resolver) freeAddresses() *allocator {
 	free := new(allocator)
+	stations := slices.Concat(stationsOf(gnbKind, r.GNBs), stationsOf(enbKind, r.ENBs), stationsOf(n3iwfKind, r.N3IWFs))
 	for _, h := range slices.Concat(
 		[]Host{r.Core.AMF.Address, r.Core.MME.Address, r.Core.UPF.Address},
-		collect(r.GNBs, func(g GNB) Host { return g.Address }),
-		collect(r.ENBs, func(e ENB) Host { return e.Address }),
+		collect(slices.Concat(r.Core.AMFs, r.Core.MMEs), func(p Peer) Host { return p.Address }),
+		collect(stations, func(s station) Host { return *s.address }),
+		collect(stations, func(s station) Host { return *s.userAddress }),
 	) {
 		if addr, ok := h.Addr(); ok && addr.Is4() {
 			free.reserve(uint64(ipv4Number(addr)), 1)

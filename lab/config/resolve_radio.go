@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"crypto/tls"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -30,7 +31,7 @@ const (
 
 func (r *resolver) cells() {
 	if r.Cells == nil {
-		r.Cells = []Cell{{RAT: NR}, {RAT: EUTRA}}
+		r.Cells = r.defaultCells()
 	}
 	free := map[RAT]*allocator{NR: {}, EUTRA: {}, WLAN: {}}
 	for _, c := range r.Cells {
@@ -58,8 +59,10 @@ func (r *resolver) cells() {
 		}
 		r.onlyFor(NR, c, at.key("gnb"), c.GNB != "")
 		r.onlyFor(NR, c, at.key("voice"), c.Voice)
+		r.onlyFor(WLAN, c, at.key("n3iwf"), c.N3IWF != "")
 		r.onlyFor(EUTRA, c, at.key("enb"), c.ENB != "")
 		r.onlyFor(EUTRA, c, at.key("eab"), c.EAB != nil)
+		r.needsPeer(at, c)
 		if c.EAB != nil {
 			fill(r, at.key("eab").key("classes"), &c.EAB.Classes, []AccessClass{0, 1, 2, 3, 4, 5, 6, 7, 8, 9})
 			c.EAB.Category = cmp.Or(c.EAB.Category, EABAll)
@@ -74,15 +77,25 @@ func (r *resolver) onlyFor(rat RAT, c *Cell, at path, given bool) {
 }
 
 func (r *resolver) baseStations() {
-	// Each kind's defaults step over what the file says of the other.
-	gnbs := resolveStations(r, gnbKind, &r.GNBs, givenStations(r, enbKind, r.ENBs))
-	enbs := resolveStations(r, enbKind, &r.ENBs, gnbs)
-	r.stations = slices.Concat(gnbs, enbs)
+	// Each kind's defaults step over what the file says of the others.
+	n3iwfs := givenStations(r, n3iwfKind, r.N3IWFs)
+	gnbs := resolveStations(r, gnbKind, &r.GNBs, slices.Concat(givenStations(r, enbKind, r.ENBs), n3iwfs))
+	enbs := resolveStations(r, enbKind, &r.ENBs, slices.Concat(gnbs, n3iwfs))
+	n3iwfs = resolveStations(r, n3iwfKind, &r.N3IWFs, slices.Concat(gnbs, enbs))
+	r.stations = slices.Concat(gnbs, enbs, n3iwfs)
 	// No two ends of N3 and S1-U can share an address, since all listen on GTP-U's port.
-	addresses := owners[Host]{r.Core.UPF.Address.folded(): "core.upf"}
-	for _, s := range r.stations {
-		addresses.claim(r, s.address.folded(), s.at, "address")
+	addresses := owners[Host]{}
+	if !r.Core.Outside {
+		addresses[r.Core.UPF.Address.folded()] = "core.upf"
 	}
+	for _, s := range r.stations {
+		key := "address"
+		if *s.userAddress != "" {
+			key = "user_address"
+		}
+		addresses.claim(r, s.gtpuAddress().folded(), s.at, key)
+	}
+	r.n3iwfs(n3iwfs)
 	for i, s := range gnbs {
 		fill(r, s.at.key("slices"), &r.GNBs[i].Slices, r.Slices)
 	}
@@ -94,6 +107,28 @@ func (r *resolver) baseStations() {
 		ids.claim(r, e.ID.Value, s.at, "id")
 		if s.cells > enbKind.maxCells {
 			r.fail(s.namedAt, fmt.Sprintf("%s has %d cells, but an eNB has room for %d; give some of them another enb", e.Name, s.cells, enbKind.maxCells))
+		}
+	}
+}
+
+func (r *resolver) n3iwfs(stations []station) {
+	ids := owners[uint16]{}
+	for i, s := range stations {
+		n, at := &r.N3IWFs[i], s.at
+		ids.claim(r, n.ID, at, "id")
+		fill(r, at.key("slices"), &n.Slices, r.Slices)
+		fill(r, at.key("ciphers"), &n.Ciphers, []Cipher{CipherAESGCM, CipherAESCBC})
+		fill(r, at.key("groups"), &n.Groups, []Group{GroupCurve25519, GroupMODP2048})
+		switch {
+		case n.Certificate == "" && n.Key == "", r.failed(at.key("certificate")), r.failed(at.key("key")):
+		case n.Key == "":
+			r.fail(at.key("certificate"), "has no key beside it; give both, or neither for a pair that is made at start")
+		case n.Certificate == "":
+			r.fail(at.key("key"), "has no certificate beside it; give both, or neither for a pair that is made at start")
+		default:
+			if _, err := tls.X509KeyPair([]byte(n.Certificate), []byte(n.Key)); err != nil {
+				r.fail(at.key("key"), fmt.Sprintf("and certificate are not a pair (%v); give a certificate and its own key, with no passphrase", err))
+			}
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// stationKind holds what differs between gNBs and eNBs.
+// stationKind holds what differs between gNBs, eNBs and N3IWFs.
 type stationKind struct {
 	rat         RAT
 	stem        string // of default names, and a cell's key
@@ -30,27 +30,42 @@ var (
 		maxCells:    1<<(eciBits-enbIDBits) - 1,
 		named:       func(c *Cell) *string { return &c.ENB },
 	}
+	n3iwfKind = stationKind{
+		rat: WLAN, stem: "n3iwf", list: "n3iwfs", title: "an N3IWF",
+		addressBase: 127<<24 | 3<<8, // 127.0.3.0
+		maxCells:    maxNodes,
+		named:       func(c *Cell) *string { return &c.N3IWF },
+	}
 )
 
-// station points to what a GNB and an ENB have in common.
+// station points to what a GNB, an ENB and an N3IWF have in common.
 type station struct {
-	name    *string
-	id      *uint32
-	address *Host
-	at      path
-	namedAt path // where its name stands: for one that is implied, in a cell
-	cells   int
+	name        *string
+	id          uint32
+	setID       func(uint32)
+	address     *Host
+	userAddress *Host
+	at          path
+	namedAt     path // where its name stands: for one that is implied, in a cell
+	cells       int
 }
 
-func (g *GNB) station() station { return station{name: &g.Name, id: &g.ID.Value, address: &g.Address} }
-func (e *ENB) station() station { return station{name: &e.Name, id: &e.ID.Value, address: &e.Address} }
+func stationOf[ID uint16 | uint32](name *string, id *ID, address, userAddress *Host) station {
+	return station{name: name, id: uint32(*id), setID: func(v uint32) { *id = ID(v) }, address: address, userAddress: userAddress}
+}
 
-type stationPointer[T GNB | ENB] interface {
+func (g *GNB) station() station   { return stationOf(&g.Name, &g.ID.Value, &g.Address, &g.UserAddress) }
+func (e *ENB) station() station   { return stationOf(&e.Name, &e.ID.Value, &e.Address, &e.UserAddress) }
+func (n *N3IWF) station() station { return stationOf(&n.Name, &n.ID, &n.Address, &n.UserAddress) }
+
+func (s station) gtpuAddress() Host { return cmp.Or(*s.userAddress, *s.address) }
+
+type stationPointer[T GNB | ENB | N3IWF] interface {
 	*T
 	station() station
 }
 
-func stationsOf[T GNB | ENB, P stationPointer[T]](kind stationKind, list []T) []station {
+func stationsOf[T GNB | ENB | N3IWF, P stationPointer[T]](kind stationKind, list []T) []station {
 	stations := make([]station, len(list))
 	for i := range list {
 		s := P(&list[i]).station()
@@ -62,7 +77,7 @@ func stationsOf[T GNB | ENB, P stationPointer[T]](kind stationKind, list []T) []
 }
 
 // givenStations returns those of a list that is not yet resolved or, if it is nil, those that the cells name.
-func givenStations[T GNB | ENB, P stationPointer[T]](r *resolver, kind stationKind, list []T) []station {
+func givenStations[T GNB | ENB | N3IWF, P stationPointer[T]](r *resolver, kind stationKind, list []T) []station {
 	if list != nil {
 		return stationsOf[T, P](kind, list)
 	}
@@ -71,7 +86,7 @@ func givenStations[T GNB | ENB, P stationPointer[T]](r *resolver, kind stationKi
 
 // resolveStations makes the list if it is nil, fills each name, ID and address, and gives each cell its station.
 // The default names step over those of others.
-func resolveStations[T GNB | ENB, P stationPointer[T]](r *resolver, kind stationKind, list *[]T, others []station) []station {
+func resolveStations[T GNB | ENB | N3IWF, P stationPointer[T]](r *resolver, kind stationKind, list *[]T, others []station) []station {
 	var implied []station
 	if *list == nil {
 		implied = r.implyStations(kind, others)
@@ -84,15 +99,15 @@ func resolveStations[T GNB | ENB, P stationPointer[T]](r *resolver, kind station
 	names, addresses := r.freeNames(kind.stem, slices.Concat(stations, others)), r.freeAddresses()
 	var ids allocator
 	for _, s := range stations {
-		ids.reserve(uint64(*s.id), 1)
+		ids.reserve(uint64(s.id), 1)
 	}
 	for i, s := range stations {
 		n := uint32(i + 1)
 		if *s.name == "" {
 			*s.name = names.takeName(kind.stem, uint64(n), 1)
 		}
-		if *s.id == 0 {
-			*s.id = uint32(ids.take(uint64(n), 1))
+		if s.id == 0 {
+			s.setID(uint32(ids.take(uint64(n), 1)))
 		}
 		if *s.address == "" {
 			*s.address = addresses.takeAddress(kind.addressBase + n)
@@ -139,7 +154,8 @@ func (r *resolver) implyStations(kind stationKind, others []station) []station {
 		}
 	}
 	stations := r.namedByCells(kind)
-	if len(stations) == 0 {
+	// A whole network in one process always has a gNB and an eNB. Any other station is there for its cells alone.
+	if len(stations) == 0 && kind.rat != WLAN && !r.Core.Outside && !r.listens() {
 		return []station{{name: &first, namedAt: kind.list}}
 	}
 	if i := slices.IndexFunc(stations, func(s station) bool { return *s.name == first }); i > 0 {

@@ -31,7 +31,9 @@ const (
 
 func (r *resolver) ues() {
 	if r.UEs == nil {
-		r.UEs = []UE{{}}
+		if r.UEs = []UE{{}}; r.listens() {
+			r.UEs = []UE{}
+		}
 	}
 	names, imsis := r.freeNames(ueStem, r.stations), imsiAllocator{}
 	for i := range r.UEs {
@@ -40,12 +42,12 @@ func (r *resolver) ues() {
 		imsis.reserve(u.IMSI, u.Count)
 	}
 	cells := collect(r.Cells, func(c Cell) string { return c.Name })
-	isCell, homes := map[string]bool{}, map[string]ident.PLMN{}
+	ratOf, homes := map[string]RAT{}, map[string]ident.PLMN{}
 	for _, p := range slices.Concat(collect(r.Cells, func(c Cell) ident.PLMN { return c.PLMN }), r.Core.PLMNs) {
 		homes[imsiPrefix(p)] = p
 	}
-	for _, name := range cells {
-		isCell[name] = true
+	for _, c := range r.Cells {
+		ratOf[c.Name] = c.RAT
 	}
 	publicKeys, integrity := map[uint8][]byte{}, r.defaultIntegrity()
 	ordinal := uint64(1)
@@ -69,12 +71,12 @@ func (r *resolver) ues() {
 		fill(r, at.key("ciphering"), &u.Ciphering, []security.Ciphering{security.NEA0, security.NEA1, security.NEA2, security.NEA3})
 		fill(r, at.key("integrity"), &u.Integrity, integrity)
 		for j, name := range u.Cells {
-			if !isCell[name] {
+			if ratOf[name] == "" {
 				r.unknownName(at.key("cells").item(j), name, "cells", cells)
 			}
 		}
 		fill(r, at.key("cells"), &u.Cells, cells)
-		r.sessions(u)
+		r.sessions(at, u, ratOf)
 		u.NASConfig.Service96 = cmp.Or(u.NASConfig.Service96, new(true))
 	}
 	r.distinctIMSIs("ues", collect(r.UEs, func(u UE) Subscriber { return Subscriber{IMSI: u.IMSI, Count: u.Count} }))
@@ -180,7 +182,15 @@ func isPublicKey(scheme ident.ProtectionScheme, key []byte) bool {
 	return err == nil
 }
 
-func (r *resolver) sessions(u *UE) {
+func (r *resolver) sessions(at path, u *UE, ratOf map[string]RAT) {
+	isWLAN := func(cell string) bool { return ratOf[cell] == WLAN }
+	hearsWLAN, access := slices.ContainsFunc(u.Cells, isWLAN), Access3GPP
+	if hearsWLAN && !slices.ContainsFunc(u.Cells, func(cell string) bool { return !isWLAN(cell) }) {
+		access = AccessWLAN
+	}
+	if u.Sessions == nil && r.Core.Outside {
+		u.Sessions = []Session{{Network: internet}}
+	}
 	if u.Sessions == nil {
 		u.Sessions = []Session{}
 		for _, name := range []ident.DNN{internet, ims} {
@@ -201,6 +211,9 @@ func (r *resolver) sessions(u *UE) {
 			s.Type = cmp.Or(s.Type, ident.IPv6)
 		}
 		s.Type = cmp.Or(s.Type, ident.IPv4)
+		if s.Access = cmp.Or(s.Access, access); s.Access == AccessWLAN && !hearsWLAN && !r.failed("cells") && !r.failed(at.key("cells")) {
+			r.fail(at.key("sessions").item(i).key("access"), fmt.Sprintf("is wlan, but %s can hear no cell of rat wlan; add one to cells, or remove access", u.Name))
+		}
 	}
 }
 
@@ -219,6 +232,9 @@ func (r *resolver) subscribers() {
 	given := r.Subscribers != nil
 	if !given {
 		r.Subscribers = collect(r.UEs, func(u UE) Subscriber { return Subscriber{IMSI: u.IMSI, Count: u.Count, K: u.K, OPc: u.OPc} })
+		if len(r.UEs) == 0 && r.listens() {
+			r.Subscribers = []Subscriber{{}}
+		}
 	}
 	imsis := imsiAllocator{}
 	for i := range r.Subscribers {
@@ -238,6 +254,7 @@ func (r *resolver) subscribers() {
 			r.fail(at.key("count"), "runs past the last IMSI; lower it, or start at a lower imsi")
 		}
 		r.credentials(at, &s.K, &s.OPc, &s.OP)
+		s.Method = cmp.Or(s.Method, Method5GAKA)
 		s.AMF = cmp.Or(s.AMF, new(defaultAMFField))
 		fill(r, at.key("networks"), &s.Networks, networks)
 		fill(r, at.key("slices"), &s.Slices, r.Slices)

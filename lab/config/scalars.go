@@ -2,6 +2,7 @@ package config
 
 import (
 	"encoding/hex"
+	"encoding/pem"
 	"fmt"
 	"math/big"
 	"net/netip"
@@ -76,7 +77,7 @@ func oneOf[T comparable](v *T, want string, choices ...T) form {
 	}}
 }
 
-func boolean(v *bool) form {
+func boolean(v *bool) scalar {
 	return scalar{"true or false", func(text string) bool {
 		i := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
 		*v = i%2 == 1
@@ -84,8 +85,19 @@ func boolean(v *bool) form {
 	}, func() *node { return literalOf(strconv.FormatBool(*v)) }}
 }
 
+// flag is the form of a boolean whose default other keys can make true, so that false is left unsaid.
+func flag(v *bool) form {
+	s := boolean(v)
+	if !*v {
+		s.print = func() *node { return nil }
+	}
+	return s
+}
+
 // optionalBoolean is the form of a boolean whose default is not simply false.
-func optionalBoolean(v **bool) form { return optionalOf(v, boolean) }
+func optionalBoolean(v **bool) form {
+	return optionalOf(v, func(b *bool) form { return boolean(b) })
+}
 
 type integer interface {
 	~int | ~uint8 | ~uint16 | ~uint32
@@ -270,15 +282,49 @@ func addressPortForm(v *netip.AddrPort) form {
 // hostName asks for a letter at the start of the last label, so that 10.0.0.256 is not taken for a name.
 var hostName = regexp.MustCompile(`^(?:\w[\w-]{0,62}\.)*[A-Za-z][\w-]{0,62}\.?$`)
 
+func parseHost(text string) (Host, bool) {
+	if addr, ok := parseAddress(text); ok {
+		return Host(addr.String()), true
+	}
+	// Containers have names such as lab_amf, but AMF_IP is a template that nobody filled in.
+	placeholder := strings.Contains(text, "_") && text == strings.ToUpper(text)
+	return Host(text), len(text) <= 253 && hostName.MatchString(text) && !placeholder
+}
+
 func hostForm(v *Host) form {
-	return textual(v, "a unicast IP address or a host name, with no port", func(text string) (Host, bool) {
-		if addr, ok := parseAddress(text); ok {
-			return Host(addr.String()), true
-		}
-		// Containers have names such as lab_amf, but AMF_IP is a template that nobody filled in.
-		placeholder := strings.Contains(text, "_") && text == strings.ToUpper(text)
-		return Host(text), len(text) <= 253 && hostName.MatchString(text) && !placeholder
+	return textual(v, "a unicast IP address or a host name, with no port", parseHost, func(h Host) string { return string(h) })
+}
+
+// vlanInterface matches names such as eth0.100. Those of other interfaces pass for host names.
+var vlanInterface = regexp.MustCompile(`^[A-Za-z][\w-]{0,12}(?:\.[0-9]{1,4}){1,2}$`)
+
+// ownAddressForm is the form of an address of this machine.
+func ownAddressForm(v *Host) form {
+	return textual(v, "a unicast IP address or a host name, with no port, or the name of an interface", func(text string) (Host, bool) {
+		h, ok := parseHost(text)
+		return h, ok || vlanInterface.MatchString(text)
 	}, func(h Host) string { return string(h) })
+}
+
+// pemForm is the form of PEM text that has a block whose label ends as given.
+func pemForm(v *string, label string) form {
+	want := "PEM text, from -----BEGIN " + label + "----- on, and not the name of a file: write | after the key, and the text indented below it"
+	return textual(v, want, func(text string) (string, bool) {
+		text = strings.TrimSpace(text) + "\n"
+		for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
+			if strings.HasSuffix(block.Type, label) {
+				return text, true
+			}
+		}
+		return "", false
+	}, strings.TrimSpace)
+}
+
+// argumentForm is the form of one word of a command. A file cannot keep spaces around a value, so nor does this.
+func argumentForm(v *string) form {
+	return scalar{"one word of a command, in quotes if it holds { or }", assign(v, func(text string) (string, bool) {
+		return strings.TrimSpace(text), !strings.ContainsRune(text, 0)
+	}), func() *node { return textOf(*v) }}
 }
 
 // poolForm also takes a prefix written with its gateway's address, as in 10.45.0.1/16.

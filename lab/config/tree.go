@@ -50,6 +50,12 @@ func (n *node) child(name string) *node {
 
 // locate returns where p stands or, if p was left to its default, where the nearest value around it does.
 func (n *node) locate(p path) position {
+	nearest, _ := n.find(p)
+	return nearest.position
+}
+
+// find returns the value at p and true, or the nearest value around it.
+func (n *node) find(p path) (*node, bool) {
 	for step := range strings.FieldsFuncSeq(string(p), func(c rune) bool { return c == '.' || c == '[' || c == ']' }) {
 		var next *node
 		if i, err := strconv.Atoi(step); err != nil {
@@ -58,11 +64,11 @@ func (n *node) locate(p path) position {
 			next = n.children[i]
 		}
 		if next == nil {
-			break
+			return n, false
 		}
 		n = next
 	}
-	return n.position
+	return n, true
 }
 
 // overlay returns base overridden by top.
