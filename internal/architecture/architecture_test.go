@@ -29,14 +29,14 @@ var layers = [][]string{
 	{"conformance", "internal/api", "internal/report", "internal/architecture"},
 	{"lab", "internal/ladder", "internal/capture"},
 	functions,
-	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/sip", "internal/ran", "internal/core"},
-	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/testenv", "internal/asn1gen"},
+	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
+	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},
 	{"proto"},
 }
 
 // deterministic lists the packages that run under either clock and must not bring their own.
 var deterministic = append([]string{
-	"proto", "internal/link", "internal/sip", "internal/ran", "internal/core", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet",
+	"proto", "internal/link", "internal/sip", "internal/ran", "internal/nwu", "internal/core", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet",
 }, functions...)
 
 type goPackage struct {

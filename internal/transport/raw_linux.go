@@ -1,0 +1,52 @@
+package transport
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/netip"
+	"os"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+func bindRaw(local netip.Addr) (net.PacketConn, error) {
+	if _, err := os.Stat("/proc/net/sctp"); err == nil {
+		return nil, fmt.Errorf("%w beside the kernel's SCTP, which would abort each association: use the kernel's", errNoRaw)
+	}
+	network := "ip4:132"
+	if local.Is6() {
+		network = "ip6:132"
+	}
+	conn, err := net.ListenIP(network, &net.IPAddr{IP: local.AsSlice(), Zone: local.Zone()})
+	if errors.Is(err, os.ErrPermission) {
+		return nil, fmt.Errorf("%w without CAP_NET_RAW: run as root, load Linux's sctp module, or use SCTP over UDP at both ends", errNoRaw)
+	}
+	if err != nil {
+		return nil, bindError(err)
+	}
+	enlarge(conn)
+	return conn, nil
+}
+
+// reserveRaw keeps other processes off an SCTP port, which a raw socket does not. The name of an abstract socket
+// belongs to the network namespace, as a port does, and is freed however the process ends.
+func reserveRaw(local netip.AddrPort) (io.Closer, error) {
+	lock, err := net.ListenPacket("unixgram", "@cellrig/sctp/"+local.String())
+	if err != nil {
+		return nil, bindError(err)
+	}
+	return lock, nil
+}
+
+// forceBuffers passes net.core.rmem_max and wmem_max, if the process has CAP_NET_ADMIN.
+func forceBuffers(conn syscall.Conn) {
+	if raw, err := conn.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) {
+			_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer)
+			_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, socketBuffer)
+		})
+	}
+}
