@@ -27,6 +27,9 @@ func Describe(b []byte) (proto.Description, error) {
 	if m, ok := m.(*Paging); ok && m.IMSI != "" {
 		fields = fields.Without("stmsi")
 	}
+	if m, ok := m.(*OverloadStart); ok && m.Reduction == 0 {
+		fields = fields.Without("reduction")
+	}
 	if err != nil {
 		fields = append(fields, ap.Member{Key: "refused", Value: ap.Text(err.Error())})
 	}
@@ -42,5 +45,6 @@ var style = ap.Style{
 	Optional: []reflect.Type{
 		reflect.TypeFor[Cause](), reflect.TypeFor[Location](), reflect.TypeFor[PagingDRX](), reflect.TypeFor[GUMMEIType](),
 		reflect.TypeFor[time.Duration](), reflect.TypeFor[ident.ECGI](), reflect.TypeFor[ident.TAI](), reflect.TypeFor[qos.Rates](),
+		reflect.TypeFor[Trigger](), reflect.TypeFor[Criticality](),
 	},
 }

@@ -70,7 +70,7 @@ var examples = []struct {
 		"MMEname=mme1 PLMNidentity=00f110,99f907 MME_Group_ID=2,32769 MME_Code=1,200 RelativeMMECapacity=255",
 	},
 	{setupRequestOf(ident.MustPLMN("789", "123"), ident.ENBID{Bits: 20}), "PLMNidentity=871932+ e212.mcc=789+ e212.mnc=123+"},
-	{&S1SetupFailure{CauseUnknownPLMN, 20 * time.Second}, "misc=5 TimeToWait=4"},
+	{&S1SetupFailure{CauseUnknownPLMN, 20 * time.Second, nil}, "misc=5 TimeToWait=4"},
 	{&Reset{Cause: CauseOMIntervention}, "misc=3 s1_Interface=0"},
 	{
 		&Reset{CauseTransportUnspecified, []Connection{{&testIDs.MME, nil}, {nil, &testIDs.ENB}}},
@@ -78,7 +78,7 @@ var examples = []struct {
 	},
 	{&ResetAcknowledge{[]Connection{{&testIDs.MME, &testIDs.ENB}}}, "criticality=0,1,1 " + bothIDs},
 	{&ResetAcknowledge{}, "protocolIEs=0"},
-	{&ErrorIndication{&testIDs.MME, &testIDs.ENB, CauseSemanticError}, bothIDs + "protocol=4"},
+	{&ErrorIndication{&testIDs.MME, &testIDs.ENB, CauseSemanticError, nil}, bothIDs + "protocol=4"},
 	{
 		&Paging{Index: 0x201, STMSI: testSTMSI, DRX: DRX256, TAIs: []ident.TAI{testTAI, {PLMN: otherPLMN, TAC: 2}}},
 		"UEIdentityIndexValue=8040 mMEC=200 m_TMSI=3221225473 PagingDRX=3 CNDomain=0 tAC=61698,2",
@@ -103,7 +103,7 @@ var examples = []struct {
 			"SecurityKey=0100000000000000000000000000000000000000000000000000000000000002 UERadioCapability=00100000",
 	},
 	{&InitialContextSetupResponse{testIDs, setUp, failed}, bothIDs + tunnels + "e_RAB_ID=5,15,7 radioNetwork=37"},
-	{&InitialContextSetupFailure{testIDs, CauseAlgorithmsNotSupported}, bothIDs + "radioNetwork=32"},
+	{&InitialContextSetupFailure{testIDs, CauseAlgorithmsNotSupported, nil}, bothIDs + "radioNetwork=32"},
 	{&UECapabilityInfoIndication{testIDs, radioCapability}, bothIDs + "UERadioCapability=00100000"},
 	{&UEContextReleaseRequest{testIDs, CauseUserInactivity}, bothIDs + "radioNetwork=20"},
 	{&UEContextReleaseCommand{testIDs, false, CauseDetach}, bothIDs + "nas=2"},

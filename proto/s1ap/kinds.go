@@ -15,8 +15,12 @@ var messages = ap.NewMessages(protocol, kinds, func(m Message, c *ap.Container) 
 var kinds = []*ap.Kind[Message]{
 	kindOf[S1SetupRequest](), kindOf[S1SetupResponse](), kindOf[S1SetupFailure](),
 	kindOf[Reset](), kindOf[ResetAcknowledge](), kindOf[ErrorIndication](), kindOf[Paging](),
+	kindOf[OverloadStart](), kindOf[OverloadStop](),
+	kindOf[ENBConfigurationUpdate](), kindOf[ENBConfigurationUpdateAcknowledge](), kindOf[ENBConfigurationUpdateFailure](),
+	kindOf[MMEConfigurationUpdate](), kindOf[MMEConfigurationUpdateAcknowledge](), kindOf[MMEConfigurationUpdateFailure](),
 	kindOf[InitialUEMessage](), kindOf[DownlinkNASTransport](), kindOf[UplinkNASTransport](), kindOf[NASNonDeliveryIndication](),
 	kindOf[InitialContextSetupRequest](), kindOf[InitialContextSetupResponse](), kindOf[InitialContextSetupFailure](),
+	kindOf[UEContextModificationRequest](), kindOf[UEContextModificationResponse](), kindOf[UEContextModificationFailure](),
 	kindOf[UECapabilityInfoIndication](),
 	kindOf[UEContextReleaseRequest](), kindOf[UEContextReleaseCommand](), kindOf[UEContextReleaseComplete](),
 	kindOf[BearerSetupRequest](), kindOf[BearerSetupResponse](), kindOf[BearerModifyRequest](), kindOf[BearerModifyResponse](),

@@ -48,8 +48,9 @@ func (m *S1SetupResponse) ies(c *container) {
 
 // S1SetupFailure refuses an eNB (TS 36.413 §9.1.8.6).
 type S1SetupFailure struct {
-	Cause      Cause
-	TimeToWait time.Duration // optional: 1, 2, 5, 10, 20 or 60 s
+	Cause       Cause
+	TimeToWait  time.Duration // optional: 1, 2, 5, 10, 20 or 60 s
+	Diagnostics *Diagnostics
 }
 
 func (*S1SetupFailure) MessageName() string { return "S1SetupFailure" }
@@ -58,6 +59,7 @@ func (m *S1SetupFailure) ies(c *container) {
 	set := &s1asn.S1SetupFailureIEs
 	c.cause(&set.Cause, &m.Cause)
 	optional(c, &set.TimeToWait, m.TimeToWait != 0, &m.TimeToWait, timeToWait)
+	c.diagnostics(&set.CriticalityDiagnostics, &m.Diagnostics)
 }
 
 // Reset drops UE-associated connections (TS 36.413 §9.1.8.1).
@@ -88,9 +90,10 @@ func (m *ResetAcknowledge) ies(c *container) {
 
 // ErrorIndication reports a fault that no failure message can (TS 36.413 §9.1.8.3). Every field is optional.
 type ErrorIndication struct {
-	MME   *MMEUEID
-	ENB   *ENBUEID
-	Cause Cause
+	MME         *MMEUEID
+	ENB         *ENBUEID
+	Cause       Cause
+	Diagnostics *Diagnostics
 }
 
 func (*ErrorIndication) MessageName() string { return "ErrorIndication" }
@@ -100,6 +103,7 @@ func (m *ErrorIndication) ies(c *container) {
 	optional(c, &set.MMEUES1APID, m.MME != nil, &m.MME, optionalMMEID)
 	optional(c, &set.ENBUES1APID, m.ENB != nil, &m.ENB, optionalENBID)
 	optional(c, &set.Cause, !m.Cause.IsZero(), &m.Cause, cause)
+	c.diagnostics(&set.CriticalityDiagnostics, &m.Diagnostics)
 }
 
 // Paging asks an eNB to page an idle UE (TS 36.413 §9.1.6).

@@ -4,10 +4,10 @@
 // IEs, and tagged structs for their values, are generated from the ASN.1 of Release 16; free5gc/aper codes the
 // structs. Containers are walked by the same code as NGAP's.
 //
-// Not modelled: the order of received IEs is not checked, Criticality Diagnostics are neither read nor sent, and
-// criticality notify is taken as ignore. IEs that ask for a feature, such as CS Fallback Indicator, CSG Id and
-// Bearer Type, are accepted but have no field. Describe shows their octets. An E-RAB with its NAS message must be
-// shorter than 16K to be encoded.
+// Not modelled: the order of received IEs is not checked, a successful outcome has no Criticality Diagnostics, and
+// an IE's criticality notify is taken as ignore. IEs that ask for a feature, such as CS Fallback Indicator, CSG Id,
+// Bearer Type and an overload's GUMMEI List, are accepted but have no field. Describe shows their octets. An E-RAB
+// with its NAS message must be shorter than 16K to be encoded.
 package s1ap
 
 import "github.com/cellrig/cellrig/proto"

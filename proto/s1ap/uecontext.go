@@ -47,7 +47,8 @@ func (m *InitialContextSetupResponse) ies(c *container) {
 // InitialContextSetupFailure says that there is no context (TS 36.413 §9.1.4.4).
 type InitialContextSetupFailure struct {
 	UEIDs
-	Cause Cause
+	Cause       Cause
+	Diagnostics *Diagnostics
 }
 
 func (*InitialContextSetupFailure) MessageName() string { return "InitialContextSetupFailure" }
@@ -56,6 +57,7 @@ func (m *InitialContextSetupFailure) ies(c *container) {
 	set := &s1asn.InitialContextSetupFailureIEs
 	c.ueIDs(&set.MMEUES1APID, &set.ENBUES1APID, &m.UEIDs)
 	c.cause(&set.Cause, &m.Cause)
+	c.diagnostics(&set.CriticalityDiagnostics, &m.Diagnostics)
 }
 
 // UECapabilityInfoIndication gives the MME a UE's radio capability to keep (TS 36.413 §9.1.10).

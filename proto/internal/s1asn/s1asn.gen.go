@@ -21,10 +21,10 @@ var Messages = []aligned.Message{
 	{Name: "KillRequest", Header: ap.Header{Outcome: 0, Procedure: 43, Criticality: ap.Reject}},
 	{Name: "Reset", Header: ap.Header{Outcome: 0, Procedure: 14, Criticality: ap.Reject}, IEs: ResetIEs.Set},
 	{Name: "S1SetupRequest", Header: ap.Header{Outcome: 0, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupRequestIEs.Set},
-	{Name: "UEContextModificationRequest", Header: ap.Header{Outcome: 0, Procedure: 21, Criticality: ap.Reject}},
+	{Name: "UEContextModificationRequest", Header: ap.Header{Outcome: 0, Procedure: 21, Criticality: ap.Reject}, IEs: UEContextModificationRequestIEs.Set},
 	{Name: "UEContextReleaseCommand", Header: ap.Header{Outcome: 0, Procedure: 23, Criticality: ap.Reject}, IEs: UEContextReleaseCommandIEs.Set},
-	{Name: "ENBConfigurationUpdate", Header: ap.Header{Outcome: 0, Procedure: 29, Criticality: ap.Reject}},
-	{Name: "MMEConfigurationUpdate", Header: ap.Header{Outcome: 0, Procedure: 30, Criticality: ap.Reject}},
+	{Name: "ENBConfigurationUpdate", Header: ap.Header{Outcome: 0, Procedure: 29, Criticality: ap.Reject}, IEs: ENBConfigurationUpdateIEs.Set},
+	{Name: "MMEConfigurationUpdate", Header: ap.Header{Outcome: 0, Procedure: 30, Criticality: ap.Reject}, IEs: MMEConfigurationUpdateIEs.Set},
 	{Name: "WriteReplaceWarningRequest", Header: ap.Header{Outcome: 0, Procedure: 36, Criticality: ap.Reject}},
 	{Name: "UERadioCapabilityMatchRequest", Header: ap.Header{Outcome: 0, Procedure: 48, Criticality: ap.Reject}},
 	{Name: "E-RABModificationIndication", Header: ap.Header{Outcome: 0, Procedure: 50, Criticality: ap.Reject}},
@@ -53,8 +53,8 @@ var Messages = []aligned.Message{
 	{Name: "LocationReportingControl", Header: ap.Header{Outcome: 0, Procedure: 31, Criticality: ap.Ignore}},
 	{Name: "LocationReportingFailureIndication", Header: ap.Header{Outcome: 0, Procedure: 32, Criticality: ap.Ignore}},
 	{Name: "LocationReport", Header: ap.Header{Outcome: 0, Procedure: 33, Criticality: ap.Ignore}},
-	{Name: "OverloadStart", Header: ap.Header{Outcome: 0, Procedure: 34, Criticality: ap.Ignore}},
-	{Name: "OverloadStop", Header: ap.Header{Outcome: 0, Procedure: 35, Criticality: ap.Reject}},
+	{Name: "OverloadStart", Header: ap.Header{Outcome: 0, Procedure: 34, Criticality: ap.Ignore}, IEs: OverloadStartIEs.Set},
+	{Name: "OverloadStop", Header: ap.Header{Outcome: 0, Procedure: 35, Criticality: ap.Reject}, IEs: OverloadStopIEs.Set},
 	{Name: "ENBDirectInformationTransfer", Header: ap.Header{Outcome: 0, Procedure: 37, Criticality: ap.Ignore}},
 	{Name: "MMEDirectInformationTransfer", Header: ap.Header{Outcome: 0, Procedure: 38, Criticality: ap.Ignore}},
 	{Name: "ENBConfigurationTransfer", Header: ap.Header{Outcome: 0, Procedure: 40, Criticality: ap.Ignore}},
@@ -88,10 +88,10 @@ var Messages = []aligned.Message{
 	{Name: "KillResponse", Header: ap.Header{Outcome: 1, Procedure: 43, Criticality: ap.Reject}},
 	{Name: "ResetAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 14, Criticality: ap.Reject}, IEs: ResetAcknowledgeIEs.Set},
 	{Name: "S1SetupResponse", Header: ap.Header{Outcome: 1, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupResponseIEs.Set},
-	{Name: "UEContextModificationResponse", Header: ap.Header{Outcome: 1, Procedure: 21, Criticality: ap.Reject}},
+	{Name: "UEContextModificationResponse", Header: ap.Header{Outcome: 1, Procedure: 21, Criticality: ap.Reject}, IEs: UEContextModificationResponseIEs.Set},
 	{Name: "UEContextReleaseComplete", Header: ap.Header{Outcome: 1, Procedure: 23, Criticality: ap.Reject}, IEs: UEContextReleaseCompleteIEs.Set},
-	{Name: "ENBConfigurationUpdateAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 29, Criticality: ap.Reject}},
-	{Name: "MMEConfigurationUpdateAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 30, Criticality: ap.Reject}},
+	{Name: "ENBConfigurationUpdateAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 29, Criticality: ap.Reject}, IEs: ENBConfigurationUpdateAcknowledgeIEs.Set},
+	{Name: "MMEConfigurationUpdateAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 30, Criticality: ap.Reject}, IEs: MMEConfigurationUpdateAcknowledgeIEs.Set},
 	{Name: "WriteReplaceWarningResponse", Header: ap.Header{Outcome: 1, Procedure: 36, Criticality: ap.Reject}},
 	{Name: "UERadioCapabilityMatchResponse", Header: ap.Header{Outcome: 1, Procedure: 48, Criticality: ap.Reject}},
 	{Name: "E-RABModificationConfirm", Header: ap.Header{Outcome: 1, Procedure: 50, Criticality: ap.Reject}},
@@ -104,9 +104,9 @@ var Messages = []aligned.Message{
 	{Name: "PathSwitchRequestFailure", Header: ap.Header{Outcome: 2, Procedure: 3, Criticality: ap.Reject}},
 	{Name: "InitialContextSetupFailure", Header: ap.Header{Outcome: 2, Procedure: 9, Criticality: ap.Reject}, IEs: InitialContextSetupFailureIEs.Set},
 	{Name: "S1SetupFailure", Header: ap.Header{Outcome: 2, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupFailureIEs.Set},
-	{Name: "UEContextModificationFailure", Header: ap.Header{Outcome: 2, Procedure: 21, Criticality: ap.Reject}},
-	{Name: "ENBConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 29, Criticality: ap.Reject}},
-	{Name: "MMEConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 30, Criticality: ap.Reject}},
+	{Name: "UEContextModificationFailure", Header: ap.Header{Outcome: 2, Procedure: 21, Criticality: ap.Reject}, IEs: UEContextModificationFailureIEs.Set},
+	{Name: "ENBConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 29, Criticality: ap.Reject}, IEs: ENBConfigurationUpdateFailureIEs.Set},
+	{Name: "MMEConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 30, Criticality: ap.Reject}, IEs: MMEConfigurationUpdateFailureIEs.Set},
 	{Name: "UEContextResumeFailure", Header: ap.Header{Outcome: 2, Procedure: 56, Criticality: ap.Reject}},
 }
 
@@ -202,6 +202,22 @@ var S1SetupRequestIEs = struct {
 	DefaultPagingDRX: aligned.NewIE[aper.Enumerated](137, ap.Ignore, "valueLB:0,valueUB:3,valueExt"),
 }
 
+var UEContextModificationRequestIEs = struct {
+	Set                       aligned.Set
+	MMEUES1APID               aligned.IE[int64]
+	ENBUES1APID               aligned.IE[int64]
+	SecurityKey               aligned.IE[aper.BitString]
+	UEaggregateMaximumBitrate aligned.IE[UEAggregateMaximumBitrate]
+	UESecurityCapabilities    aligned.IE[UESecurityCapabilities]
+}{
+	Set:                       aligned.Set{0, 8, 73, 106, 66, 108, 107, 146, 159, 187, 195, 124, 243, 240, 248, 269, 277, 299, 301, 306, 307, 308, 314},
+	MMEUES1APID:               aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:               aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	SecurityKey:               aligned.NewIE[aper.BitString](73, ap.Reject, "sizeLB:256,sizeUB:256"),
+	UEaggregateMaximumBitrate: aligned.NewIE[UEAggregateMaximumBitrate](66, ap.Ignore, ""),
+	UESecurityCapabilities:    aligned.NewIE[UESecurityCapabilities](107, ap.Reject, ""),
+}
+
 var UEContextReleaseCommandIEs = struct {
 	Set       aligned.Set
 	UES1APIDs aligned.IE[UES1APIDs]
@@ -210,6 +226,30 @@ var UEContextReleaseCommandIEs = struct {
 	Set:       aligned.Set{99, 2},
 	UES1APIDs: aligned.NewIE[UES1APIDs](99, ap.Reject, "valueUB:1"),
 	Cause:     aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+}
+
+var ENBConfigurationUpdateIEs = struct {
+	Set              aligned.Set
+	ENBname          aligned.IE[aper.OctetString]
+	SupportedTAs     aligned.IE[[]SupportedTAsItem]
+	DefaultPagingDRX aligned.IE[aper.Enumerated]
+}{
+	Set:              aligned.Set{60, 64, 128, 137, 234, 292, 293},
+	ENBname:          aligned.NewIE[aper.OctetString](60, ap.Ignore, "sizeLB:1,sizeUB:150,sizeExt"),
+	SupportedTAs:     aligned.NewIE[[]SupportedTAsItem](64, ap.Reject, "sizeLB:1,sizeUB:256"),
+	DefaultPagingDRX: aligned.NewIE[aper.Enumerated](137, ap.Ignore, "valueLB:0,valueUB:3,valueExt"),
+}
+
+var MMEConfigurationUpdateIEs = struct {
+	Set                 aligned.Set
+	MMEname             aligned.IE[aper.OctetString]
+	ServedGUMMEIs       aligned.IE[[]ServedGUMMEIsItem]
+	RelativeMMECapacity aligned.IE[int64]
+}{
+	Set:                 aligned.Set{61, 105, 87, 247},
+	MMEname:             aligned.NewIE[aper.OctetString](61, ap.Ignore, "sizeLB:1,sizeUB:150,sizeExt"),
+	ServedGUMMEIs:       aligned.NewIE[[]ServedGUMMEIsItem](105, ap.Reject, "sizeLB:1,sizeUB:8"),
+	RelativeMMECapacity: aligned.NewIE[int64](87, ap.Reject, "valueLB:0,valueUB:255"),
 }
 
 var ERABReleaseIndicationIEs = struct {
@@ -295,17 +335,19 @@ var UplinkNASTransportIEs = struct {
 }
 
 var ErrorIndicationIEs = struct {
-	Set         aligned.Set
-	MMEUES1APID aligned.IE[int64]
-	ENBUES1APID aligned.IE[int64]
-	Cause       aligned.IE[Cause]
-	STMSI       aligned.IE[STMSI]
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+	STMSI                  aligned.IE[STMSI]
 }{
-	Set:         aligned.Set{0, 8, 2, 58, 96},
-	MMEUES1APID: aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
-	ENBUES1APID: aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
-	Cause:       aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
-	STMSI:       aligned.NewIE[STMSI](96, ap.Ignore, ""),
+	Set:                    aligned.Set{0, 8, 2, 58, 96},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+	STMSI:                  aligned.NewIE[STMSI](96, ap.Ignore, ""),
 }
 
 var NASNonDeliveryIndicationIEs = struct {
@@ -348,18 +390,34 @@ var UECapabilityInfoIndicationIEs = struct {
 	UERadioCapabilityNRFormat: aligned.NewIE[aper.OctetString](315, ap.Ignore, ""),
 }
 
+var OverloadStartIEs = struct {
+	Set                            aligned.Set
+	TrafficLoadReductionIndication aligned.IE[int64]
+}{
+	Set:                            aligned.Set{101, 154, 161},
+	TrafficLoadReductionIndication: aligned.NewIE[int64](161, ap.Ignore, "valueLB:1,valueUB:99"),
+}
+
+var OverloadStopIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{154},
+}
+
 var ERABSetupResponseIEs = struct {
 	Set                              aligned.Set
 	MMEUES1APID                      aligned.IE[int64]
 	ENBUES1APID                      aligned.IE[int64]
 	ERABSetupListBearerSURes         aligned.IE[[]aligned.Field]
 	ERABFailedToSetupListBearerSURes aligned.IE[[]aligned.Field]
+	CriticalityDiagnostics           aligned.IE[CriticalityDiagnostics]
 }{
 	Set:                              aligned.Set{0, 8, 28, 29, 58},
 	MMEUES1APID:                      aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
 	ENBUES1APID:                      aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
 	ERABSetupListBearerSURes:         aligned.NewIE[[]aligned.Field](28, ap.Ignore, "sizeLB:1,sizeUB:256"),
 	ERABFailedToSetupListBearerSURes: aligned.NewIE[[]aligned.Field](29, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	CriticalityDiagnostics:           aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var ERABModifyResponseIEs = struct {
@@ -368,12 +426,14 @@ var ERABModifyResponseIEs = struct {
 	ENBUES1APID                aligned.IE[int64]
 	ERABModifyListBearerModRes aligned.IE[[]aligned.Field]
 	ERABFailedToModifyList     aligned.IE[[]aligned.Field]
+	CriticalityDiagnostics     aligned.IE[CriticalityDiagnostics]
 }{
 	Set:                        aligned.Set{0, 8, 31, 32, 58, 264},
 	MMEUES1APID:                aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
 	ENBUES1APID:                aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
 	ERABModifyListBearerModRes: aligned.NewIE[[]aligned.Field](31, ap.Ignore, "sizeLB:1,sizeUB:256"),
 	ERABFailedToModifyList:     aligned.NewIE[[]aligned.Field](32, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	CriticalityDiagnostics:     aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var ERABReleaseResponseIEs = struct {
@@ -382,6 +442,7 @@ var ERABReleaseResponseIEs = struct {
 	ENBUES1APID                  aligned.IE[int64]
 	ERABReleaseListBearerRelComp aligned.IE[[]aligned.Field]
 	ERABFailedToReleaseList      aligned.IE[[]aligned.Field]
+	CriticalityDiagnostics       aligned.IE[CriticalityDiagnostics]
 	UserLocationInformation      aligned.IE[UserLocationInformation]
 }{
 	Set:                          aligned.Set{0, 8, 69, 34, 58, 189, 264},
@@ -389,6 +450,7 @@ var ERABReleaseResponseIEs = struct {
 	ENBUES1APID:                  aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
 	ERABReleaseListBearerRelComp: aligned.NewIE[[]aligned.Field](69, ap.Ignore, "sizeLB:1,sizeUB:256"),
 	ERABFailedToReleaseList:      aligned.NewIE[[]aligned.Field](34, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	CriticalityDiagnostics:       aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 	UserLocationInformation:      aligned.NewIE[UserLocationInformation](189, ap.Ignore, ""),
 }
 
@@ -398,66 +460,144 @@ var InitialContextSetupResponseIEs = struct {
 	ENBUES1APID                    aligned.IE[int64]
 	ERABSetupListCtxtSURes         aligned.IE[[]aligned.Field]
 	ERABFailedToSetupListCtxtSURes aligned.IE[[]aligned.Field]
+	CriticalityDiagnostics         aligned.IE[CriticalityDiagnostics]
 }{
 	Set:                            aligned.Set{0, 8, 51, 48, 58},
 	MMEUES1APID:                    aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
 	ENBUES1APID:                    aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
 	ERABSetupListCtxtSURes:         aligned.NewIE[[]aligned.Field](51, ap.Ignore, "sizeLB:1,sizeUB:256"),
 	ERABFailedToSetupListCtxtSURes: aligned.NewIE[[]aligned.Field](48, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	CriticalityDiagnostics:         aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var ResetAcknowledgeIEs = struct {
 	Set                                       aligned.Set
 	UEAssociatedLogicalS1ConnectionListResAck aligned.IE[[]aligned.Field]
+	CriticalityDiagnostics                    aligned.IE[CriticalityDiagnostics]
 }{
 	Set: aligned.Set{93, 58},
 	UEAssociatedLogicalS1ConnectionListResAck: aligned.NewIE[[]aligned.Field](93, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	CriticalityDiagnostics:                    aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var S1SetupResponseIEs = struct {
-	Set                 aligned.Set
-	MMEname             aligned.IE[aper.OctetString]
-	ServedGUMMEIs       aligned.IE[[]ServedGUMMEIsItem]
-	RelativeMMECapacity aligned.IE[int64]
+	Set                    aligned.Set
+	MMEname                aligned.IE[aper.OctetString]
+	ServedGUMMEIs          aligned.IE[[]ServedGUMMEIsItem]
+	RelativeMMECapacity    aligned.IE[int64]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
 }{
-	Set:                 aligned.Set{61, 105, 87, 163, 58, 228, 247, 303},
-	MMEname:             aligned.NewIE[aper.OctetString](61, ap.Ignore, "sizeLB:1,sizeUB:150,sizeExt"),
-	ServedGUMMEIs:       aligned.NewIE[[]ServedGUMMEIsItem](105, ap.Reject, "sizeLB:1,sizeUB:8"),
-	RelativeMMECapacity: aligned.NewIE[int64](87, ap.Ignore, "valueLB:0,valueUB:255"),
+	Set:                    aligned.Set{61, 105, 87, 163, 58, 228, 247, 303},
+	MMEname:                aligned.NewIE[aper.OctetString](61, ap.Ignore, "sizeLB:1,sizeUB:150,sizeExt"),
+	ServedGUMMEIs:          aligned.NewIE[[]ServedGUMMEIsItem](105, ap.Reject, "sizeLB:1,sizeUB:8"),
+	RelativeMMECapacity:    aligned.NewIE[int64](87, ap.Ignore, "valueLB:0,valueUB:255"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var UEContextModificationResponseIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var UEContextReleaseCompleteIEs = struct {
 	Set                     aligned.Set
 	MMEUES1APID             aligned.IE[int64]
 	ENBUES1APID             aligned.IE[int64]
+	CriticalityDiagnostics  aligned.IE[CriticalityDiagnostics]
 	UserLocationInformation aligned.IE[UserLocationInformation]
 }{
 	Set:                     aligned.Set{0, 8, 58, 189, 213, 212, 264, 297},
 	MMEUES1APID:             aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
 	ENBUES1APID:             aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	CriticalityDiagnostics:  aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 	UserLocationInformation: aligned.NewIE[UserLocationInformation](189, ap.Ignore, ""),
 }
 
-var InitialContextSetupFailureIEs = struct {
-	Set         aligned.Set
-	MMEUES1APID aligned.IE[int64]
-	ENBUES1APID aligned.IE[int64]
-	Cause       aligned.IE[Cause]
+var ENBConfigurationUpdateAcknowledgeIEs = struct {
+	Set                    aligned.Set
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
 }{
-	Set:         aligned.Set{0, 8, 2, 58},
-	MMEUES1APID: aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
-	ENBUES1APID: aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
-	Cause:       aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	Set:                    aligned.Set{58},
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var MMEConfigurationUpdateAcknowledgeIEs = struct {
+	Set                    aligned.Set
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{58},
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var InitialContextSetupFailureIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 2, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 var S1SetupFailureIEs = struct {
-	Set        aligned.Set
-	Cause      aligned.IE[Cause]
-	TimeToWait aligned.IE[aper.Enumerated]
+	Set                    aligned.Set
+	Cause                  aligned.IE[Cause]
+	TimeToWait             aligned.IE[aper.Enumerated]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
 }{
-	Set:        aligned.Set{2, 65, 58},
-	Cause:      aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
-	TimeToWait: aligned.NewIE[aper.Enumerated](65, ap.Ignore, "valueLB:0,valueUB:5,valueExt"),
+	Set:                    aligned.Set{2, 65, 58},
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	TimeToWait:             aligned.NewIE[aper.Enumerated](65, ap.Ignore, "valueLB:0,valueUB:5,valueExt"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var UEContextModificationFailureIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 2, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var ENBConfigurationUpdateFailureIEs = struct {
+	Set                    aligned.Set
+	Cause                  aligned.IE[Cause]
+	TimeToWait             aligned.IE[aper.Enumerated]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{2, 65, 58},
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	TimeToWait:             aligned.NewIE[aper.Enumerated](65, ap.Ignore, "valueLB:0,valueUB:5,valueExt"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var MMEConfigurationUpdateFailureIEs = struct {
+	Set                    aligned.Set
+	Cause                  aligned.IE[Cause]
+	TimeToWait             aligned.IE[aper.Enumerated]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{2, 65, 58},
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	TimeToWait:             aligned.NewIE[aper.Enumerated](65, ap.Ignore, "valueLB:0,valueUB:5,valueExt"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
 type UEAggregateMaximumBitrate struct {
@@ -614,6 +754,22 @@ type UES1APIDs_Root struct {
 	MMEUES1APID  int64 `aper:"valueLB:0,valueUB:4294967295"`
 }
 
+type ServedGUMMEIsItem struct {
+	ServedGUMMEIsItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ServedGUMMEIsItem_Root struct {
+	ServedPLMNs    []TBCDSTRING_Wrapper `aper:"sizeLB:1,sizeUB:32"`
+	ServedGroupIDs []MMEGroupID_Wrapper `aper:"sizeLB:1,sizeUB:65535"`
+	ServedMMECs    []MMECode_Wrapper    `aper:"sizeLB:1,sizeUB:256"`
+	IEExtensions   []aligned.Field      `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ServedGUMMEIsItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ServedGUMMEIsItemExtIEs.Set
+}
+
 type UserLocationInformation struct {
 	UserLocationInformation_Root
 	Additions *aligned.Additions `aper:"valueUB:127,optional"`
@@ -716,6 +872,23 @@ var GUMMEITypeItems = []string{
 	"mappedFrom5G",
 }
 
+type CriticalityDiagnostics struct {
+	CriticalityDiagnostics_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type CriticalityDiagnostics_Root struct {
+	ProcedureCode             *int64                         `aper:"valueLB:0,valueUB:255,optional"`
+	TriggeringMessage         *aper.Enumerated               `aper:"valueLB:0,valueUB:2,optional"`
+	ProcedureCriticality      *aper.Enumerated               `aper:"valueLB:0,valueUB:2,optional"`
+	IEsCriticalityDiagnostics []CriticalityDiagnosticsIEItem `aper:"sizeLB:1,sizeUB:256,optional"`
+	IEExtensions              []aligned.Field                `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *CriticalityDiagnostics) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, CriticalityDiagnosticsExtIEs.Set
+}
+
 var ERABSetupItemBearerSUResIEs = struct {
 	Set                      aligned.Set
 	ERABSetupItemBearerSURes aligned.IE[ERABSetupItemBearerSURes]
@@ -754,22 +927,6 @@ var UEAssociatedLogicalS1ConnectionItemResAck = struct {
 }{
 	Set:                                 aligned.Set{91},
 	UEAssociatedLogicalS1ConnectionItem: aligned.NewIE[UEAssociatedLogicalS1ConnectionItem](91, ap.Ignore, ""),
-}
-
-type ServedGUMMEIsItem struct {
-	ServedGUMMEIsItem_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type ServedGUMMEIsItem_Root struct {
-	ServedPLMNs    []TBCDSTRING_Wrapper `aper:"sizeLB:1,sizeUB:32"`
-	ServedGroupIDs []MMEGroupID_Wrapper `aper:"sizeLB:1,sizeUB:65535"`
-	ServedMMECs    []MMECode_Wrapper    `aper:"sizeLB:1,sizeUB:256"`
-	IEExtensions   []aligned.Field      `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *ServedGUMMEIsItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ServedGUMMEIsItemExtIEs.Set
 }
 
 var TimeToWaitItems = []string{
@@ -1005,6 +1162,22 @@ func (v *UES1APIDPair) Extensions() ([]aligned.Field, aligned.Set) {
 	return v.IEExtensions, UES1APIDPairExtIEs.Set
 }
 
+type MMEGroupID_Wrapper struct {
+	Value aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+}
+
+type MMECode_Wrapper struct {
+	Value aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
+}
+
+var ServedGUMMEIsItemExtIEs = struct {
+	Set        aligned.Set
+	GUMMEIType aligned.IE[aper.Enumerated]
+}{
+	Set:        aligned.Set{170},
+	GUMMEIType: aligned.NewIE[aper.Enumerated](170, ap.Ignore, "valueLB:0,valueUB:1,valueExt"),
+}
+
 var UserLocationInformationExtIEs = struct {
 	Set aligned.Set
 }{
@@ -1038,6 +1211,40 @@ var EUTRANCGIExtIEs = struct {
 }
 
 var STMSIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var TriggeringMessageItems = []string{
+	"initiating-message",
+	"successful-outcome",
+	"unsuccessfull-outcome",
+}
+
+var CriticalityItems = []string{
+	"reject",
+	"ignore",
+	"notify",
+}
+
+type CriticalityDiagnosticsIEItem struct {
+	CriticalityDiagnosticsIEItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type CriticalityDiagnosticsIEItem_Root struct {
+	IECriticality aper.Enumerated `aper:"valueLB:0,valueUB:2"`
+	IEID          int64           `aper:"valueLB:0,valueUB:65535"`
+	TypeOfError   aper.Enumerated `aper:"valueLB:0,valueUB:1,valueExt"`
+	IEExtensions  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *CriticalityDiagnosticsIEItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, CriticalityDiagnosticsIEItemExtIEs.Set
+}
+
+var CriticalityDiagnosticsExtIEs = struct {
 	Set aligned.Set
 }{
 	Set: aligned.Set{},
@@ -1118,22 +1325,6 @@ func (v *UEAssociatedLogicalS1ConnectionItem) Extensions() ([]aligned.Field, ali
 	return v.IEExtensions, UEAssociatedLogicalS1ConnectionItemExtIEs.Set
 }
 
-type MMEGroupID_Wrapper struct {
-	Value aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-}
-
-type MMECode_Wrapper struct {
-	Value aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
-}
-
-var ServedGUMMEIsItemExtIEs = struct {
-	Set        aligned.Set
-	GUMMEIType aligned.IE[aper.Enumerated]
-}{
-	Set:        aligned.Set{170},
-	GUMMEIType: aligned.NewIE[aper.Enumerated](170, ap.Ignore, "valueLB:0,valueUB:1,valueExt"),
-}
-
 const ExtendedBitRateBase = 10000000001
 
 type ERABLevelQoSParameters struct {
@@ -1183,6 +1374,17 @@ var UES1APIDPairExtIEs = struct {
 }
 
 var TAIItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var TypeOfErrorItems = []string{
+	"not-understood",
+	"missing",
+}
+
+var CriticalityDiagnosticsIEItemExtIEs = struct {
 	Set aligned.Set
 }{
 	Set: aligned.Set{},
@@ -1337,6 +1539,7 @@ var IENames = map[int64]string{
 	96:  "S-TMSI",
 	99:  "UE-S1AP-IDs",
 	100: "EUTRAN-CGI",
+	101: "OverloadResponse",
 	105: "ServedGUMMEIs",
 	106: "SubscriberProfileIDforRFP",
 	107: "UESecurityCapabilities",
@@ -1351,11 +1554,13 @@ var IENames = map[int64]string{
 	145: "CellAccessMode",
 	146: "CSGMembershipStatus",
 	151: "PagingPriority",
+	154: "GUMMEIList",
 	155: "GW-TransportLayerAddress",
 	156: "Correlation-ID",
 	158: "MME-UE-S1AP-ID-2",
 	159: "RegisteredLAI",
 	160: "RelayNode-Indicator",
+	161: "TrafficLoadReductionIndication",
 	163: "MMERelaySupportIndicator",
 	164: "GWContextReleaseIndication",
 	165: "ManagementBasedMDTAllowed",
@@ -1387,6 +1592,7 @@ var IENames = map[int64]string{
 	240: "V2XServicesAuthorized",
 	241: "UEUserPlaneCIoTSupportIndicator",
 	242: "CE-mode-B-SupportIndicator",
+	243: "SRVCCOperationNotPossible",
 	244: "NB-IoT-UEIdentityIndexValue",
 	246: "DCN-ID",
 	247: "ServedDCNs",
@@ -1416,6 +1622,8 @@ var IENames = map[int64]string{
 	283: "PendingDataIndication",
 	288: "PSCellInformation",
 	291: "ConnectedengNBList",
+	292: "ConnectedengNBToAddList",
+	293: "ConnectedengNBToRemoveList",
 	297: "TimeSinceSecondaryNodeRelease",
 	299: "AdditionalRRMPriorityIndex",
 	301: "IAB-Authorized",
