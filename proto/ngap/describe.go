@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net/netip"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -35,17 +36,26 @@ func Describe(b []byte) (proto.Description, error) {
 	if m, ok := m.(*UEContextReleaseCommand); ok && m.OnlyAMFID {
 		fields = fields.Without(ranIDKey)
 	}
+	if m, ok := m.(*OverloadStart); ok && m.Reduction == 0 {
+		fields = fields.Without("reduction")
+	}
+	if m, ok := m.(*UEContextModificationRequest); ok && m.NewAMF != nil {
+		// Keys go by type, and this is the second field of its type.
+		rest := fields[1:]
+		rest[slices.IndexFunc(rest, func(m ap.Member) bool { return m.Key == amfIDKey })].Key = "new_" + amfIDKey
+	}
 	return proto.Description{Message: m.MessageName(), Fields: fields.JSON()}, nil
 }
 
-const ranIDKey = "ran_ue_ngap_id"
+const amfIDKey, ranIDKey = "amf_ue_ngap_id", "ran_ue_ngap_id"
 
 var style = ap.Style{
-	Keys: map[reflect.Type]string{reflect.TypeFor[AMFUEID](): "amf_ue_ngap_id", reflect.TypeFor[RANUEID](): ranIDKey},
+	Keys: map[reflect.Type]string{reflect.TypeFor[AMFUEID](): amfIDKey, reflect.TypeFor[RANUEID](): ranIDKey},
 	Optional: []reflect.Type{
 		reflect.TypeFor[Cause](), reflect.TypeFor[Location](), reflect.TypeFor[PagingDRX](), reflect.TypeFor[time.Duration](),
 		reflect.TypeFor[netip.AddrPort](), reflect.TypeFor[ident.GNBID](), reflect.TypeFor[ident.NCGI](), reflect.TypeFor[ident.TAI](),
-		reflect.TypeFor[qos.Rates](), reflect.TypeFor[qos.ARP](),
+		reflect.TypeFor[qos.Rates](), reflect.TypeFor[qos.ARP](), reflect.TypeFor[SecurityIndication](),
+		reflect.TypeFor[OverloadAction](), reflect.TypeFor[Trigger](), reflect.TypeFor[Criticality](),
 	},
 }
 

@@ -102,7 +102,7 @@ var examples = []example{
 			"EUTRAencryptionAlgorithms.eea3=1 eUTRAintegrityProtectionAlgorithms=c000 " +
 			"SecurityKey=5ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac35ac3"},
 	{&InitialContextSetupResponse{testIDs, setUp, notSetUp}, wantIDs + wantSetUp},
-	{&InitialContextSetupFailure{testIDs, notSetUp, CauseAlgorithmsNotSupported}, wantIDs + "pDUSessionID=2 radioNetwork=39,30"},
+	{&InitialContextSetupFailure{testIDs, notSetUp, CauseAlgorithmsNotSupported, nil}, wantIDs + "pDUSessionID=2 radioNetwork=39,30"},
 	{&UERadioCapabilityInfoIndication{testIDs, radioCapability}, wantIDs + "UERadioCapability=000800"},
 	{&UEContextReleaseRequest{testIDs, []ident.PSI{1, 15}, CauseUserInactivity}, wantIDs + "pDUSessionID=1,15 radioNetwork=20"},
 	{&UEContextReleaseCommand{UEIDs: testIDs, Cause: CauseDeregister}, "AMF_UE_NGAP_ID=1095216660481 RAN_UE_NGAP_ID=4294967294 nas=2"},

@@ -51,8 +51,9 @@ func (m *NGSetupResponse) ies(c *container) {
 
 // NGSetupFailure refuses a RAN node (TS 38.413 §9.2.6.3).
 type NGSetupFailure struct {
-	Cause      Cause
-	TimeToWait time.Duration // optional: 1, 2, 5, 10, 20 or 60 s
+	Cause       Cause
+	TimeToWait  time.Duration // optional: 1, 2, 5, 10, 20 or 60 s
+	Diagnostics *Diagnostics
 }
 
 func (*NGSetupFailure) MessageName() string { return "NGSetupFailure" }
@@ -60,6 +61,7 @@ func (*NGSetupFailure) MessageName() string { return "NGSetupFailure" }
 func (m *NGSetupFailure) ies(c *container) {
 	c.cause(&m.Cause)
 	optional(c, ie.ProtocolIEIDTimeToWait, ignore, m.TimeToWait != 0, &m.TimeToWait, timeToWait)
+	c.diagnostics(&m.Diagnostics)
 }
 
 // NGReset drops UE-associated connections (TS 38.413 §9.2.6.11).
@@ -88,9 +90,10 @@ func (m *NGResetAcknowledge) ies(c *container) {
 
 // ErrorIndication reports a fault that no failure message can (TS 38.413 §9.2.6.13). Every field is optional.
 type ErrorIndication struct {
-	AMF   *AMFUEID
-	RAN   *RANUEID
-	Cause Cause
+	AMF         *AMFUEID
+	RAN         *RANUEID
+	Cause       Cause
+	Diagnostics *Diagnostics
 }
 
 func (*ErrorIndication) MessageName() string { return "ErrorIndication" }
@@ -99,6 +102,7 @@ func (m *ErrorIndication) ies(c *container) {
 	optional(c, ie.ProtocolIEIDAMFUENGAPID, ignore, m.AMF != nil, &m.AMF, optionalAMFID)
 	optional(c, ie.ProtocolIEIDRANUENGAPID, ignore, m.RAN != nil, &m.RAN, optionalRANID)
 	optional(c, ie.ProtocolIEIDCause, ignore, !m.Cause.IsZero(), &m.Cause, cause)
+	c.diagnostics(&m.Diagnostics)
 }
 
 // Paging asks a RAN node to page an idle UE (TS 38.413 §9.2.4.1).

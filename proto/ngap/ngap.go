@@ -5,9 +5,10 @@
 // code as S1AP's, because the library fails a whole message on an extension IE from a later release, whatever its
 // criticality.
 //
-// Not modelled: the order of received IEs is not checked, Criticality Diagnostics are neither read nor sent, and
-// criticality notify is taken as ignore. Some IEs that ask for a feature, such as Security Indication and Emergency
-// Fallback Indicator, are accepted but have no field. Describe shows their octets.
+// Not modelled: the order of received IEs is not checked, a successful outcome or a transfer has no Criticality
+// Diagnostics, and an IE's criticality notify is taken as ignore. Some IEs that ask for a feature, such as Emergency
+// Fallback Indicator, an overload's slices and further TNL associations, are accepted but have no field. Describe
+// shows their octets.
 package ngap
 
 import "github.com/cellrig/cellrig/proto"

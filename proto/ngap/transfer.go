@@ -15,10 +15,11 @@ type FlowFailure struct {
 
 // SetupRequestTransfer is the SMF's description of a session's user plane (TS 38.413 §9.3.4.1).
 type SetupRequestTransfer struct {
-	AMBR   qos.Rates // optional: the session's
-	Uplink ident.Tunnel
-	Type   ident.SessionType
-	Flows  []qos.Flow
+	AMBR     qos.Rates // optional: the session's
+	Uplink   ident.Tunnel
+	Type     ident.SessionType
+	Flows    []qos.Flow
+	Security SecurityIndication // optional
 }
 
 // Encode returns the octets that the AMF passes on.
@@ -35,9 +36,10 @@ func (t *SetupRequestTransfer) ies(c *container) {
 	optional(c, ie.ProtocolIEIDPDUSessionAggregateMaximumBitRate, reject, t.AMBR != qos.Rates{}, &t.AMBR, ambr)
 	mandatory(c, ie.ProtocolIEIDULNGUUPTNLInformation, reject, &t.Uplink, tunnel)
 	mandatory(c, ie.ProtocolIEIDPDUSessionType, reject, &t.Type, sessionType)
+	optional(c, ie.ProtocolIEIDSecurityIndication, reject, t.Security != SecurityIndication{}, &t.Security, securityIndication)
 	mandatory(c, ie.ProtocolIEIDQosFlowSetupRequestList, reject, &t.Flows, flowsToSetUp)
 	c.Skip(ie.ProtocolIEIDAdditionalULNGUUPTNLInformation, ie.ProtocolIEIDDataForwardingNotPossible)
-	c.Skip(ie.ProtocolIEIDSecurityIndication, ie.ProtocolIEIDNetworkInstance)
+	c.Skip(ie.ProtocolIEIDNetworkInstance)
 }
 
 // SetupResponseTransfer is the RAN node's end of a session's user plane (TS 38.413 §9.3.4.2).

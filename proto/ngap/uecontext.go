@@ -53,8 +53,9 @@ func (m *InitialContextSetupResponse) ies(c *container) {
 // InitialContextSetupFailure says that there is no context (TS 38.413 §9.2.2.3).
 type InitialContextSetupFailure struct {
 	UEIDs
-	Failed []SessionTransfer // each with a SetupUnsuccessfulTransfer
-	Cause  Cause
+	Failed      []SessionTransfer // each with a SetupUnsuccessfulTransfer
+	Cause       Cause
+	Diagnostics *Diagnostics
 }
 
 func (*InitialContextSetupFailure) MessageName() string { return "InitialContextSetupFailure" }
@@ -63,6 +64,7 @@ func (m *InitialContextSetupFailure) ies(c *container) {
 	c.ueIDs(ignore, &m.UEIDs)
 	c.outcomes(ie.ProtocolIEIDPDUSessionResourceFailedToSetupListCxtFail, &m.Failed)
 	c.cause(&m.Cause)
+	c.diagnostics(&m.Diagnostics)
 }
 
 // UERadioCapabilityInfoIndication gives the AMF a UE's radio capability to keep (TS 38.413 §9.2.13.1).
