@@ -13,6 +13,8 @@ import (
 // The levels that a UE can report (TS 38.133 §10.1.6), as in the config.
 const minLevel, maxLevel = -156, -1
 
+const maxAccessClass = 9 // of the ordinary ones (TS 22.011 §4.2)
+
 // Cell is a cell, as its operator sees it.
 type Cell struct {
 	network *Network
@@ -57,8 +59,11 @@ func (c *Cell) SetLevel(dBm int) Action {
 
 // BarExtended sets an LTE cell's extended access barring. With no classes, nobody is barred.
 func (c *Cell) BarExtended(eab config.EAB) Action {
-	if c.config.RAT != config.EUTRA || slices.ContainsFunc(eab.Classes, func(class config.AccessClass) bool { return class > 9 }) {
+	if c.config.RAT != config.EUTRA || slices.ContainsFunc(eab.Classes, func(class config.AccessClass) bool { return class > maxAccessClass }) {
 		return c.network.failed(invalidf("extended access barring is for the classes 0 to 9 in an LTE cell"))
+	}
+	if !slices.Contains([]config.EABCategory{"", config.EABAll, config.EABRoaming, config.EABNotPreferred}, eab.Category) {
+		return c.network.failed(invalidf("the category must be a, b or c, not %q", eab.Category))
 	}
 	return c.adjust(func(s *radio.Setting) { s.EAB = eabOf(&eab) })
 }

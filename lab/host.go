@@ -1,7 +1,7 @@
 package lab
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"net/netip"
 
@@ -15,7 +15,8 @@ const maxNamespaces = 256
 // openHostStack gives the data networks their devices, or notes why there are none.
 func (n *Network) openHostStack(ues int) error {
 	if ues > maxNamespaces {
-		n.notes = append(n.notes, fmt.Sprintf("using the built-in IP stack: TUN devices are for up to %d UEs", maxNamespaces))
+		n.noStack = fmt.Sprintf("TUN devices are for up to %d UEs", maxNamespaces)
+		n.notes = append(n.notes, "using the built-in IP stack: "+n.noStack)
 		return nil
 	}
 	options := hoststack.Options{BothEnds: true}
@@ -29,6 +30,7 @@ func (n *Network) openHostStack(ues int) error {
 		return err
 	}
 	if stack.Mode() == tun.None {
+		n.noStack = "start it as root on Linux"
 		n.notes = append(n.notes, "using the built-in IP stack: "+stack.Reason())
 		return stack.Close()
 	}
@@ -57,7 +59,8 @@ func (n *Network) Namespace(name string) (string, error) {
 		return "", err
 	}
 	if n.stack == nil {
-		return "", errors.New("the network has no TUN devices, so there is no namespace to run a program in: start it as root on Linux")
+		return "", fmt.Errorf("the network has no TUN devices, so there is no namespace to run a program in: %s",
+			cmp.Or(n.noStack, "start it without --no-tun"))
 	}
 	if path, ok := n.stack.Namespace(name); ok {
 		return path, nil

@@ -48,6 +48,8 @@ type Network struct {
 	node   *link.Node // runs what is the lab's own
 	stack  *hoststack.Stack
 	notes  []string
+	// noStack says why stack is nil, if devices were asked for.
+	noStack string
 
 	upf      function[*userplane.UPF]
 	smf      function[*smf.SMF]

@@ -9,6 +9,7 @@ import (
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/smf"
 	"github.com/cellrig/cellrig/ue"
@@ -35,6 +36,26 @@ type CellStatus struct {
 	On      bool       `json:"on"` // switched on, and its station has joined the core
 	Barred  bool       `json:"barred"`
 	Level   int        `json:"level_dbm"`
+	EAB     *EABStatus `json:"eab,omitempty"`
+}
+
+// EABStatus describes the extended access barring of a cell that bars some class.
+type EABStatus struct {
+	Classes  []int              `json:"classes"`
+	Category config.EABCategory `json:"category"`
+}
+
+func eabStatusOf(eab lterrc.EAB) *EABStatus {
+	if eab.Classes == 0 {
+		return nil
+	}
+	status := &EABStatus{Category: config.EABCategory(eab.Category.String())}
+	for class := range uint8(maxAccessClass + 1) {
+		if eab.Bars(class) {
+			status.Classes = append(status.Classes, int(class))
+		}
+	}
+	return status
 }
 
 // Held counts what the network's functions hold.
@@ -54,6 +75,7 @@ type UEStatus struct {
 	IMSI ident.IMSI `json:"imsi"`
 	On   bool       `json:"on"`
 	Cell string     `json:"cell,omitempty"`
+	RAT  config.RAT `json:"rat,omitempty"` // of that cell
 	// State is as the specification spells it, such as 5GMM-REGISTERED.NORMAL-SERVICE.
 	State       string         `json:"state"`
 	Registered  bool           `json:"registered"`
@@ -109,6 +131,9 @@ func (u *UE) status(d *ue.UE) UEStatus {
 		GUTI: own.GUTI, NetworkName: string(own.NetworkName), Slices: append([]ident.SNSSAI{}, own.Slices...),
 		IMS: imsStatusOf(own.IMS), LoopClosed: own.LoopClosed, Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
 	}
+	if c := u.network.cellNamed(own.Cell); c != nil {
+		s.RAT = c.config.RAT
+	}
 	for _, session := range own.Sessions {
 		s.Sessions = append(s.Sessions, sessionOf(session))
 	}
@@ -145,6 +170,7 @@ func (n *Network) Status() *Result[Status] {
 				now, _ := g.Adjust(own.Name, func(*radio.Setting) {})
 				cell := &s.Cells[i]
 				cell.Station, cell.On, cell.Barred, cell.Level = c.station.node.Name(), g.Serving() && !now.Off, now.Barred, now.Level
+				cell.EAB = eabStatusOf(now.EAB)
 			}))
 		}
 	}
