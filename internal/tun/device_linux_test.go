@@ -2,6 +2,7 @@ package tun
 
 import (
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 	"os"
@@ -9,6 +10,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/vishvananda/netlink"
+	"golang.org/x/sys/unix"
 
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/testenv"
@@ -229,4 +233,21 @@ func TestABadConfigIsRefusedAndLeavesNothing(t *testing.T) {
 	if after := linksAndRoutes(t, ns) + rules(t, ns); after != before {
 		t.Errorf("left behind:\n%s", after)
 	}
+}
+
+func TestAnIPv6AddressTakesPacketsAsSoonAsItIsAdded(t *testing.T) {
+	ns := newNamespace(t)
+	d := open(t, ns, dnConfig)
+	check(t, ns.Do(func() error {
+		for i := range 200 {
+			address := netip.MustParsePrefix(fmt.Sprintf("2001:db8:1:%x::2/64", i))
+			if err := d.assign(address); err != nil {
+				return err
+			}
+			if routes, err := netlink.RouteGet(address.Addr().AsSlice()); err != nil || routes[0].Type != unix.RTN_LOCAL {
+				return fmt.Errorf("%v is routed by %v, %v", address, routes, err)
+			}
+		}
+		return nil
+	}))
 }

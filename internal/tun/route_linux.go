@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -71,7 +72,28 @@ func (d *Device) assign(address netip.Prefix) error {
 	if errors.Is(err, unix.EACCES) {
 		return errors.New("IPv6 is switched off: set the sysctl net.ipv6.conf.default.disable_ipv6 to 0")
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return d.awaitLocal(ip)
+}
+
+// awaitLocal returns once the kernel takes packets for an IPv6 address. Even with no duplicate address detection, it
+// leaves the address's local route to a work queue, and drops what comes before that has run.
+func (d *Device) awaitLocal(ip netip.Addr) error {
+	const patience, longestPause = 10 * time.Second, 10 * time.Millisecond
+	local := &netlink.Route{Table: unix.RT_TABLE_LOCAL, LinkIndex: d.link.Attrs().Index, Dst: ipNet(netip.PrefixFrom(ip, ip.BitLen()))}
+	deadline := time.Now().Add(patience)
+	for pause := 50 * time.Microsecond; time.Now().Before(deadline); pause = min(2*pause, longestPause) {
+		routes, err := netlink.RouteListFiltered(unix.AF_INET6, local, netlink.RT_FILTER_TABLE|netlink.RT_FILTER_OIF|netlink.RT_FILTER_DST)
+		if len(routes) > 0 {
+			return nil
+		} else if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return fmt.Errorf("the kernel has not made it usable in %v", patience)
 }
 
 // route sends all that comes from ip out of the device. The kernel's reverse-path check follows the same
