@@ -62,9 +62,10 @@ type Cell struct {
 	RAT       RAT
 	PLMN      ident.PLMN
 	TAC       ident.TAC
-	GNB       string // the name of its gNB; empty unless RAT is NR
-	ENB       string // the name of its eNB; empty unless RAT is EUTRA
-	N3IWF     string // the name of its N3IWF; empty unless RAT is WLAN
+	GNB       string  // the name of its gNB; empty unless RAT is NR
+	ENB       string  // the name of its eNB; empty unless RAT is EUTRA
+	N3IWF     string  // the name of its N3IWF; empty unless RAT is WLAN
+	ID        *uint16 // its number in its gNB, which ends its NR cell identity; nil for its place among the gNB's cells, from 1
 	Frequency ARFCN
 	Level     int // in dBm, as UEs receive it
 	Off       bool
@@ -305,10 +306,12 @@ type UE struct {
 	PLMN             ident.PLMN // the home network
 	K                security.Key128
 	OPc              security.Key128
+	ZeroK, ZeroOPc   bool             // the key is all zeros, which would otherwise mean the default
 	OP               *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
 	SQN              security.SQN
 	IMEISV           ident.IMEISV   // the first of the range
 	Slices           []ident.SNSSAI // those that it requests
+	AccessClass      *AccessClass   // nil for the last digit of each IMSI
 	AccessIdentities []AccessIdentity
 	SUCI             SUCI
 	Ciphering        []security.Ciphering // those that it supports
@@ -379,16 +382,17 @@ const (
 
 // Subscriber is what the network knows of one IMSI or, with a Count above 1, of consecutive ones.
 type Subscriber struct {
-	IMSI          ident.IMSI // the first of the range
-	Count         int
-	K             security.Key128
-	OPc           security.Key128
-	OP            *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
-	SQN           security.SQN
-	AMF           *uint16 // the authentication management field; never nil once resolved
-	Method        Method
-	Slices        []ident.SNSSAI // those subscribed to
-	DefaultSlices []ident.SNSSAI
-	Networks      []ident.DNN
-	Number        string // the telephone number, the first of the range; see NumberAt
+	IMSI           ident.IMSI // the first of the range
+	Count          int
+	K              security.Key128
+	OPc            security.Key128
+	ZeroK, ZeroOPc bool             // as in UE
+	OP             *security.Key128 // in place of OPc; Resolve turns it into OPc and leaves nil
+	SQN            security.SQN
+	AMF            *uint16 // the authentication management field; never nil once resolved
+	Method         Method
+	Slices         []ident.SNSSAI // those subscribed to
+	DefaultSlices  []ident.SNSSAI
+	Networks       []ident.DNN
+	Number         string // the telephone number, the first of the range; see NumberAt
 }

@@ -64,26 +64,45 @@ const maxErrors = 1000
 // longHex matches what may be a secret that a slip has put in the place of a name.
 var longHex = regexp.MustCompile(`[[:xdigit:]]{20,}`)
 
-// report gathers errors.
+// report gathers errors and warnings.
 type report struct {
 	files    []string
 	errors   []*Error
-	warnings []string
+	warnings []*Error
 }
 
 func (r *report) full() bool { return len(r.errors) >= maxErrors }
 
 func (r *report) add(at position, key path, problem string) {
 	if !r.full() {
-		problem = longHex.ReplaceAllString(problem, "...")
-		r.errors = append(r.errors, &Error{File: at.file, Line: at.line, Key: string(key), Problem: problem})
+		r.errors = append(r.errors, newError(at, key, problem))
 	}
 }
 
-func (r *report) err() error {
-	slices.SortStableFunc(r.errors, func(a, b *Error) int {
+func (r *report) warn(at position, key path, reason string) {
+	r.warnings = append(r.warnings, newError(at, key, reason))
+}
+
+func newError(at position, key path, problem string) *Error {
+	return &Error{File: at.file, Line: at.line, Key: string(key), Problem: longHex.ReplaceAllString(problem, "...")}
+}
+
+func (r *report) sort(list []*Error) {
+	slices.SortStableFunc(list, func(a, b *Error) int {
 		return cmp.Or(cmp.Compare(slices.Index(r.files, a.File), slices.Index(r.files, b.File)), cmp.Compare(a.Line, b.Line))
 	})
+}
+
+func (r *report) warningLines() (lines []string) {
+	r.sort(r.warnings)
+	for _, w := range r.warnings {
+		lines = append(lines, w.Error())
+	}
+	return lines
+}
+
+func (r *report) err() error {
+	r.sort(r.errors)
 	var all []error
 	for _, e := range r.errors {
 		all = append(all, e)

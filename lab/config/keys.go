@@ -79,13 +79,16 @@ func plmnForm(p, top *ident.PLMN) form {
 	start := cmp.Or(*p, *top, defaultPLMN)
 	mcc, mnc := start.MCC(), start.MNC()
 	return mapping{absent: p.IsZero(), keys: []key{
-		{"mcc", decimalDigits(&mcc, 3, 3, `three digits, such as "001"`)},
-		{"mnc", decimalDigits(&mnc, 2, 3, `two or three digits, such as "01"`)},
+		{"mcc", mccForm(&mcc)},
+		{"mnc", mncForm(&mnc)},
 	}, finish: func() string {
 		*p = ident.MustPLMN(mcc, mnc)
 		return ""
 	}}
 }
+
+func mccForm(v *string) form { return decimalDigits(v, 3, 3, `three digits, such as "001"`) }
+func mncForm(v *string) form { return decimalDigits(v, 2, 3, `two or three digits, such as "01"`) }
 
 func slicesForm(v *[]ident.SNSSAI) list { return listOf(v, sliceForm).atMost(maxSlices) }
 
@@ -115,6 +118,7 @@ func cellForm(c *Cell, plmn form) form {
 		{"gnb", nameForm(&c.GNB)},
 		{"enb", nameForm(&c.ENB)},
 		{"n3iwf", nameForm(&c.N3IWF)},
+		{"id", optionalOf(&c.ID, func(v *uint16) form { return number(v, 0, int64(gnbKind.maxCells)) })},
 		{"frequency", number(&c.Frequency, 1, maxNRARFCN).wanting("a channel number (ARFCN) from 1 to 3279165")},
 		{"level", number(&c.Level, -156, -1).wanting("a whole number of dBm from -156 to -1")},
 		{"off", boolean(&c.Off)},
@@ -128,10 +132,12 @@ func cellForm(c *Cell, plmn form) form {
 
 func eabForm(e *EAB) form {
 	return mapping{keys: []key{
-		{"classes", listOf(&e.Classes, func(c *AccessClass) form { return number(c, 0, maxAccessClass) })},
+		{"classes", listOf(&e.Classes, accessClassForm)},
 		{"category", oneOf(&e.Category, "a, b or c", EABAll, EABRoaming, EABNotPreferred)},
 	}}
 }
+
+func accessClassForm(c *AccessClass) form { return number(c, 0, maxAccessClass) }
 
 func gnbForm(g *GNB) form {
 	return mapping{keys: []key{
@@ -307,7 +313,7 @@ func homeKeyForm(k *security.HomeKey) form {
 	}}
 }
 
-func imsiForm(v *ident.IMSI) form {
+func imsiForm(v *ident.IMSI) scalar {
 	return decimalDigits(v, 6, 15, `6 to 15 digits, such as "001010000000001"`)
 }
 
@@ -319,18 +325,19 @@ func ueForm(u *UE, plmn form) form {
 		{"count", number(&u.Count, 1, maxCount)},
 		{"imsi", imsiForm(&u.IMSI)},
 		{"plmn", plmn},
-		{"k", keyForm(&u.K)},
-		{"opc", keyForm(&u.OPc)},
+		{"k", keyForm(&u.K, &u.ZeroK)},
+		{"opc", keyForm(&u.OPc, &u.ZeroOPc)},
 		{"op", optionalOf(&u.OP, opForm)},
 		{"sqn", sqnForm(&u.SQN)},
 		{"imeisv", decimalDigits(&u.IMEISV, 16, 16, "16 digits")},
 		{"slices", slicesForm(&u.Slices).atMost(maxRequestedSlices)},
+		{"access_class", optionalOf(&u.AccessClass, accessClassForm)},
 		{"access_identities", listOf(&u.AccessIdentities, accessIdentityForm)},
 		{"suci", mapping{keys: []key{
 			{"scheme", oneOf(&u.SUCI.Scheme, "null, A or B", ident.SchemeNull, ident.SchemeProfileA, ident.SchemeProfileB)},
 			{"key_id", number(&u.SUCI.KeyID, 1, math.MaxUint8)},
-			{"public_key", octets(&u.SUCI.PublicKey, "64 hex digits for scheme A, or 66 or 130 for scheme B", 32, 33, 65)},
-			{"routing_indicator", decimalDigits(&u.SUCI.RoutingIndicator, 1, 4, "one to four digits")},
+			{"public_key", publicKeyForm(&u.SUCI.PublicKey)},
+			{"routing_indicator", routingIndicatorForm(&u.SUCI.RoutingIndicator)},
 		}}},
 		{"ciphering", cipheringForm(&u.Ciphering)},
 		{"integrity", integrityForm(&u.Integrity)},
@@ -354,6 +361,12 @@ func ueForm(u *UE, plmn form) form {
 	}}
 }
 
+func publicKeyForm(v *[]byte) form {
+	return octets(v, "64 hex digits for scheme A, or 66 or 130 for scheme B", 32, 33, 65)
+}
+
+func routingIndicatorForm(v *string) form { return decimalDigits(v, 1, 4, "one to four digits") }
+
 func accessIdentityForm(v *AccessIdentity) form {
 	return number(v, 1, 15).wanting("1, 2, or 11 to 15").only(func() bool { return *v <= 2 || *v >= 11 })
 }
@@ -373,8 +386,8 @@ func subscriberForm(s *Subscriber) form {
 	return mapping{keys: []key{
 		{"imsi", imsiForm(&s.IMSI)},
 		{"count", number(&s.Count, 1, maxCount)},
-		{"k", keyForm(&s.K)},
-		{"opc", keyForm(&s.OPc)},
+		{"k", keyForm(&s.K, &s.ZeroK)},
+		{"opc", keyForm(&s.OPc, &s.ZeroOPc)},
 		{"op", optionalOf(&s.OP, opForm)},
 		{"sqn", sqnForm(&s.SQN)},
 		{"amf", optionalOf(&s.AMF, func(v *uint16) form { return hexNumber(v, 4, "8000") })},

@@ -11,32 +11,43 @@ import (
 
 // Load reads YAML or JSON files and returns the resolved Config. Later files override earlier ones: mappings merge
 // by key and lists are replaced. With no path it returns Default. It opens no socket and looks up no name.
+//
+// UERANSIM's gnb.yaml and ue.yaml each add a gNB or a UE, and the other files override them all; see Config.Warnings.
 func Load(paths ...string) (*Config, error) {
 	r := &report{files: paths}
-	root, whole := &node{kind: mappingNode}, true
-	for _, name := range paths {
+	return merge(r, collect(paths, func(name string) *node {
 		text, err := readFile(name)
 		if err != nil {
-			r.errors, whole = append(r.errors, unreadable(name, err)), false
-		} else if tree := parseFile(r, name, text); tree == nil {
-			whole = false
-		} else {
-			root = overlay(root, tree)
+			r.errors = append(r.errors, unreadable(name, err))
+			return nil
 		}
-	}
-	if !whole {
-		// Cross-checks would blame the other files for what the broken one holds.
-		configForm(new(Config)).read(r, "", root)
-		return nil, r.err()
-	}
-	return build(r, root)
+		return parseFile(r, name, text)
+	}))
 }
 
 // Parse is Load for the text of one file. Errors give name as the file.
 func Parse(name string, text []byte) (*Config, error) {
 	r := new(report)
-	root := parseFile(r, name, text)
-	if root == nil {
+	return merge(r, []*node{parseFile(r, name, text)})
+}
+
+// merge takes a tree for each file, or nil for one that is broken.
+func merge(r *report, trees []*node) (*Config, error) {
+	theirs, before := ueransim{report: r}, len(r.errors)
+	whole := !slices.Contains(trees, nil)
+	own := slices.DeleteFunc(trees, func(tree *node) bool { return tree == nil || theirs.take(tree) })
+	root := &node{kind: mappingNode}
+	if whole = whole && len(r.errors) == before; whole {
+		root = theirs.tree()
+	}
+	translated := root
+	for _, tree := range own {
+		theirs.overridden(translated, tree)
+		root = overlay(root, tree)
+	}
+	if !whole || len(r.errors) > before {
+		// Cross-checks would blame the other files for what the broken one holds.
+		configForm(new(Config)).read(r, "", root)
 		return nil, r.err()
 	}
 	return build(r, root)
@@ -56,11 +67,16 @@ func (c *Config) Resolve() (*Config, error) {
 		return Default(), nil
 	}
 	// By way of the tree, a Config built by hand meets the very checks that a file does.
-	return build(&report{warnings: slices.Clone(c.Warnings)}, configForm(c).write())
+	resolved, err := build(new(report), configForm(c).write())
+	if err != nil {
+		return nil, err
+	}
+	resolved.Warnings = slices.Clone(c.Warnings)
+	return resolved, nil
 }
 
 func build(r *report, root *node) (*Config, error) {
-	c := &Config{Warnings: r.warnings}
+	c := &Config{Warnings: r.warningLines()}
 	configForm(c).read(r, "", root)
 	(&resolver{Config: c, report: r, root: root}).resolve()
 	if err := r.err(); err != nil {

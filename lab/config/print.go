@@ -46,7 +46,9 @@ func (n *node) yaml() *yaml.Node {
 		return &yaml.Node{Kind: yaml.ScalarNode, Value: n.text}
 	case textNode:
 		y := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: n.text}
-		if !plainWord.MatchString(n.text) || reservedWord.MatchString(n.text) {
+		if pemText.MatchString(n.text) {
+			y.Style = yaml.LiteralStyle
+		} else if !plainWord.MatchString(n.text) || reservedWord.MatchString(n.text) {
 			y.Style = yaml.DoubleQuotedStyle
 		}
 		return y
@@ -70,6 +72,7 @@ func (n *node) yaml() *yaml.Node {
 // Other programs guess a type from unquoted text, so only what none takes for a number, boolean or null stays bare.
 var (
 	plainWord    = regexp.MustCompile(`^(?:[A-Za-z][\w.-]*|[0-9.]+ ?[A-Za-z]*[smh]|[0-9]+(?:\.[0-9]+){3}(?:/[0-9]+)?)$`)
+	pemText      = regexp.MustCompile(`^(?:[!-~](?:[ -~]*[!-~])?\n)+-----END [A-Z ]+-----$`)
 	reservedWord = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|null)$`)
 )
 

@@ -58,7 +58,8 @@ func (r *resolver) failed(at path) bool {
 // fail reports a problem, unless it merely follows from a value that could not be read.
 func (r *resolver) fail(at path, problem string) {
 	if !r.report.full() && !r.failed(at) {
-		r.report.add(r.root.locate(at), at, problem)
+		n, _ := r.root.find(at)
+		r.report.add(n.position, cmp.Or(n.origin, at), problem)
 	}
 }
 

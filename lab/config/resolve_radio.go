@@ -58,6 +58,7 @@ func (r *resolver) cells() {
 			r.fail(at.key("frequency"), fmt.Sprintf("must be a channel number from 1 to %d for rat %s, such as %d", rat.maxFrequency, c.RAT, rat.frequency))
 		}
 		r.onlyFor(NR, c, at.key("gnb"), c.GNB != "")
+		r.onlyFor(NR, c, at.key("id"), c.ID != nil)
 		r.onlyFor(NR, c, at.key("voice"), c.Voice)
 		r.onlyFor(WLAN, c, at.key("n3iwf"), c.N3IWF != "")
 		r.onlyFor(EUTRA, c, at.key("enb"), c.ENB != "")
@@ -133,24 +134,55 @@ func (r *resolver) n3iwfs(stations []station) {
 	}
 }
 
-// gnbIDs checks that each ID leaves room for its cells, numbered from 1, in the 36 bits of an NR cell identity.
+// cellIDs returns the numbers of each gNB's cells, and checks that those which the file gives are free.
+func (r *resolver) cellIDs() map[string][]int {
+	type cellID struct {
+		gnb string
+		id  int
+	}
+	ids, holders := map[string][]int{}, map[cellID]int{}
+	for i, c := range r.Cells {
+		if c.RAT != NR {
+			continue
+		}
+		id := len(ids[c.GNB]) + 1
+		if c.ID != nil {
+			id = int(*c.ID)
+		}
+		if first, taken := holders[cellID{c.GNB, id}]; taken {
+			r.fail(path("cells").item(i).key("id"), fmt.Sprintf("%d is already the id of cells[%d] in %s; choose another", id, first, c.GNB))
+		}
+		ids[c.GNB], holders[cellID{c.GNB, id}] = append(ids[c.GNB], id), i
+	}
+	return ids
+}
+
+// gnbIDs checks that each ID leaves room for the numbers of its cells in the 36 bits of an NR cell identity.
 func (r *resolver) gnbIDs(gnbs []station) {
 	var spans []span
+	cellIDs := r.cellIDs()
 	for i, s := range gnbs {
 		g, at := &r.GNBs[i], s.at
-		shortest, longest := max(bits.Len32(g.ID.Value), minGNBIDBits), nciBits-bits.Len(uint(s.cells))
+		lowest, highest := 1, 0
+		if ids := cellIDs[g.Name]; s.cells > 0 {
+			lowest, highest = slices.Min(ids), slices.Max(ids)
+		}
+		shortest, longest := max(bits.Len32(g.ID.Value), minGNBIDBits), nciBits-bits.Len(uint(highest))
 		if g.ID.Bits == 0 {
 			g.ID.Bits = uint8(max(shortest, min(defaultGNBIDBits, longest)))
 		}
 		switch length := int(g.ID.Bits); {
 		case length < shortest:
 			r.fail(at.key("id"), fmt.Sprintf("does not fit in %d bits; set id_length to %d or more", length, shortest))
+		case length > longest && highest != s.cells:
+			r.fail(at.key("id_length"), fmt.Sprintf("%d bits leave room for a cell id up to %d, but %s has %d; lower one of the two",
+				length, 1<<(nciBits-length)-1, g.Name, highest))
 		case length > longest:
 			r.fail(at.key("id_length"), fmt.Sprintf("%d bits leave room for %d cells, but %s has %d; use a shorter id, or another gNB",
 				length, 1<<(nciBits-length)-1, g.Name, s.cells))
 		default:
-			first := uint64(g.ID.Cell(1))
-			spans = append(spans, span{first: first, end: first + uint64(max(s.cells, 1)), owner: i})
+			base := uint64(g.ID.Cell(0))
+			spans = append(spans, span{first: base + uint64(lowest), end: base + uint64(max(highest, lowest)) + 1, owner: i})
 		}
 	}
 	for c := range clashes(spans) {

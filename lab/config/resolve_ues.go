@@ -64,7 +64,7 @@ func (r *resolver) ues() {
 		}
 		ordinal += uint64(u.Count)
 		r.identities(at, u)
-		r.credentials(at, &u.K, &u.OPc, &u.OP)
+		r.credentials(at, &u.K, &u.OPc, &u.OP, u.ZeroK, u.ZeroOPc)
 		r.suci(at.key("suci"), &u.SUCI, publicKeys)
 		fill(r, at.key("slices"), &u.Slices, nil)
 		fill(r, at.key("access_identities"), &u.AccessIdentities, nil)
@@ -125,15 +125,19 @@ func (r *resolver) identities(at path, u *UE) {
 	}
 }
 
-func (r *resolver) credentials(at path, k, opc *security.Key128, op **security.Key128) {
-	*k = cmp.Or(*k, defaultK)
+func (r *resolver) credentials(at path, k, opc *security.Key128, op **security.Key128, zeroK, zeroOPc bool) {
+	if !zeroK {
+		*k = cmp.Or(*k, defaultK)
+	}
 	if *op != nil {
-		if *opc != (security.Key128{}) {
+		if *opc != (security.Key128{}) || zeroOPc {
 			r.fail(at.key("op"), "stands beside opc; give only one of the two")
 		}
 		*opc, *op = security.OPc(*k, **op), nil
 	}
-	*opc = cmp.Or(*opc, defaultOPc)
+	if !zeroOPc {
+		*opc = cmp.Or(*opc, defaultOPc)
+	}
 }
 
 // suci keeps each public key that it derives in derived, by its ID.
@@ -231,7 +235,9 @@ func (r *resolver) distinctIMSIs(list path, ranges []Subscriber) {
 func (r *resolver) subscribers() {
 	given := r.Subscribers != nil
 	if !given {
-		r.Subscribers = collect(r.UEs, func(u UE) Subscriber { return Subscriber{IMSI: u.IMSI, Count: u.Count, K: u.K, OPc: u.OPc} })
+		r.Subscribers = collect(r.UEs, func(u UE) Subscriber {
+			return Subscriber{IMSI: u.IMSI, Count: u.Count, K: u.K, OPc: u.OPc, ZeroK: u.ZeroK, ZeroOPc: u.ZeroOPc}
+		})
 		if len(r.UEs) == 0 && r.listens() {
 			r.Subscribers = []Subscriber{{}}
 		}
@@ -253,7 +259,7 @@ func (r *resolver) subscribers() {
 		if given && len(s.IMSIAt(s.Count-1)) > min(len(s.IMSI), imsiDigits) {
 			r.fail(at.key("count"), "runs past the last IMSI; lower it, or start at a lower imsi")
 		}
-		r.credentials(at, &s.K, &s.OPc, &s.OP)
+		r.credentials(at, &s.K, &s.OPc, &s.OP, s.ZeroK, s.ZeroOPc)
 		s.Method = cmp.Or(s.Method, Method5GAKA)
 		s.AMF = cmp.Or(s.AMF, new(defaultAMFField))
 		fill(r, at.key("networks"), &s.Networks, networks)

@@ -23,7 +23,7 @@ func textOf(text string) *node    { return &node{kind: textNode, text: text} }
 func literalOf(text string) *node { return &node{kind: literalNode, text: text} }
 
 // textual is the form of a value that is spelt as text and whose zero means the default.
-func textual[T comparable](v *T, want string, parse func(string) (T, bool), format func(T) string) form {
+func textual[T comparable](v *T, want string, parse func(string) (T, bool), format func(T) string) scalar {
 	return scalar{want, assign(v, parse), func() *node {
 		var zero T
 		if *v == zero {
@@ -43,11 +43,11 @@ func assign[T any](v *T, parse func(string) (T, bool)) func(string) bool {
 	}
 }
 
-func word[T ~string](v *T, want string, valid func(string) bool) form {
+func word[T ~string](v *T, want string, valid func(string) bool) scalar {
 	return textual(v, want, func(text string) (T, bool) { return T(text), valid(text) }, func(v T) string { return string(v) })
 }
 
-func decimalDigits[T ~string](v *T, least, most int, want string) form {
+func decimalDigits[T ~string](v *T, least, most int, want string) scalar {
 	return word(v, want, func(text string) bool {
 		return len(text) >= least && len(text) <= most && strings.Trim(text, digits) == ""
 	})
@@ -100,7 +100,7 @@ func optionalBoolean(v **bool) form {
 }
 
 type integer interface {
-	~int | ~uint8 | ~uint16 | ~uint32
+	~int | ~int64 | ~uint8 | ~uint16 | ~uint32
 }
 
 // number is the form of a whole number. If its range leaves out zero, zero means the default.
@@ -188,12 +188,18 @@ func parseKey(text string) (security.Key128, bool) {
 
 func formatKey(k security.Key128) string { return hex.EncodeToString(k[:]) }
 
-// keyForm refuses zeros, which a Config would take for the default.
-func keyForm(v *security.Key128) form {
-	return textual(v, "32 hex digits, not all zero", func(text string) (security.Key128, bool) {
+// keyForm marks a key of zeros in zero, since a Config would otherwise take it for the default.
+func keyForm(v *security.Key128, zero *bool) form {
+	return scalar{"32 hex digits", assign(v, func(text string) (security.Key128, bool) {
 		k, ok := parseKey(text)
-		return k, ok && k != security.Key128{}
-	}, formatKey)
+		*zero = ok && k == security.Key128{}
+		return k, ok
+	}), func() *node {
+		if *v == (security.Key128{}) && !*zero {
+			return nil
+		}
+		return textOf(formatKey(*v))
+	}}
 }
 
 func opForm(v *security.Key128) form {
@@ -322,7 +328,7 @@ func pemForm(v *string, label string) form {
 
 // argumentForm is the form of one word of a command. A file cannot keep spaces around a value, so nor does this.
 func argumentForm(v *string) form {
-	return scalar{"one word of a command, in quotes if it holds { or }", assign(v, func(text string) (string, bool) {
+	return scalar{"one word, in quotes if it holds { or }", assign(v, func(text string) (string, bool) {
 		return strings.TrimSpace(text), !strings.ContainsRune(text, 0)
 	}), func() *node { return textOf(*v) }}
 }

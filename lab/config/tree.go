@@ -35,6 +35,7 @@ type node struct {
 	position
 	kind     nodeKind
 	name     string // its key, in a mapping
+	origin   path   // its key in the file, if it was translated from another program's
 	text     string
 	children []*node
 }
