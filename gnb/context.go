@@ -10,24 +10,16 @@ import (
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// TS 38.413 §8.3.1.
-func (c *connection) onContextSetup(p *sim.Proc, req *ngap.InitialContextSetupRequest) {
-	response := &ngap.InitialContextSetupResponse{UEIDs: c.ids()}
+// TS 38.413 §8.3.1.2.
+func (c *connection) SetUp(p *sim.Proc, req *ngap.InitialContextSetupRequest) error {
 	c.hasEUTRA = req.Capabilities.EUTRAIntegrity != 0
-	err := c.startSecurity(p, req)
-	if err == nil && req.RadioCapability == nil {
-		err = c.fetchCapability(p)
+	if err := c.startSecurity(p, req); err != nil || req.RadioCapability != nil {
+		return err
 	}
-	if err == nil {
-		response.Done, response.Failed, err = c.setUpSessions(p, req.NAS, req.Sessions)
-	}
-	if err != nil {
-		c.Problem("the context setup failed: %v", err)
-		c.SendCore(&ngap.InitialContextSetupFailure{UEIDs: c.ids(), Cause: causeOf(err), Failed: response.Failed})
-		return
-	}
-	c.SendCore(response)
+	return c.fetchCapability(p)
 }
+
+func (c *connection) Secure() bool { return c.SRB.Secure() }
 
 // TS 33.501 §6.7.4.
 func (c *connection) startSecurity(p *sim.Proc, req *ngap.InitialContextSetupRequest) error {
@@ -35,7 +27,7 @@ func (c *connection) startSecurity(p *sim.Proc, req *ngap.InitialContextSetupReq
 	if err != nil {
 		return err
 	}
-	return ran.StartSecurity[*nrrrc.SecurityModeComplete, *nrrrc.SecurityModeFailure](p, c.Connection, security.RRCKeys(req.Key, ciphering, integrity),
+	return ran.StartSecurity[*nrrrc.SecurityModeComplete, *nrrrc.SecurityModeFailure](p, c.Connection.Connection, security.RRCKeys(req.Key, ciphering, integrity),
 		&nrrrc.SecurityModeCommand{Transaction: c.transaction(), Ciphering: ciphering, Integrity: integrity})
 }
 
@@ -50,6 +42,6 @@ func (c *connection) fetchCapability(p *sim.Proc) error {
 	if err != nil {
 		return fmt.Errorf("the UE's radio capability: %w", err)
 	}
-	c.SendCore(&ngap.UERadioCapabilityInfoIndication{UEIDs: c.ids(), RadioCapability: capability})
+	c.SendCore(&ngap.UERadioCapabilityInfoIndication{UEIDs: c.IDs(), RadioCapability: capability})
 	return nil
 }

@@ -4,19 +4,12 @@
 package gnb
 
 import (
-	"math"
-
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/ran"
-	"github.com/cellrig/cellrig/internal/trace"
-	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/internal/ran/ng"
 	"github.com/cellrig/cellrig/proto/ident"
-	"github.com/cellrig/cellrig/proto/ngap"
 )
-
-// maxDRBs is how many data radio bearers every UE can have (TS 38.306 §8).
-const maxDRBs = 16
 
 // Config describes a gNB.
 type Config struct {
@@ -32,49 +25,25 @@ type Config struct {
 // GNB is the actor's state. Its exported methods run on the actor.
 type GNB struct {
 	*ran.Station
+	core   *ng.Node
 	config Config
 }
 
 // New puts a gNB on the node. Its cells stay off the air until Start has succeeded.
 func New(node *link.Node, config Config, air *radio.Air) *GNB {
 	g := &GNB{config: config}
-	g.Station = ran.New(node, config.Config, air, ran.Kind{
-		RAT: radio.NR, Control: link.N2, User: trace.N3, MaxID: math.MaxUint32, MaxDRBs: maxDRBs,
-		Broadcast: g.systemInformation, Receive: g.onN2,
-		Accept: func(c *ran.Connection) ran.Procedures { return &connection{Connection: c, gnb: g} },
+	g.core = ng.New(node, config.Config, config.Slices, air, ng.Kind{
+		Kind: ran.Kind{RAT: radio.NR, Broadcast: g.systemInformation, Accept: g.accept}, GNB: config.ID, Page: g.onPaging,
 	})
+	g.Station = g.core.Station
 	return g
 }
 
-func (g *GNB) onN2(ue string, m proto.Message) {
-	switch m := m.(type) {
-	case *ngap.Paging:
-		g.onPaging(ue, m)
-	case *ngap.ErrorIndication:
-		g.Problem("the AMF reports an error: %v", m.Cause)
-		if m.RAN != nil && (m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID) {
-			g.Forget(ran.ID(*m.RAN))
-		}
-	case ngap.UEMessage:
-		g.onUEMessage(ue, m)
-	default:
-		g.SendCore(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
-	}
-}
+// Start joins the core and puts the cells on the air.
+func (g *GNB) Start(dial link.Dial, done func(error)) { g.core.Start(dial, done) }
 
-// TS 38.413 §10.6.
-func (g *GNB) onUEMessage(ue string, m ngap.UEMessage) {
-	ids := m.IDs()
-	c, known := g.FindByCore(ran.CoreID(ids.AMF)), true
-	if release, ok := m.(*ngap.UEContextReleaseCommand); !ok || !release.OnlyAMFID {
-		c, known = g.Find(ran.ID(ids.RAN), ran.CoreID(ids.AMF))
-	}
-	switch {
-	case c != nil:
-		c.Procedures.(*connection).onN2(m)
-	case known:
-		g.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseInconsistentRemoteUEID})
-	default:
-		g.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseUnknownLocalUEID})
-	}
+func (g *GNB) accept(rrc *ran.Connection) ran.Procedures {
+	c := &connection{gnb: g}
+	c.Connection = g.core.Associate(rrc, c)
+	return c
 }

@@ -7,7 +7,9 @@ import (
 	"net/netip"
 
 	"github.com/cellrig/cellrig/internal/inet"
+	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto/esp"
 )
 
 // carrier says how a protocol travels over IP. Its ports come with each event.
@@ -22,6 +24,8 @@ var carriers = map[trace.Protocol]carrier{
 	"s1ap":     {inet.SCTP, 18}, // TS 36.412 §7
 	trace.GTPU: {transport: inet.UDP},
 	"gtpv2":    {transport: inet.UDP},
+	radio.IKE:  {transport: inet.UDP},
+	radio.ESP:  {transport: esp.Protocol},
 }
 
 const (
@@ -41,6 +45,9 @@ func (w *Writer) writeIP(e *trace.Event) bool {
 		w.writeSCTP(e, c.ppid)
 	case c.transport == inet.UDP && len(e.Bytes) <= maxUDPPayload:
 		w.frame = inet.AppendUDP(w.frame[:0], e.Source, e.Destination, e.Bytes)
+		w.writeFrame(ipPackets, e)
+	case c.transport == esp.Protocol && len(e.Bytes) <= maxUDPPayload:
+		w.frame = inet.AppendIP(w.frame[:0], e.Source.Addr(), e.Destination.Addr(), esp.Protocol, e.Bytes)
 		w.writeFrame(ipPackets, e)
 	default:
 		return false

@@ -3,18 +3,21 @@
 package radio
 
 import (
+	"net/netip"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/proto/ident"
 )
 
 // RAT is a radio access technology.
 type RAT uint8
 
-// The radios of 5G and of LTE.
+// The radios of 5G and of LTE, and Wi-Fi.
 const (
 	NR RAT = iota + 1
 	EUTRA
+	WLAN
 )
 
 // Cell is what never changes about a cell.
@@ -23,11 +26,13 @@ type Cell struct {
 	RAT       RAT
 	Frequency uint32 // ARFCN
 	Delay     time.Duration
-	Loss      float64 // of user data, 0 to 1
+	Loss      float64 // of user data, and in a WLAN of every packet: 0 to 1
 
 	// Station is the base station. On its actor, Accept takes each UE that opens a link.
 	Station *link.Node
 	Accept  func(*Link) Receiver
+	// Gateway takes the packets of a WLAN, whose station is the N3IWF and has no Accept.
+	Gateway Host
 }
 
 // Signal is what a UE hears of a cell at one time. It is not changed once it is on the air.
@@ -37,6 +42,10 @@ type Signal struct {
 	Level     int // dBm
 	MIB, SIB1 []byte
 	Others    []byte // a SystemInformation message, in E-UTRA
+
+	// In a WLAN these stand for the selection of an N3IWF by DNS (TS 24.502 §7.2).
+	PLMN  ident.PLMN
+	N3IWF netip.Addr
 }
 
 // Listener is a group of UEs. Its methods run on its node's actor.

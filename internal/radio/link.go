@@ -39,7 +39,7 @@ type Link struct {
 	peer     *Link
 	receiver Receiver // nil once closed
 	bearers  atomic.Pointer[[]bearer]
-	losses   atomic.Uint64 // the state of the generator that picks the packets to lose
+	losses   losses
 }
 
 type bearer struct {
@@ -106,7 +106,7 @@ func (l *Link) SendPacket(id DRB, qfi qos.QFI, p link.Packet) bool {
 	switch {
 	case sink == nil:
 		return false
-	case l.Cell.Loss > 0 && l.lose():
+	case l.losses.next(l.Cell.Loss):
 	case l.Cell.Delay > 0:
 		late := p.Clone()
 		l.peer.node.OfferAfter(l.Cell.Delay, func() { sink.Packet(qfi, late) })
@@ -127,10 +127,15 @@ func (l *Link) sink(id DRB) Sink {
 	return nil
 }
 
-// lose draws from SplitMix64, whose state is one atomic addition.
-func (l *Link) lose() bool {
-	x := l.losses.Add(0x9e3779b97f4a7c15)
+// losses picks the packets to lose. It is SplitMix64, whose state is one atomic addition.
+type losses struct{ atomic.Uint64 }
+
+func (l *losses) next(share float64) bool {
+	if share <= 0 {
+		return false
+	}
+	x := l.Add(0x9e3779b97f4a7c15)
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return float64((x^x>>31)>>11)/(1<<53) < l.Cell.Loss
+	return float64((x^x>>31)>>11)/(1<<53) < share
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -25,12 +26,24 @@ var (
 	ErrRedirected  = errors.New("the UE is sent to another radio")
 )
 
-// Procedures is a station's own side of a connection.
-type Procedures interface {
-	// OnRRC takes a message that no procedure waits for.
-	OnRRC(proto.Message)
+// Owner is a station's own side of a connection.
+type Owner interface {
 	// ReleaseRequest returns the message that asks the core to release the connection.
 	ReleaseRequest(why error) proto.Message
+}
+
+// Path is how a connection reaches its UE: a radio link, or an IKE SA whose child SAs are the bearers.
+type Path interface {
+	Bind(radio.DRB, radio.Sink)
+	SendPacket(radio.DRB, qos.QFI, link.Packet) bool
+	Close()
+}
+
+// Procedures is the Owner of an RRC connection.
+type Procedures interface {
+	Owner
+	// OnRRC takes a message that no procedure waits for.
+	OnRRC(proto.Message)
 	// Farewell returns the RRC message that sends the UE to idle.
 	Farewell() proto.Message
 }
@@ -44,19 +57,21 @@ const (
 	gone
 )
 
-// Connection is one UE's RRC connection with its association towards the core. What the core asks of it is done in
+// Connection is one UE's RRC connection or IKE SA, with its association towards the core. What the core asks of it is done in
 // order, by enqueued procedures.
 type Connection struct {
 	sim.Scope
-	Procedures  Procedures
+	Procedures  Owner
 	Cell        *Cell
-	SRB         radio.Signalling
+	SRB         radio.Signalling // of an RRC connection
 	ID          ID
 	CoreID      CoreID
 	KnownToCore bool
 	Tunnels     []*Tunnel
 
 	station     *Station
+	path        Path
+	rrc         Procedures // nil in a WLAN
 	state       state
 	lost        bool // the UE is no longer on the link
 	releasing   bool // the core has been asked to release it
@@ -66,8 +81,26 @@ type Connection struct {
 
 func (s *Station) newConnection(cell *Cell, l *radio.Link) *Connection {
 	c := &Connection{Scope: s.Node.Scope(l.UE), station: s, Cell: cell, SRB: radio.NewSignalling(l, security.Downlink)}
-	c.Procedures = s.kind.Accept(c)
+	c.rrc = s.kind.Accept(c)
+	c.Procedures, c.path = c.rrc, l
 	return c
+}
+
+// Connect returns an established connection over a path that has no RRC, and so no inactivity timer.
+func (s *Station) Connect(ue string, cell *Cell, path Path, owner Owner) *Connection {
+	c := &Connection{Scope: s.Node.Scope(ue), Procedures: owner, Cell: cell, station: s, path: path, state: connected}
+	c.enrol()
+	return c
+}
+
+// enrol gives the connection its identity.
+func (c *Connection) enrol() {
+	s := c.station
+	for s.lastID = s.lastID%s.kind.MaxID + 1; s.connections[s.lastID] != nil; {
+		s.lastID = s.lastID%s.kind.MaxID + 1
+	}
+	c.ID = s.lastID
+	s.connections[c.ID], s.byName[c.UE] = c, c
 }
 
 // Receive takes a PDU from the UE.
@@ -80,16 +113,16 @@ func (c *Connection) Receive(srb radio.SRB, pdu []byte) {
 	c.touch()
 	link.Tap(c.station.Node, link.Point{UE: c.UE, Way: link.Inbound}, m, func(m proto.Message) {
 		if c.state != gone && !c.Deliver(m) {
-			c.Procedures.OnRRC(m)
+			c.rrc.OnRRC(m)
 		}
 	}, c.Refuse)
 }
 
 // Full reports whether the station has no room for the connection.
-func (c *Connection) Full() bool {
-	s := c.station
-	return s.MaxConnections > 0 && len(s.connections) >= s.MaxConnections
-}
+func (c *Connection) Full() bool { return c.station.Full() }
+
+// Full reports whether there is no room for another connection.
+func (s *Station) Full() bool { return s.MaxConnections > 0 && len(s.connections) >= s.MaxConnections }
 
 // Establish grants a request with the setup message, and hands the UE's confirmation to then
 // (TS 38.331 and TS 36.331 §5.3.3).
@@ -97,12 +130,8 @@ func Establish[Complete proto.Message](c *Connection, setup proto.Message, then 
 	if c.state != accessing {
 		return
 	}
-	s := c.station
-	for s.lastID = s.lastID%s.kind.MaxID + 1; s.connections[s.lastID] != nil; {
-		s.lastID = s.lastID%s.kind.MaxID + 1
-	}
-	c.state, c.ID = settingUp, s.lastID
-	s.connections[c.ID], s.byName[c.UE] = c, c
+	c.state = settingUp
+	c.enrol()
 	c.Go(func(p *sim.Proc) {
 		answer, err := c.Exchange(p, setup, sim.Is[Complete])
 		if err != nil {

@@ -19,10 +19,10 @@ func (c *Connection) watchInactivity() {
 	c.StartFor(timer.Inactivity, left, c.watchInactivity)
 }
 
-// Lost is the radio link's failure.
+// Lost is the path's failure.
 func (c *Connection) Lost() {
 	c.lost = true
-	c.SRB.Close()
+	c.path.Close()
 	c.RequestRelease(ErrLost)
 	c.Abort()
 }
@@ -47,12 +47,12 @@ func (c *Connection) ReleaseRadio() {
 	if c.state == gone {
 		return
 	}
-	if !c.lost {
-		c.SendRRC(c.Procedures.Farewell())
+	if !c.lost && c.rrc != nil {
+		c.SendRRC(c.rrc.Farewell())
 	}
 	s := c.station
 	c.state = gone
-	c.SRB.Close()
+	c.path.Close()
 	for len(c.Tunnels) > 0 {
 		c.Tunnels[0].Close()
 	}

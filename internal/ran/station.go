@@ -1,5 +1,5 @@
-// Package ran owns what a gNB and an eNB do alike: keeping cells on the air, the life of a UE's connection, and
-// forwarding between radio bearers and tunnels. The procedures, and so every message, are their own.
+// Package ran owns what a gNB, an eNB and an N3IWF do alike: keeping cells on the air, the life of a UE's connection,
+// and forwarding between bearers and tunnels. The procedures, and so every message, are their own or in package ng.
 package ran
 
 import (
@@ -40,7 +40,7 @@ type Cell struct {
 	Number uint16 // within the station, from 1
 }
 
-// Kind is what makes a station a gNB or an eNB.
+// Kind is what makes a station a gNB, an eNB or an N3IWF.
 type Kind struct {
 	RAT       radio.RAT
 	Control   *link.Application
@@ -48,8 +48,9 @@ type Kind struct {
 	MaxID     ID
 	MaxDRBs   int
 	Broadcast func(*Cell) (radio.Signal, error) // encodes a cell's system information
-	Accept    func(*Connection) Procedures
-	Receive   func(ue string, m proto.Message) // from the core
+	Accept    func(*Connection) Procedures      // for a radio with RRC
+	Gateway   func(*Cell) radio.Host            // for a WLAN
+	Receive   func(ue string, m proto.Message)  // from the core
 }
 
 // ID is the station's number for a connection, and CoreID the core's.
@@ -88,7 +89,11 @@ func New(node *link.Node, config Config, air *radio.Air, kind Kind) *Station {
 	for i, own := range config.Cells {
 		c := &Cell{own, uint16(i + 1)}
 		c.RAT, c.Station = kind.RAT, node
-		c.Accept = func(l *radio.Link) radio.Receiver { return s.newConnection(c, l) }
+		if kind.RAT == radio.WLAN {
+			c.Gateway = kind.Gateway(c)
+		} else {
+			c.Accept = func(l *radio.Link) radio.Receiver { return s.newConnection(c, l) }
+		}
 		s.cells = append(s.cells, c)
 	}
 	return s
@@ -235,7 +240,7 @@ func (s *Station) Release(ue string) error {
 // Inject sends a UE an RRC message that no procedure asked for, protected like any other.
 func (s *Station) Inject(ue string, m proto.Message) error {
 	c := s.byName[ue]
-	if c == nil {
+	if c == nil || c.rrc == nil {
 		return ErrNotConnected
 	}
 	return c.SRB.Transmit(m)

@@ -22,7 +22,7 @@ type Tunnel struct {
 	downlink   atomic.Pointer[[]Bearer] // those that the UE has confirmed
 }
 
-// Bearer is a data radio bearer. Its QFI is zero in EPS.
+// Bearer is a data radio bearer or a child SA. Its QFI is zero in EPS.
 type Bearer struct {
 	DRB radio.DRB
 	QFI qos.QFI
@@ -76,7 +76,7 @@ func (t *Tunnel) Add(qfi qos.QFI) radio.DRB {
 		id++
 	}
 	t.Bearers = append(slices.Clone(t.Bearers), Bearer{id, qfi})
-	t.connection.SRB.Bind(id, t)
+	t.connection.path.Bind(id, t)
 	return id
 }
 
@@ -85,7 +85,7 @@ func (t *Tunnel) Remove(i int) radio.DRB {
 	id := t.Bearers[i].DRB
 	t.Bearers = slices.Delete(slices.Clone(t.Bearers), i, i+1)
 	t.Open()
-	t.connection.SRB.Bind(id, nil)
+	t.connection.path.Bind(id, nil)
 	return id
 }
 
@@ -100,7 +100,7 @@ func (t *Tunnel) Close() {
 	}
 	c.station.tunnels.Remove(t.teid)
 	for _, b := range t.Bearers {
-		c.SRB.Bind(b.DRB, nil)
+		c.path.Bind(b.DRB, nil)
 	}
 	c.Tunnels = slices.DeleteFunc(c.Tunnels, func(other *Tunnel) bool { return other == t })
 }
@@ -109,7 +109,7 @@ func (t *Tunnel) Close() {
 func (t *Tunnel) Packet(qfi qos.QFI, p link.Packet) {
 	c := t.connection
 	c.touch()
-	c.station.user.Send(c.UE, t.uplink, gtpu.Container{Present: c.Cell.RAT == radio.NR, Uplink: true, QFI: qfi}, p)
+	c.station.user.Send(c.UE, t.uplink, gtpu.Container{Present: c.Cell.RAT != radio.EUTRA, Uplink: true, QFI: qfi}, p)
 }
 
 // downlink takes a G-PDU's packet from the core.
@@ -129,6 +129,6 @@ func (s *Station) downlink(h gtpu.Header, p link.Packet) (known bool) {
 		}
 	}
 	t.connection.touch()
-	t.connection.SRB.SendPacket(drb, h.Container.QFI, p)
+	t.connection.path.SendPacket(drb, h.Container.QFI, p)
 	return true
 }

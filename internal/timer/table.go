@@ -73,6 +73,10 @@ const (
 	BearerProcedure
 	Fallback
 	T3Response
+	IKERetransmission
+	IKESetup
+	IKELiveness
+	NASTCP
 	count
 )
 
@@ -154,6 +158,10 @@ var table = [count]Row{
 	BearerProcedure:        {"bearer_procedure", 2 * m, 0, "SMF", "waits for the MME to page the UE and change a bearer", ""},
 	Fallback:               {"fallback", 20 * s, 0, "SMF", "waits for a UE to reach EPS, where its voice bearer is to be", "TS 23.502 §4.13.6.1"},
 	T3Response:             {"t3_response", 3 * s, 2, "AMF, MME", "waits for the answer to a GTPv2-C message", "TS 29.274 §7.6"},
+	IKERetransmission:      {"ike_retransmission", 500 * time.Millisecond, 5, "UE, N3IWF", "waits for an IKE response; doubles each time", "RFC 7296 §2.1"},
+	IKESetup:               {"ike_setup", 60 * s, 0, "N3IWF", "waits for the next step of a UE whose tunnel is not yet up", "RFC 7296 §2.4"},
+	IKELiveness:            {"ike_liveness", 60 * s, 0, "UE, N3IWF", "the silence after which the other end of a tunnel is checked", "TS 24.502 §7.8"},
+	NASTCP:                 {"nas_tcp", 1 * s, 4, "UE, N3IWF", "waits for TCP to acknowledge NAS over Wi-Fi; doubles each time", "RFC 6298 §5"},
 }
 
 // Row returns the timer's description.

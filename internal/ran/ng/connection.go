@@ -1,0 +1,146 @@
+package ng
+
+import (
+	"cmp"
+
+	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/ran"
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/ngap"
+	"github.com/cellrig/cellrig/proto/qos"
+)
+
+// Access is a node's own way to one UE.
+type Access interface {
+	Location() ngap.Location
+	// Transfer sends a NAS message to the UE, which is still there.
+	Transfer(nas []byte)
+	// SetUp secures the way with the context's key.
+	SetUp(*sim.Proc, *ngap.InitialContextSetupRequest) error
+	// Secure reports whether that has been done.
+	Secure() bool
+	// Apply changes the UE's bearers, and passes on the NAS messages that go with them.
+	Apply(*sim.Proc, *Change) error
+	// NeedsFallback reports whether the UE must go to EPS for that flow.
+	NeedsFallback(qos.Flow) bool
+}
+
+// Change is one change of a UE's bearers.
+type Change struct {
+	Add     []Bearer
+	Release []radio.DRB
+	NAS     [][]byte
+}
+
+// Bearer is a data radio bearer or a child SA, with the flow that it carries.
+type Bearer struct {
+	ID      radio.DRB
+	Session ident.PSI
+	Flow    qos.Flow
+	Default bool
+}
+
+// Connection is a UE-associated NG connection. The ran.Owner of each of a Node's connections embeds one.
+type Connection struct {
+	*ran.Connection
+	FallingBack bool // the release is to send the UE to EPS
+
+	node   *Node
+	access Access
+}
+
+type owner interface{ connection() *Connection }
+
+func (c *Connection) connection() *Connection { return c }
+
+// Associate returns the NGAP side of a connection.
+func (n *Node) Associate(c *ran.Connection, access Access) Connection {
+	return Connection{Connection: c, node: n, access: access}
+}
+
+// IDs returns the connection's identities at both ends.
+func (c *Connection) IDs() ngap.UEIDs {
+	return ngap.UEIDs{AMF: ngap.AMFUEID(c.CoreID), RAN: ngap.RANUEID(c.ID)}
+}
+
+func (c *Connection) onN2(m ngap.UEMessage) {
+	switch m := m.(type) {
+	case *ngap.DownlinkNASTransport:
+		c.InTurn(func() { c.SendNAS(m.NAS) })
+	case *ngap.InitialContextSetupRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onContextSetup(p, m) })
+	case *ngap.SessionSetupRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onSessionSetup(p, m) })
+	case *ngap.SessionModifyRequest:
+		c.Enqueue(func(p *sim.Proc) { c.onSessionModify(p, m) })
+	case *ngap.SessionReleaseCommand:
+		c.Enqueue(func(p *sim.Proc) { c.onSessionRelease(p, m) })
+	case *ngap.UEContextReleaseCommand:
+		c.InTurn(c.onReleaseCommand)
+	default:
+		ids := c.IDs()
+		c.SendCore(&ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseMessageNotCompatibleWithState})
+	}
+}
+
+// SendInitial fills in and sends the message that opens the connection (TS 38.413 §8.6.1).
+func (c *Connection) SendInitial(m *ngap.InitialUEMessage) {
+	m.RAN, m.Location = c.IDs().RAN, c.access.Location()
+	c.SendCore(m)
+}
+
+// Uplink passes on a later NAS message of the UE (TS 38.413 §8.6.3).
+func (c *Connection) Uplink(nas []byte) {
+	if c.KnownToCore {
+		c.SendCore(&ngap.UplinkNASTransport{UEIDs: c.IDs(), NAS: nas, Location: c.access.Location()})
+	}
+}
+
+// SendNAS passes NAS messages to the UE, or else back (TS 38.413 §8.6.2 and §8.6.4).
+func (c *Connection) SendNAS(pdus ...[]byte) {
+	for _, pdu := range pdus {
+		if c.OnAir() {
+			c.access.Transfer(pdu)
+		} else {
+			c.SendCore(&ngap.NASNonDeliveryIndication{UEIDs: c.IDs(), NAS: pdu, Cause: ngap.CauseRadioConnectionLost})
+		}
+	}
+}
+
+// TS 38.413 §8.3.1.
+func (c *Connection) onContextSetup(p *sim.Proc, req *ngap.InitialContextSetupRequest) {
+	response := &ngap.InitialContextSetupResponse{UEIDs: c.IDs()}
+	err := c.access.SetUp(p, req)
+	if err == nil {
+		response.Done, response.Failed, err = c.setUpSessions(p, req.NAS, req.Sessions)
+	}
+	if err != nil {
+		c.Problem("the context setup failed: %v", err)
+		c.SendCore(&ngap.InitialContextSetupFailure{UEIDs: c.IDs(), Cause: causeOf(err), Failed: response.Failed})
+		return
+	}
+	c.SendCore(response)
+}
+
+var causes = map[error]ngap.Cause{
+	ran.ErrInactive:    ngap.CauseUserInactivity,
+	ran.ErrLost:        ngap.CauseRadioConnectionLost,
+	ran.ErrNoAlgorithm: ngap.CauseAlgorithmsNotSupported,
+	ran.ErrRedirected:  ngap.CauseRedirection,
+}
+
+func causeOf(err error) ngap.Cause { return cmp.Or(causes[err], ngap.CauseRadioProcedureFailure) }
+
+// ReleaseRequest is TS 38.413 §8.3.2.
+func (c *Connection) ReleaseRequest(why error) proto.Message {
+	return &ngap.UEContextReleaseRequest{UEIDs: c.IDs(), Sessions: c.sessionIDs(), Cause: causeOf(why)}
+}
+
+// TS 38.413 §8.3.3.
+func (c *Connection) onReleaseCommand() {
+	complete := &ngap.UEContextReleaseComplete{UEIDs: c.IDs(), Location: c.access.Location(), Sessions: c.sessionIDs()}
+	c.ReleaseRadio()
+	c.node.SendCore(c.UE, complete)
+}
