@@ -33,6 +33,8 @@ var (
 	voiceFlow = qos.Flow{QFI: 63, Class: 1, ARP: qos.ARP{Priority: 15, MayPreempt: true},
 		Guaranteed: qos.Rates{Uplink: 41_000, Downlink: 42_000}, Maximum: qos.Rates{Uplink: 43_000, Downlink: 44_000}}
 
+	lackedIE = &Diagnostics{IEs: []IEDiagnosis{{CriticalityReject, 300, true}}}
+
 	registrationComplete = unhex("7e0043")
 	identityRequest      = unhex("7e005b01")
 	radioCapability      = unhex("000800") // a UERadioAccessCapabilityInformation with no container
@@ -49,6 +51,16 @@ var (
 	setUp    = []SessionTransfer{{1, must(setupResponse.Encode())}}
 	notSetUp = []SessionTransfer{{2, must(SetupUnsuccessfulTransfer{CauseSliceNotSupported}.Encode())}}
 )
+
+func secured(s SecurityIndication) *SetupRequestTransfer {
+	t := setupRequest
+	t.Security = s
+	return &t
+}
+
+func securedSession(s SecurityIndication) Message {
+	return &SessionSetupRequest{UEIDs: testIDs, Sessions: []SessionSetup{{PSI: 1, Slice: testSlices[0], Transfer: must(secured(s).Encode())}}}
+}
 
 // example is a filled message and what tshark must read in it: "field=value" pairs, less the prefix "ngap.".
 type example struct {
@@ -120,4 +132,33 @@ var examples = []example{
 		wantIDs + "NAS_PDU=7e005b01 pDUSessionID=4 nas=0"},
 	{&SessionReleaseResponse{testIDs, []SessionTransfer{{4, must(ReleaseResponseTransfer{}.Encode())}}},
 		wantIDs + "pDUSessionID=4 pDUSessionResourceReleaseResponseTransfer=00"},
+
+	{&ErrorIndication{Diagnostics: &Diagnostics{new(uint8(250)), TriggerUnsuccessful, CriticalityNotify, []IEDiagnosis{{CriticalityReject, 60000, false}, {CriticalityNotify, 7, true}}}},
+		"procedureCode=9,250 procedureCriticality=2 triggeringMessage=2 iECriticality=0,2 iE_ID=60000,7 typeOfError=0,1"},
+	{&NGSetupFailure{Cause: CauseAbstractSyntaxErrorReject, Diagnostics: lackedIE}, "protocol=1 iE_ID=300 typeOfError=1 triggeringMessage="},
+	{&InitialContextSetupFailure{testIDs, nil, CauseAbstractSyntaxErrorReject, lackedIE}, wantIDs + "protocol=1 iE_ID=300"},
+	{&OverloadStart{OverloadRejectData, 1}, "overloadAction=0 TrafficLoadReductionIndication=1"},
+	{&OverloadStart{Action: OverloadPermitHighPriority}, "overloadAction=3 TrafficLoadReductionIndication="},
+	{&OverloadStart{Reduction: 99}, "overloadAction= TrafficLoadReductionIndication=99"},
+	{&OverloadStop{}, "protocolIEs=0"},
+	{&AMFStatusIndication{[]ident.GUAMI{testGUAMI, {PLMN: testPLMN}}}, "aMFRegionID=ca,00 aMFSetID=ff40,0000 aMFPointer=84,00"},
+	{&RANConfigurationUpdate{"gNB-2", []SupportedTA{{7, []PLMNSlices{{testPLMN, testSlices}}}}, DRX32}, "RANNodeName=gNB-2 tAC=7 sST=01,02 PagingDRX=0"},
+	{&RANConfigurationUpdateAcknowledge{}, "protocolIEs=0"},
+	{&RANConfigurationUpdateFailure{CauseUnknownPLMN, time.Minute, lackedIE}, "misc=4 TimeToWait=5 iE_ID=300"},
+	{&AMFConfigurationUpdate{"amf-2", []ident.GUAMI{testGUAMI}, new(uint8(0)), []PLMNSlices{{testPLMN, testSlices}}},
+		"AMFName=amf-2 aMFRegionID=ca RelativeAMFCapacity=0 sST=01,02"},
+	{&AMFConfigurationUpdate{}, "protocolIEs=0"},
+	{&AMFConfigurationUpdateAcknowledge{}, "protocolIEs=0"},
+	{&AMFConfigurationUpdateFailure{CauseOMIntervention, time.Second, lackedIE}, "misc=3 TimeToWait=0 iE_ID=300"},
+	{&UEContextModificationRequest{testIDs, &[32]byte{1, 31: 2}, testAMBR, &SecurityCapabilities{NRIntegrity: Algorithms(0).With(2)}, new(AMFUEID(5))},
+		wantAMBR + "AMF_UE_NGAP_ID=1095216660481,5 NrintegrityProtectionAlgorithms.nia2=1 " +
+			"SecurityKey=0100000000000000000000000000000000000000000000000000000000000002"},
+	{&UEContextModificationResponse{testIDs}, wantIDs},
+	{&UEContextModificationFailure{testIDs, CauseAlgorithmsNotSupported, lackedIE}, wantIDs + "radioNetwork=30 iE_ID=300"},
+	{securedSession(SecurityIndication{ProtectionRequired, ProtectionPreferred, true}),
+		"integrityProtectionIndication=0 confidentialityProtectionIndication=1 maximumIntegrityProtectedDataRate_UL=0"},
+	{securedSession(SecurityIndication{ProtectionPreferred, ProtectionNotNeeded, false}),
+		"integrityProtectionIndication=1 confidentialityProtectionIndication=2 maximumIntegrityProtectedDataRate_UL=1"},
+	{securedSession(SecurityIndication{ProtectionNotNeeded, ProtectionRequired, false}),
+		"integrityProtectionIndication=2 confidentialityProtectionIndication=0 maximumIntegrityProtectedDataRate_UL="},
 }

@@ -15,6 +15,7 @@ var transferExamples = []transfer{
 	&setupRequest, &setupResponse, &SetupUnsuccessfulTransfer{CauseSliceNotSupported},
 	&modifyRequest, &modifyResponse, &ModifyUnsuccessfulTransfer{CauseUnknownSessionID},
 	&ReleaseCommandTransfer{CauseNormalRelease}, &ReleaseResponseTransfer{},
+	secured(SecurityIndication{ProtectionRequired, ProtectionPreferred, true}),
 }
 
 // checkPDU requires that Decode and Describe agree on any octets, and that what they accept comes back.
@@ -25,6 +26,11 @@ func checkPDU(t *testing.T, b []byte) error {
 		t.Fatalf("%x: Decode gives %v, and Describe %s, %v", b, err, d.Fields, describeErr)
 	}
 	if err != nil {
+		if answer := Complaint(b, err); answer != nil {
+			if _, err := Encode(answer); err != nil {
+				t.Fatalf("%x: its answer cannot be sent: %v", b, err)
+			}
+		}
 		return err
 	}
 	// Reading is the more lenient in two ways: it takes any node name, and does without some mandatory IEs.

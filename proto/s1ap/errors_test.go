@@ -19,7 +19,7 @@ const (
 	idMMEUEID, idCause, idENBUEID, idNAS, idReleasedList = 0, 2, 8, 26, 110
 	idGlobalENBID, idSupportedTAs, idTAI, idPagingID     = 59, 64, 67, 43
 	idCapacity, idResetType, idCell, idCSG               = 87, 92, 100, 127
-	idEstablishmentCause, idDefaultDRX                   = 134, 137
+	idEstablishmentCause, idDefaultDRX, idKey            = 134, 137, 73
 )
 
 func fieldsOf(pdu []byte) []ap.Field {

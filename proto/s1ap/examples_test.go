@@ -28,6 +28,8 @@ var (
 	testCell   = Location{Cell: ident.ECGI{PLMN: testPLMN, Cell: 0xf234567}, TAI: testTAI}
 	testAMBR   = qos.Rates{Uplink: 1_000_000, Downlink: maxPlainBitRate}
 
+	lackedIE = &Diagnostics{IEs: []IEDiagnosis{{CriticalityReject, 300, true}}}
+
 	identityRequest = unhex("075501")
 	detachAccept    = unhex("0746")
 	radioCapability = unhex("00100000") // a UERadioAccessCapabilityInformation with no container
@@ -126,4 +128,33 @@ var examples = []struct {
 		bothIDs + whereabout + "e_RAB_ID=6,9 radioNetwork=30",
 	},
 	{&BearerReleaseIndication{testIDs, []BearerCause{{6, CausePreemption}}, testCell}, bothIDs + whereabout + "e_RAB_ID=6 radioNetwork=39"},
+
+	{
+		&ErrorIndication{Diagnostics: &Diagnostics{new(uint8(250)), TriggerUnsuccessful, CriticalityNotify, []IEDiagnosis{{CriticalityReject, 60000, false}, {CriticalityNotify, 7, true}}}},
+		"procedureCode=15,250 procedureCriticality=2 triggeringMessage=2 iECriticality=0,2 iE_ID=60000,7 typeOfError=0,1",
+	},
+	{&S1SetupFailure{Cause: CauseAbstractSyntaxErrorReject, Diagnostics: lackedIE}, "protocol=1 iE_ID=300 typeOfError=1 triggeringMessage="},
+	{&InitialContextSetupFailure{testIDs, CauseAbstractSyntaxErrorReject, lackedIE}, bothIDs + "protocol=1 iE_ID=300"},
+	{&OverloadStart{OverloadRejectData, 1}, "overloadAction=0 TrafficLoadReductionIndication=1 id=101,161 criticality=1,0,1"},
+	{&OverloadStart{OverloadPermitEmergency, 99}, "overloadAction=2 TrafficLoadReductionIndication=99"},
+	{&OverloadStart{Action: OverloadPermitHighPriority}, "overloadAction=3 TrafficLoadReductionIndication="},
+	{&OverloadStart{Action: OverloadRejectControlPlaneData}, "overloadAction=6"},
+	{&OverloadStop{}, "protocolIEs=0"},
+	{&ENBConfigurationUpdate{"enb2", []SupportedTA{{7, []ident.PLMN{otherPLMN}}}, DRX32}, "ENBname=enb2 tAC=7 PLMNidentity=99f907 PagingDRX=0"},
+	{&ENBConfigurationUpdateAcknowledge{}, "protocolIEs=0"},
+	{&ENBConfigurationUpdateFailure{CauseUnknownPLMN, time.Minute, lackedIE}, "misc=5 TimeToWait=5 iE_ID=300"},
+	{
+		&MMEConfigurationUpdate{"mme2", []ServedGUMMEIs{{[]ident.PLMN{testPLMN}, []uint16{2}, []uint8{200}}}, new(uint8(0))},
+		"MMEname=mme2 MME_Group_ID=2 MME_Code=200 RelativeMMECapacity=0",
+	},
+	{&MMEConfigurationUpdate{}, "protocolIEs=0"},
+	{&MMEConfigurationUpdateAcknowledge{}, "protocolIEs=0"},
+	{&MMEConfigurationUpdateFailure{CauseOMIntervention, time.Second, lackedIE}, "misc=3 TimeToWait=0 iE_ID=300"},
+	{
+		&UEContextModificationRequest{testIDs, &[32]byte{1, 31: 2}, testAMBR, &SecurityCapabilities{Algorithms(0).With(1), Algorithms(0).With(2)}},
+		bothIDs + bothRates + "encryptionAlgorithms=8000 integrityProtectionAlgorithms=4000 " +
+			"SecurityKey=0100000000000000000000000000000000000000000000000000000000000002",
+	},
+	{&UEContextModificationResponse{testIDs}, bothIDs},
+	{&UEContextModificationFailure{testIDs, CauseAlgorithmsNotSupported, lackedIE}, bothIDs + "radioNetwork=32 iE_ID=300"},
 }

@@ -20,6 +20,11 @@ func checkPDU(t *testing.T, b []byte) error {
 		t.Fatalf("%x: Decode gives %v, and Describe %s, %v", b, err, d.Fields, describeErr)
 	}
 	if err != nil {
+		if answer := Complaint(b, err); answer != nil {
+			if _, err := Encode(answer); err != nil {
+				t.Fatalf("%x: its answer cannot be sent: %v", b, err)
+			}
+		}
 		return err
 	}
 	// Reading is the more lenient in three ways: it takes any node name and an E-RAB of any length, and does

@@ -47,7 +47,7 @@ const (
 )
 
 func (a OverloadAction) String() string {
-	return enum.Name(a, "action", 0, "none", "reject-non-emergency-mo-dt", "reject-rrc-cr-signalling",
+	return enum.Name(a, "value", 0, "none", "reject-non-emergency-mo-dt", "reject-rrc-cr-signalling",
 		"permit-emergency-sessions-and-mobile-terminated-services-only",
 		"permit-high-priority-sessions-and-mobile-terminated-services-only", "reject-delay-tolerant-access",
 		"permit-high-priority-sessions-and-exception-reporting-and-mobile-terminated-services-only",
