@@ -77,6 +77,10 @@ func (n *Network) Capture(w io.Writer) (stop func() error) {
 // MAC and COUNT stay valid whatever a tap does.
 type Crossing = link.Crossing
 
+// MappedKey is no message, but crosses the clear tap like one: its Key is the KASME or KAMF that a UE has just derived
+// on a change of system. A tap can only edit it.
+type MappedKey = link.MappedKey
+
 // The ways of a Crossing.
 const (
 	Inbound  = link.Inbound
