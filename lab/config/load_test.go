@@ -156,6 +156,8 @@ func FuzzParse(f *testing.F) {
 	for _, c := range faults {
 		f.Add(c.text)
 	}
+	f.Add(theirGNB)
+	f.Add(theirUE)
 	f.Fuzz(func(t *testing.T, text string) {
 		c, err := Parse("lab.yaml", []byte(text))
 		if err == nil {

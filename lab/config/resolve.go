@@ -89,8 +89,13 @@ func fill[T comparable](r *resolver, at path, list *[]T, defaults []T) {
 type owners[T comparable] map[T]path
 
 func (o owners[T]) claim(r *resolver, value T, item path, key string) {
+	o.claimAs(r, value, item, key, key)
+}
+
+// claimAs is for a value that may stand under more than one key.
+func (o owners[T]) claimAs(r *resolver, value T, item path, key, what string) {
 	if first, taken := o[value]; taken {
-		r.fail(item.key(key), fmt.Sprintf("%v is already the %s of %s; choose another", value, key, first))
+		r.fail(item.key(key), fmt.Sprintf("%v is already the %s of %s; choose another", value, what, first))
 	} else {
 		o[value] = item
 	}

@@ -94,7 +94,7 @@ func (r *resolver) baseStations() {
 		if *s.userAddress != "" {
 			key = "user_address"
 		}
-		addresses.claim(r, s.gtpuAddress().folded(), s.at, key)
+		addresses.claimAs(r, s.gtpuAddress().folded(), s.at, key, "address")
 	}
 	r.n3iwfs(n3iwfs)
 	for i, s := range gnbs {

@@ -24,7 +24,10 @@ func checkRoundTrips(t *testing.T, c *Config) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		equal(t, mustParse(t, string(text)), c)
+		printed := mustParse(t, string(text))
+		equal(t, printed.Warnings, nil)
+		printed.Warnings = c.Warnings
+		equal(t, printed, c)
 	}
 }
 
@@ -52,7 +55,7 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 		view func(*Config) string
 		want string
 	}{
-		{"", cells, "[{nr1 nr 001/01 1 gnb1  632448 -80 false false 0s 0 <nil> false} {lte1 eutra 001/01 2  enb1 1575 -80 false false 0s 0 <nil> false}]"},
+		{"", cells, "[{nr1 nr 001/01 1 gnb1   <nil> 632448 -80 false false 0s 0 <nil> false} {lte1 eutra 001/01 2  enb1  <nil> 1575 -80 false false 0s 0 <nil> false}]"},
 		{"", gnbs, "[gnb1 {1 24} 127.0.1.1]"},
 		{"cells: [{gnb: a}, {gnb: b}, {gnb: a}]", gnbs, "[a {1 24} 127.0.1.1 b {2 24} 127.0.1.2]"},
 		{"cells: [{gnb: a}, {}]", gnbs, "[gnb1 {1 24} 127.0.1.1 a {2 24} 127.0.1.2]"},
@@ -72,10 +75,10 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 		{"security: {integrity: [EIA0]}", integrity, "[NIA0 NIA1 NIA2 NIA3]"},
 		{"security: {integrity: [NIA0]}\nues: [{integrity: [NIA2]}]", integrity, "[NIA2]"},
 		{"ues: [{integrity: [NIA0]}]", integrity, "[NIA0]"},
-		{"", sessions, "[{internet ipv4 <nil> false false} {ims ipv4 <nil> false false}]"},
-		{"networks: [{name: ims}, {name: a}]", sessions, "[{ims ipv4 <nil> false false}]"},
+		{"", sessions, "[{internet ipv4 <nil> 3gpp false false} {ims ipv4 <nil> 3gpp false false}]"},
+		{"networks: [{name: ims}, {name: a}]", sessions, "[{ims ipv4 <nil> 3gpp false false}]"},
 		{"ues: [{sessions: []}]", sessions, "[]"},
-		{"ues: [{sessions: [{}, {emergency: true}]}]\nnetworks: [{name: a, ipv6: 'fd00::/48'}]", sessions, "[{a ipv6 <nil> false false} { ipv4 <nil> true false}]"},
+		{"ues: [{sessions: [{}, {emergency: true}]}]\nnetworks: [{name: a, ipv6: 'fd00::/48'}]", sessions, "[{a ipv6 <nil> 3gpp false false} { ipv4 <nil> 3gpp true false}]"},
 		{"ues: [{count: 9, sqn: f1e8a523a36d}]\nslices: [{sst: 2}, {sst: 1}]", subscriber, "001010000000001 9 0 8000 [2 1] [2] [internet ims]"},
 		{"subscribers: [{sqn: f1e8a523a36d, amf: 0000, default_slices: [], networks: []}]", subscriber, "001010000000001 1 f1e8a523a36d 0000 [1] [] []"},
 	} {
