@@ -200,7 +200,7 @@ func (a *association) watch() {
 			return
 		case now := <-beat.C:
 			switch silence := a.silence.Add(1); {
-			case silence > patience && a.finished.Load():
+			case silence > 2 && a.finished.Load(): // the SHUTDOWN COMPLETE was lost, and nobody is left to repeat it
 				a.end(io.EOF)
 			case silence > patience:
 				a.abort(ErrSilent)

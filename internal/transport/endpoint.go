@@ -50,14 +50,16 @@ type port struct {
 	endpoint    *endpoint
 	local       netip.AddrPort
 	users       int
+	vacated     bool // its listener has closed, and only associations that it accepted hold it
 	listener    *userListener
 	reservation io.Closer
 }
 
-// bind takes the SCTP port of c.Local. UDP port 0 opens a socket that is not shared.
-func bind(c Config, udpPort uint16) (*port, error) {
-	if c.Mode == Raw {
-		udpPort = 0
+// bind takes the SCTP port of c.Local, for a listener or else to dial from.
+func bind(c Config, l *userListener) (*port, error) {
+	var udpPort uint16
+	if c.Mode == UDP && l != nil {
+		udpPort = c.UDPPort
 	}
 	endpoints.Lock()
 	defer endpoints.Unlock()
@@ -79,15 +81,15 @@ func bind(c Config, udpPort uint16) (*port, error) {
 	defer e.mu.Unlock()
 	defer e.closeIfUnused()
 	if c.Local.Port() != 0 {
-		return e.take(c.Local.Port())
+		return e.take(c.Local.Port(), l)
 	}
 	if c.Mode == UDP && udpPort == 0 {
 		// A peer tells associations apart by SCTP port, and no other process here has this number.
-		return e.take(e.key.local.Port())
+		return e.take(e.key.local.Port(), l)
 	}
 	for range 100 {
 		const dynamicPorts = 0xc000
-		if p, err := e.take(dynamicPorts | uint16(random())); !errors.Is(err, ErrInUse) {
+		if p, err := e.take(dynamicPorts | uint16(random()), l); !errors.Is(err, ErrInUse) {
 			return p, err
 		}
 	}
@@ -103,17 +105,22 @@ func newEndpoint(key endpointKey, c carrier) *endpoint {
 	return e
 }
 
-func (e *endpoint) take(number uint16) (p *port, err error) {
-	if e.ports[number] != nil {
+func (e *endpoint) take(number uint16, l *userListener) (p *port, err error) {
+	if p = e.ports[number]; p == nil {
+		p = &port{endpoint: e, local: netip.AddrPortFrom(e.key.local.Addr(), number)}
+		if e.key.mode == Raw {
+			if p.reservation, err = reserveRaw(p.local); err != nil {
+				return nil, err
+			}
+		}
+		e.ports[number] = p
+	} else if l == nil || !p.vacated {
 		return nil, ErrInUse
 	}
-	p = &port{endpoint: e, local: netip.AddrPortFrom(e.key.local.Addr(), number), users: 1}
-	if e.key.mode == Raw {
-		if p.reservation, err = reserveRaw(p.local); err != nil {
-			return nil, err
-		}
+	p.users++
+	if l != nil {
+		l.port, p.listener, p.vacated = p, l, false
 	}
-	e.ports[number] = p
 	return p, nil
 }
 

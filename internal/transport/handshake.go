@@ -76,14 +76,10 @@ type userListener struct {
 }
 
 func listenUser(c Config) (Listener, error) {
-	p, err := bind(c, c.UDPPort)
-	if err != nil {
+	l := &userListener{config: c, pending: make(chan *association, backlog), closed: make(chan struct{})}
+	if _, err := bind(c, l); err != nil {
 		return nil, err
 	}
-	l := &userListener{c, p, make(chan *association, backlog), make(chan struct{})}
-	p.endpoint.mu.Lock()
-	defer p.endpoint.mu.Unlock()
-	p.listener = l
 	return l, nil
 }
 
@@ -133,7 +129,9 @@ func (l *userListener) Close() error {
 	e := l.port.endpoint
 	e.mu.Lock()
 	listening := l.port.listener == l
-	l.port.listener = nil
+	if listening {
+		l.port.listener, l.port.vacated = nil, true
+	}
 	e.mu.Unlock()
 	if !listening {
 		return nil
@@ -156,7 +154,7 @@ func (l *userListener) Mode() Mode           { return l.config.Mode }
 
 // RFC 9260 §5.1.
 func dialUser(ctx context.Context, c Config) (*Conn, error) {
-	p, err := bind(c, 0)
+	p, err := bind(c, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (a *association) start() error {
 	a.conn.streams = min(a.ours.Outbound, theirs.Inbound)
 	inbound := min(a.ours.Inbound, theirs.Outbound)
 	for id := range max(a.conn.streams, inbound) {
-		stream, err := pion.OpenStream(id, sctp.PayloadProtocolIdentifier(a.config.PPID))
+		stream, err := pion.OpenStream(id, sctp.PayloadTypeUnknown) // inbound DATA would reset a default PPID
 		if err != nil {
 			return err
 		}
@@ -85,7 +85,7 @@ func (a *association) read(stream *sctp.Stream) {
 }
 
 func (a *association) enqueue(stream uint16, data []byte) error {
-	if _, err := a.streams[stream].Write(data); err != nil {
+	if _, err := a.streams[stream].WriteSCTP(data, sctp.PayloadProtocolIdentifier(a.config.PPID)); err != nil {
 		return fmt.Errorf("the association is ending: %w", err)
 	}
 	return nil
