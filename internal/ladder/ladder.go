@@ -120,7 +120,7 @@ func Columns(events []trace.Event) []string {
 				rank = ue
 			case place >= 0:
 				rank = core + place
-			case e.Interface == trace.Uu || e.Interface == trace.N2:
+			case e.Interface == trace.Uu || e.Interface == trace.N2 || e.Interface == trace.S1MME:
 				rank = access
 			}
 			if known, seen := ranks[node]; seen {

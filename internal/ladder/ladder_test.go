@@ -47,7 +47,8 @@ func sample() []trace.Event {
 func TestColumnsRunFromTheUEsToTheCore(t *testing.T) {
 	events := append([]trace.Event{happening(0, trace.Timer, "other", "T", ""), happening(0, trace.State, "tower", "", "")}, sample()...)
 	events = append(events, message(14000, "tower", "amf", trace.N2, trace.NGAP, "NGSetupRequest"))
-	want := []string{"ue1", "tower", "gnb1", "amf", "smf", "upf", "hss", "other"}
+	events = append(events, message(15000, "mast", "mme", trace.S1MME, trace.S1AP, "S1SetupRequest"))
+	want := []string{"ue1", "tower", "gnb1", "mast", "amf", "mme", "smf", "upf", "hss", "other"}
 	if got := Columns(events); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -91,6 +91,9 @@ func (t *Text) Write(e trace.Event) {
 	at := seconds(e.At)
 	at = strings.Repeat(" ", max(timeWidth-len(at), 0)) + at
 	on := ansi.Truncate(Printable(string(e.Interface)), interfaceWidth-1, "…")
+	if e.Interface == trace.S1MME {
+		on = "S1"
+	}
 	for _, line := range wrap(text, lineWidth-len(at)-len(t.lanes)-interfaceWidth) {
 		on += strings.Repeat(" ", interfaceWidth-ansi.StringWidth(on))
 		out.WriteString(t.paint(faint, at) + lanes + t.paint(faint, on) + t.paint(p.style, line) + "\n")
