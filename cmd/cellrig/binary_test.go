@@ -221,6 +221,34 @@ func (n network) status() (status lab.Status) {
 	return status
 }
 
+// until returns the UE at that index once it is as wanted, for a change that no verb waits for.
+func (n network) until(ue int, wanted func(lab.UEStatus) bool) lab.UEStatus {
+	n.t.Helper()
+	ticks, deadline := time.Tick(50*time.Millisecond), time.Now().Add(patience/2)
+	for {
+		if u := n.status().UEs[ue]; wanted(u) {
+			return u
+		} else if now := <-ticks; now.After(deadline) {
+			n.t.Fatalf("the UE stays %+v, with %+v", u, u.IMS)
+		}
+	}
+}
+
+func backOnNR(u lab.UEStatus) bool { return u.State == "5GMM-REGISTERED.NORMAL-SERVICE" }
+
+func inCall(state string) func(lab.UEStatus) bool {
+	return func(u lab.UEStatus) bool { return u.IMS.Call != nil && u.IMS.Call.State == state }
+}
+
+// upExample starts a file of configs/.
+func (s shell) upExample(name, flags string) network {
+	s.t.Helper()
+	text, err := os.ReadFile(filepath.Join("../../configs", name))
+	check(s.t, err)
+	s.write(name, string(text))
+	return s.up("-c " + name + " " + flags)
+}
+
 func check(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

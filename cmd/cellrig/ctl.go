@@ -72,14 +72,14 @@ func newCtlCommand() *cobra.Command {
 	help.WriteString("Drive a running network. Each verb waits for its procedure to end; --help after it shows its flags.\n")
 	for _, s := range []subject{networkSubject, ueSubject, cellSubject} {
 		for _, v := range s.verbs {
-			fmt.Fprintf(&help, "\n  %-28s %s", s.synopsis(v), v.summary)
+			fmt.Fprintf(&help, "\n  %-35s %s", s.synopsis(v), v.summary)
 		}
 	}
 	cmd := &cobra.Command{
 		Use:     "ctl {status | UE VERB | cell NAME VERB} [ARG]...",
 		Short:   "Drive a running network",
 		Long:    help.String(),
-		Example: "  cellrig ctl ue1 idle\n  cellrig ctl ue1 ping -c1\n  cellrig ctl cell nr1 level -110",
+		Example: "  cellrig ctl ue1 idle\n  cellrig ctl ue1 ping -c1\n  cellrig ctl ue1 call 100\n  cellrig ctl cell nr1 level -110",
 		// A name stands before the verb, where cobra wants a subcommand, and only the verb knows its flags.
 		DisableFlagParsing: true,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"strconv"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -22,11 +23,15 @@ type seconds time.Duration
 func (s *seconds) Type() string   { return "SECONDS" }
 func (s *seconds) String() string { return time.Duration(*s).String() }
 
-func (s *seconds) Set(text string) error {
-	d, err := time.ParseDuration(text)
-	if err != nil {
-		d, err = time.ParseDuration(text + "s")
+func parseSeconds(text string) (time.Duration, error) {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
 	}
+	return time.ParseDuration(text)
+}
+
+func (s *seconds) Set(text string) error {
+	d, err := parseSeconds(text)
 	if err != nil || d <= 0 {
 		return errors.New("it must be a time above zero, such as 0.2 or 200ms")
 	}
@@ -69,7 +74,11 @@ func runPing(ctx context.Context, c invocation, request api.PingRequest) error {
 			fmt.Fprintf(c.out, "PING %v from %v: %d data bytes\n", news.To, news.From, request.Size)
 		}
 		for _, reply := range news.Replies {
-			fmt.Fprintf(c.out, "%d bytes from %v: icmp_seq=%d time=%.3f ms\n", request.Size+icmpHeader, news.To, reply.Seq, milliseconds(reply.RTT))
+			remark := ""
+			if reply.Looped {
+				remark = " (looped)"
+			}
+			fmt.Fprintf(c.out, "%d bytes from %v: icmp_seq=%d time=%.3f ms%s\n", request.Size+icmpHeader, news.To, reply.Seq, milliseconds(reply.RTT), remark)
 		}
 	})
 	if report.Sent > 0 {

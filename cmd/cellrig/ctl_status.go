@@ -13,7 +13,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/cellrig/cellrig/internal/ladder"
 	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
 )
 
 func networkStatus(flags *pflag.FlagSet) action {
@@ -51,28 +53,38 @@ func describeNetwork(s lab.Status, colours palette) string {
 	for _, c := range s.Cells {
 		cells = append(cells, fmt.Sprintf("%s\t%s\t%v\t%d\t%s\t%d dBm\t%s", c.Name, c.RAT, c.PLMN, c.TAC, orDash(c.Station), c.Level, cellState(c)))
 	}
-	ues := []string{"UE\tIMSI\tCELL\tSTATE\tSESSIONS"}
-	var problems []string
+	ues := []string{"UE\tIMSI\tCELL\tSTATE\tIMS\tSESSIONS"}
+	var calls, problems []string
 	for _, u := range s.UEs {
-		ues = append(ues, fmt.Sprintf("%s\t%s\t%s\t%s\t%s", u.Name, u.IMSI, orDash(u.Cell), ueState(u), orDash(listOf(u.Sessions, sessionSummary))))
+		ues = append(ues, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", u.Name, u.IMSI, place(u), ueState(u), imsState(u), orDash(listOf(u.Sessions, sessionSummary))))
+		if call := callOf(u); call != nil && call.State != callEnded {
+			calls = append(calls, u.Name+": "+callDetail(u)+"\n")
+		}
 		problems = append(problems, u.Problems...)
 	}
 	return fmt.Sprintf("up for %v, with %s\n\n", s.Uptime.Round(time.Second), stack) +
-		headedColumns(cells, colours) + "\n" + headedColumns(ues, colours) + describeProblems(problems, colours)
+		headedColumns(cells, colours) + "\n" + headedColumns(ues, colours) + paragraph(calls) + describeProblems(problems, colours)
 }
 
 func describeUE(u lab.UEStatus, colours palette) string {
 	timer := func(t lab.TimerStatus) string { return fmt.Sprintf("%s %v", t.Name, t.Left.Round(time.Second)) }
 	text := colours.heading.Render(u.Name+": "+ueState(u)) + "\n" + columns([]string{
 		"state\t" + u.State,
-		"cell\t" + orDash(u.Cell),
+		"cell\t" + place(u),
 		"IMSI\t" + string(u.IMSI),
 		"GUTI\t" + orDash(u.GUTI),
 		"slices\t" + orDash(listOf(u.Slices, stringOf)),
+		"IMS\t" + imsState(u),
+		"call\t" + callDetail(u),
 		"timers\t" + orDash(listOf(u.Timers, timer)),
 	})
 	if len(u.Sessions) > 0 {
-		flow := func(f lab.Flow) string { return fmt.Sprintf("QFI %d (5QI %d)", f.QFI, f.Class) }
+		flow := func(f lab.Flow) string {
+			if u.RAT == config.EUTRA || f.QFI == 0 {
+				return fmt.Sprintf("EBI %d (QCI %d)", f.EBI, f.Class)
+			}
+			return fmt.Sprintf("QFI %d (5QI %d)", f.QFI, f.Class)
+		}
 		rows := []string{"SESSION\tNETWORK\tSLICE\tADDRESSES\tMTU\tBEARERS\tFLOWS"}
 		for _, s := range u.Sessions {
 			slice, bearers := "-", "down"
@@ -90,17 +102,83 @@ func describeUE(u lab.UEStatus, colours palette) string {
 }
 
 func describeProblems(problems []string, colours palette) string {
-	var text strings.Builder
-	for i, problem := range problems {
-		if i == 0 {
-			text.WriteString("\n")
-		}
-		fmt.Fprintln(&text, colours.bad.Render("problem:"), problem)
+	var lines []string
+	for _, problem := range problems {
+		lines = append(lines, fmt.Sprintln(colours.bad.Render("problem:"), problem))
 	}
-	return text.String()
+	return paragraph(lines)
+}
+
+// paragraph sets whole lines, if there are any, apart from what is above them.
+func paragraph(lines []string) string {
+	if len(lines) == 0 {
+		return ""
+	}
+	return "\n" + strings.Join(lines, "")
+}
+
+// place names the UE's cell and its radio.
+func place(u lab.UEStatus) string {
+	if u.Cell == "" {
+		return "-"
+	}
+	return fmt.Sprintf("%s (%s)", u.Cell, u.RAT)
+}
+
+func imsState(u lab.UEStatus) string {
+	switch {
+	case u.IMS == nil:
+		return "-"
+	case !u.IMS.Registered:
+		return "not registered"
+	}
+	return "registered as " + u.IMS.Number
+}
+
+// callEnded is the state of a lab.Call that is over.
+const callEnded = "idle"
+
+func callOf(u lab.UEStatus) *lab.Call {
+	if u.IMS == nil {
+		return nil
+	}
+	return u.IMS.Call
+}
+
+// callSummary describes the present call, or else the last. Its peer and its problem may be any text that a SIP host sent.
+func callSummary(u lab.UEStatus) string {
+	c := callOf(u)
+	if c == nil {
+		return "-"
+	}
+	way, state := "to", c.State
+	if c.Incoming {
+		way = "from"
+	}
+	switch {
+	case c.Problem != "":
+		state = "failed (" + c.Problem + ")"
+	case c.State == callEnded:
+		state = "ended"
+	}
+	return ladder.Printable(fmt.Sprintf("call %s %s %s", way, c.Peer, state))
+}
+
+func callDetail(u lab.UEStatus) string {
+	if c := callOf(u); c != nil && c.Codec != "" {
+		return fmt.Sprintf("%s; %s, %d RTP packets sent, %d received", callSummary(u), ladder.Printable(c.Codec), c.Sent, c.Received)
+	}
+	return callSummary(u)
 }
 
 func ueState(u lab.UEStatus) string {
+	if u.LoopClosed {
+		return registrationState(u) + ", loop closed"
+	}
+	return registrationState(u)
+}
+
+func registrationState(u lab.UEStatus) string {
 	switch {
 	case !u.On:
 		return "off"
@@ -128,6 +206,9 @@ func cellState(c lab.CellStatus) string {
 	}
 	if c.Barred {
 		state += ", barred"
+	}
+	if c.EAB != nil {
+		state += fmt.Sprintf(", EAB of classes %v in category %s", c.EAB.Classes, c.EAB.Category)
 	}
 	return state
 }

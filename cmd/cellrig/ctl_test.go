@@ -56,6 +56,7 @@ func TestCellVerbsTakeNegativeLevelsAndFlagsAnywhere(t *testing.T) {
 	n.run("ctl cell nr1 level -- -103").prints(0, "-103 dBm")
 	n.run("ctl cell nr1 bar").prints(0, "on, barred")
 	n.run("ctl cell nr1 unbar").prints(0, "nr1: on, -103")
+	n.run("ctl cell lte1 off").prints(0, "lte1: off")
 	n.run("ctl cell nr1 off").prints(0, "nr1: off")
 	n.run("ctl ue1 ping -c1 -W 0.05").prints(1, "0 received")
 	n.run("ctl cell nr1 on").prints(0, "nr1: on")
@@ -67,4 +68,30 @@ func TestPingPrintsRepliesAsTheyComeAndStatisticsWhenInterrupted(t *testing.T) {
 	p := newShell(t).up("--no-tun").spawn("ctl ue1 ping -c2 -i 1h")
 	p.await("icmp_seq=1")
 	p.end(syscall.SIGINT).prints(0, "1 packets transmitted, 1 received")
+}
+
+func TestLoopReturnsDownlinkPingsUntilItIsOpened(t *testing.T) {
+	t.Parallel()
+	n := newShell(t).up("--no-tun")
+	for _, open := range []string{"open", "off"} {
+		n.run("ctl ue1 loop").prints(0, "loop closed")
+		n.run("ctl status").prints(0, "ue1", "nr1 (nr)", "loop closed", "registered as 5550000001")
+		n.run("ctl ue1 ping -c1 --downlink").prints(0, " ms (looped)\n", "1 received")
+		n.run("ctl ue1 loop "+open).prints(0, "registered, connected; internet")
+		n.run("ctl ue1 ping -c1 --downlink").prints(0, " ms\n\n", "1 received")
+	}
+	n.run("ctl ue1 loop 1m").prints(0, "loop closed")
+	n.run("ctl ue1 ping -c1 -W 0.1 --downlink").prints(1, "0 received")
+	n.run("ctl ue1 status").prints(0, "T_delay_modeB")
+	n.run("ctl ue1 loop 0.5").complains(2, "whole seconds")
+}
+
+func TestCallThatCannotBeMadeSaysWhy(t *testing.T) {
+	t.Parallel()
+	n := newShell(t).up("--no-tun")
+	n.run("ctl ue1 answer").complains(1, "no call")
+	n.run("ctl ue1 hangup").complains(1, "no call")
+	n.run("ctl ue1 call a;b").complains(2, "not a telephone number")
+	n.run("ctl ue1 call 999").complains(1, "404")
+	n.run("ctl ue1 status").prints(0, "call to 999 failed", "404")
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,6 +27,10 @@ var ueVerbs = []verb{
 	{name: "disconnect", args: "DNN", max: 1, summary: "Release a session", prepare: disconnect},
 	{name: "idle", summary: "Release the radio connection now", prepare: changeUE(api.UE.Idle)},
 	{name: "ping", args: "[ADDRESS]", max: 1, summary: "Ping the gateway, or an address, from the built-in IP stack", prepare: ping},
+	{name: "call", args: "NUMBER", min: 1, max: 1, summary: "Make a voice call; 100 answers and echoes", prepare: flagless(call)},
+	{name: "answer", summary: "Take the call that rings", prepare: changeCall(api.UE.Answer)},
+	{name: "hangup", summary: "End, cancel or decline the call", prepare: changeCall(api.UE.HangUp)},
+	{name: "loop", args: "[SECONDS | open]", max: 1, summary: "Close the test loop, which returns each packet after a delay, or open it", prepare: flagless(loop)},
 	{name: "at", args: "COMMAND", min: 1, max: math.MaxInt, summary: "Run an AT command of TS 27.007", prepare: flagless(at)},
 }
 
@@ -35,6 +40,7 @@ var cellVerbs = []verb{
 	{name: "bar", summary: "Keep UEs from camping on the cell", prepare: changeCell(api.Cell.Bar)},
 	{name: "unbar", summary: "Let UEs camp on the cell", prepare: changeCell(api.Cell.Unbar)},
 	{name: "level", args: "DBM", min: 1, max: 1, signed: true, summary: "Set the level at which UEs receive the cell", prepare: flagless(level)},
+	{name: "eab", args: "[CLASS... | off]", max: math.MaxInt, summary: "Set an LTE cell's extended access barring, by default of all ten classes", prepare: eab},
 }
 
 func (c invocation) ue() api.UE     { return c.client.UE(c.name) }
@@ -44,6 +50,10 @@ func changeUE(change func(api.UE, context.Context) (lab.UEStatus, error)) func(*
 	return flagless(func(ctx context.Context, c invocation) error { return c.printUE(change(c.ue(), ctx)) })
 }
 
+func changeCall(change func(api.UE, context.Context) (lab.UEStatus, error)) func(*pflag.FlagSet) action {
+	return flagless(func(ctx context.Context, c invocation) error { return c.printCall(change(c.ue(), ctx)) })
+}
+
 func changeCell(change func(api.Cell, context.Context) (lab.CellStatus, error)) func(*pflag.FlagSet) action {
 	return flagless(func(ctx context.Context, c invocation) error { return c.printCell(change(c.cell(), ctx)) })
 }
@@ -51,6 +61,13 @@ func changeCell(change func(api.Cell, context.Context) (lab.CellStatus, error)) 
 func (c invocation) printUE(u lab.UEStatus, err error) error {
 	if err == nil {
 		_, err = fmt.Fprintf(c.out, "%s: %s\n", u.Name, ueSummary(u))
+	}
+	return err
+}
+
+func (c invocation) printCall(u lab.UEStatus, err error) error {
+	if err == nil {
+		_, err = fmt.Fprintf(c.out, "%s: %s; on %s\n", u.Name, callSummary(u), place(u))
 	}
 	return err
 }
@@ -80,6 +97,7 @@ func connect(flags *pflag.FlagSet) action {
 		return request.Slice.UnmarshalText([]byte(text))
 	})
 	flags.BoolVar(&request.Emergency, "emergency", false, "open an emergency session, which takes no DNN")
+	flags.BoolVar(&request.NormalPriority, "normal-priority", false, "override the USIM's low priority, if it allows that")
 	return func(ctx context.Context, c invocation) (err error) {
 		if request.Network, err = c.network(request.Emergency); err != nil {
 			return err
@@ -101,6 +119,22 @@ func disconnect(flags *pflag.FlagSet) action {
 		}
 		return c.printUE(c.ue().Disconnect(ctx, request))
 	}
+}
+
+func call(ctx context.Context, c invocation) error { return c.printCall(c.ue().Call(ctx, c.args[0])) }
+
+func loop(ctx context.Context, c invocation) (err error) {
+	var request api.LoopRequest
+	switch word := strings.Join(c.args, ""); word {
+	case "":
+	case "open", "off":
+		request.Open = true
+	default:
+		if request.Delay, err = parseSeconds(word); err != nil {
+			return usagef("loop takes a delay in seconds, such as 5, or open, not %q", word)
+		}
+	}
+	return c.printUE(c.ue().Loop(ctx, request))
 }
 
 func at(ctx context.Context, c invocation) error {
@@ -125,4 +159,22 @@ func level(ctx context.Context, c invocation) error {
 		return usagef("the level must be a whole number of dBm, such as -100, not %q", c.args[0])
 	}
 	return c.printCell(c.cell().SetLevel(ctx, dBm))
+}
+
+func eab(flags *pflag.FlagSet) action {
+	var request api.EABRequest
+	flags.StringVar((*string)(&request.Category), "category", "a", "the `CATEGORY` of UEs: a for all, b for roamers, c for those outside their preferred PLMN")
+	return func(ctx context.Context, c invocation) error {
+		if slices.Equal(c.args, []string{"off"}) {
+			c.args, request.Classes = nil, []int{}
+		}
+		for _, word := range c.args {
+			class, err := strconv.Atoi(word)
+			if err != nil {
+				return usagef("eab takes access classes, such as 0 1 2, or off, not %q", word)
+			}
+			request.Classes = append(request.Classes, class)
+		}
+		return c.printCell(c.cell().BarExtended(ctx, request))
+	}
 }

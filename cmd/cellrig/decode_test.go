@@ -64,13 +64,11 @@ func TestBadLineGivesAnErrorAndTheNextIsStillRead(t *testing.T) {
 	}
 }
 
-func TestEach5GRowOfTheCorpusIsNamedAsTsharkNamesIt(t *testing.T) {
+func TestEachRowOfTheCorpusIsNamedAsTsharkNamesIt(t *testing.T) {
 	t.Parallel()
 	byProtocol := map[string][]testenv.Row{}
-	for _, prefix := range []string{"nas-5gs", "ngap", "nr-rrc"} {
-		for _, row := range testenv.Corpus(t, prefix) {
-			byProtocol[row.Protocol] = append(byProtocol[row.Protocol], row)
-		}
+	for _, row := range testenv.Corpus(t, "") {
+		byProtocol[row.Protocol] = append(byProtocol[row.Protocol], row)
 	}
 	letters := func(name string) string { return strings.NewReplacer(" ", "", "-", "").Replace(strings.ToLower(name)) }
 	for protocol, rows := range byProtocol {

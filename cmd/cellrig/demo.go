@@ -21,60 +21,15 @@ const (
 	// demoSettle lets an act's last messages arrive before its outcome is printed.
 	demoSettle = 5 * demoDelay
 	// demoPause is for reading the outcome.
-	demoPause = 1400 * time.Millisecond
+	demoPause = 700 * time.Millisecond
+	// demoPingInterval is shorter than any step of a move, so that each step has packets under way.
+	demoPingInterval = demoDelay / 2
 )
-
-// act is one part of the tour.
-type act struct {
-	narration string
-	// play returns what came of the act, in words.
-	play func(context.Context, *lab.Network, *lab.UE) (string, error)
-	// shows is a message without which the narration would be untrue.
-	shows string
-}
-
-var acts = []act{
-	{"The UE is switched on: it authenticates, registers and opens a session", playRegistration, "REGISTRATION ACCEPT"},
-	{"The gNB releases the connection: the UE is idle, and keeps its address", playIdle, "RRCRelease"},
-	{"The UE pings: the packet has no bearer, so it waits for a service request", playPing(lab.PingOptions{}), "SERVICE REQUEST"},
-	{"The UE goes idle again", playIdle, "RRCRelease"},
-	{"The data network pings the UE: the UPF holds the packet while the AMF pages", playPing(lab.PingOptions{Downlink: true}), "Paging"},
-}
-
-func playRegistration(ctx context.Context, n *lab.Network, u *lab.UE) (string, error) {
-	return summaryAfter(ctx, u, n.Start())
-}
-
-func playIdle(ctx context.Context, _ *lab.Network, u *lab.UE) (string, error) {
-	return summaryAfter(ctx, u, u.Idle())
-}
-
-func summaryAfter(ctx context.Context, u *lab.UE, action lab.Action) (string, error) {
-	if err := action.Wait(ctx); err != nil {
-		return "", err
-	}
-	status, err := u.Status().Wait(ctx)
-	return u.Name() + " is " + ueSummary(status), err
-}
-
-func playPing(o lab.PingOptions) func(context.Context, *lab.Network, *lab.UE) (string, error) {
-	return func(ctx context.Context, _ *lab.Network, u *lab.UE) (string, error) {
-		report, err := u.Ping(o).Wait(ctx)
-		if err != nil {
-			return "", err
-		}
-		if len(report.Replies) == 0 {
-			return "", fmt.Errorf("%v did not answer %v", report.To, report.From)
-		}
-		return fmt.Sprintf("%v answered %v in %.0f ms, over a radio that takes %.0f ms each way",
-			report.To, report.From, milliseconds(report.Replies[0].RTT), milliseconds(demoDelay)), nil
-	}
-}
 
 func newDemoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "demo",
-		Short: "Watch a UE register, go idle, ping and be paged",
+		Short: "Watch a UE register, ping, be paged, and fall back to LTE for a call",
 		Long:  "A tour of about ten seconds that prints the message ladder as it happens. It needs no root and opens no port.",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
@@ -91,29 +46,28 @@ func newDemoCommand() *cobra.Command {
 }
 
 func demoConfig() *config.Config {
-	return &config.Config{
-		Cells: []config.Cell{{Delay: demoDelay}},
-		UEs:   []config.UE{{Sessions: []config.Session{{Network: "internet"}}}},
-	}
+	return &config.Config{Cells: []config.Cell{{Delay: demoDelay}, {RAT: config.EUTRA, Delay: demoDelay}}}
 }
 
 func tour(ctx context.Context, n *lab.Network, acts []act, out io.Writer, log *zap.Logger) error {
 	defer logEvents(n, log)()
-	colours, u := paletteFor(out), n.UEs()[0]
-	chart := ladder.NewText(out, []string{u.Name(), "gnb1", "amf", "smf", "upf", "hss"}, colourful(out))
-	seen := map[string]bool{} // in this act; the feed's
+	colours, s := paletteFor(out), &stage{network: n, ue: n.UEs()[0]}
+	chart := ladder.NewText(out, []string{s.ue.Name(), "gnb1", "enb1", "amf", "mme", "smf", "upf", "ims"}, colourful(out))
+	// Both are of this act, and the feed's.
+	seen, outline := map[string]bool{}, ladder.Outline{}
 	rows := follow(n, lab.MessageEvent|lab.PacketEvent|lab.ProblemEvent, log, func(e lab.Event) {
-		seen[e.Name] = true
-		chart.Write(e)
+		if seen[e.Name] = true; outline.Keeps(e) {
+			chart.Write(e)
+		}
 	})
 	defer rows.stop()
 
 	for i, a := range acts {
 		rows.inTurn(func() {
-			clear(seen)
+			seen, outline = map[string]bool{}, ladder.Outline{}
 			chart.Note(fmt.Sprintf("%d/%d  %s", i+1, len(acts), a.narration))
 		})
-		outcome, err := a.play(ctx, n, u)
+		outcome, err := a.play(s, ctx)
 		if err == nil {
 			err = n.Sleep(ctx, demoSettle)
 		}

@@ -84,6 +84,25 @@ func TestIdleUEStaysIdleWhenNobodySends(t *testing.T) {
 	}
 }
 
+// transfer has iperf3 carry size bytes from one namespace, which has that address, to another.
+func (n network) transfer(from, to, address string, port, size int) {
+	n.t.Helper()
+	server := n.spawn(fmt.Sprintf("exec %s -- iperf3 --server --one-off --forceflush --port %d", from, port))
+	server.await("listening")
+	// In reverse, the client counts what has arrived and not what it has handed to its kernel.
+	client := n.run(fmt.Sprintf("exec %s -- iperf3 --client %s --port %d --reverse --bytes %d --bitrate 50M --json", to, address, port, size))
+	var report struct {
+		End struct {
+			Received struct{ Bytes int } `json:"sum_received"`
+		}
+	}
+	check(n.t, json.Unmarshal([]byte(client.prints(0).stdout), &report))
+	if report.End.Received.Bytes < size {
+		n.t.Errorf("too little arrived: %v", client)
+	}
+	server.wait().prints(0)
+}
+
 func TestFullSizeTCPCompletesWithinTheMTUOfN3(t *testing.T) {
 	t.Parallel()
 	const size, mtu, ueMTU = 1 << 20, 1500, 1400
@@ -92,21 +111,7 @@ func TestFullSizeTCPCompletesWithinTheMTUOfN3(t *testing.T) {
 	for i, c := range []struct{ server, client, to string }{
 		{"dn", "ue1", "10.45.0.1"}, {"ue1", "dn", n.status().UEs[0].Sessions[0].IPv4.String()}, {"dn", "ue1", "fd00:45::1"},
 	} {
-		port := 5201 + i
-		server := n.spawn(fmt.Sprintf("exec %s -- iperf3 --server --one-off --forceflush --port %d", c.server, port))
-		server.await("listening")
-		// In reverse, the client counts what has arrived and not what it has handed to its kernel.
-		client := n.run(fmt.Sprintf("exec %s -- iperf3 --client %s --port %d --reverse --bytes %d --bitrate 50M --json", c.client, c.to, port, size))
-		var report struct {
-			End struct {
-				Received struct{ Bytes int } `json:"sum_received"`
-			}
-		}
-		check(t, json.Unmarshal([]byte(client.prints(0).stdout), &report))
-		if report.End.Received.Bytes < size {
-			t.Errorf("too little arrived: %v", client)
-		}
-		server.wait().prints(0)
+		n.transfer(c.server, c.client, c.to, 5201+i, size)
 	}
 	full := 0
 	for _, row := range testenv.Tshark(t, n.capture(), "gtp", "ip.len") {
@@ -230,4 +235,11 @@ func holders(t *testing.T, path string) (all []string) {
 		all = append(all, "a mount")
 	}
 	return all
+}
+
+func TestExecWithoutDevicesNamesTheFlagAndNotRoot(t *testing.T) {
+	r := rootShell(t).up("--no-tun").run("exec ue1 -- true")
+	if r.complains(1, "without --no-tun"); strings.Contains(r.stderr, "root") {
+		t.Errorf("root is advised to be root: %v", r)
+	}
 }

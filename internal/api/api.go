@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -38,6 +39,8 @@ type ConnectRequest struct {
 	Type      ident.SessionType `json:"type,omitzero"`
 	Slice     *ident.SNSSAI     `json:"slice,omitempty"`
 	Emergency bool              `json:"emergency,omitempty"`
+	// NormalPriority overrides the low priority of a USIM that allows it.
+	NormalPriority bool `json:"normal_priority,omitempty"`
 }
 
 // DisconnectRequest names a session: the one on a network, or the emergency session.
@@ -58,6 +61,16 @@ type PingRequest struct {
 	Size     int           `json:"size,omitempty"`
 }
 
+type callRequest struct {
+	Number string `json:"number"`
+}
+
+// LoopRequest closes the test loop, with a delay, or opens it.
+type LoopRequest struct {
+	Delay time.Duration `json:"delay_ns,omitempty"`
+	Open  bool          `json:"open,omitempty"`
+}
+
 type atRequest struct {
 	Command string `json:"command"`
 }
@@ -71,6 +84,12 @@ type ATResponse struct {
 
 type levelRequest struct {
 	Level *int `json:"level_dbm"`
+}
+
+// EABRequest sets extended access barring, with the defaults of the config: nil classes are all ten, and none lift it.
+type EABRequest struct {
+	Classes  []int              `json:"classes,omitzero"`
+	Category config.EABCategory `json:"category,omitempty"`
 }
 
 type namespace struct {

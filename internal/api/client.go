@@ -85,6 +85,26 @@ func (u UE) Disconnect(ctx context.Context, r DisconnectRequest) (lab.UEStatus, 
 	return post[lab.UEStatus](ctx, u.client, u.path+"/disconnect", r)
 }
 
+// Call dials a number.
+func (u UE) Call(ctx context.Context, number string) (lab.UEStatus, error) {
+	return post[lab.UEStatus](ctx, u.client, u.path+"/call", callRequest{number})
+}
+
+// Answer takes the call that rings.
+func (u UE) Answer(ctx context.Context) (lab.UEStatus, error) {
+	return post[lab.UEStatus](ctx, u.client, u.path+"/answer", none{})
+}
+
+// HangUp ends, cancels or declines the call.
+func (u UE) HangUp(ctx context.Context) (lab.UEStatus, error) {
+	return post[lab.UEStatus](ctx, u.client, u.path+"/hangup", none{})
+}
+
+// Loop closes or opens the test loop.
+func (u UE) Loop(ctx context.Context, r LoopRequest) (lab.UEStatus, error) {
+	return post[lab.UEStatus](ctx, u.client, u.path+"/loop", r)
+}
+
 // AT runs a command line of TS 27.007.
 func (u UE) AT(ctx context.Context, command string) (ATResponse, error) {
 	return post[ATResponse](ctx, u.client, u.path+"/at", atRequest{command})
@@ -149,6 +169,11 @@ func (c Cell) Unbar(ctx context.Context) (lab.CellStatus, error) {
 // SetLevel sets the level at which UEs receive the cell.
 func (c Cell) SetLevel(ctx context.Context, dBm int) (lab.CellStatus, error) {
 	return post[lab.CellStatus](ctx, c.client, c.path+"/level", levelRequest{&dBm})
+}
+
+// BarExtended sets the cell's extended access barring.
+func (c Cell) BarExtended(ctx context.Context, r EABRequest) (lab.CellStatus, error) {
+	return post[lab.CellStatus](ctx, c.client, c.path+"/eab", r)
 }
 
 func get[Out any](ctx context.Context, c *Client, path string) (Out, error) {

@@ -33,6 +33,10 @@ func routes(n *lab.Network) http.Handler {
 		{http.MethodPost, "/ues/{name}/idle", handle(s.ueVerb((*lab.UE).Idle))},
 		{http.MethodPost, "/ues/{name}/connect", handle(s.connect)},
 		{http.MethodPost, "/ues/{name}/disconnect", handle(s.disconnect)},
+		{http.MethodPost, "/ues/{name}/call", handle(s.call)},
+		{http.MethodPost, "/ues/{name}/answer", handle(s.ueVerb((*lab.UE).Answer))},
+		{http.MethodPost, "/ues/{name}/hangup", handle(s.ueVerb((*lab.UE).HangUp))},
+		{http.MethodPost, "/ues/{name}/loop", handle(s.loop)},
 		{http.MethodPost, "/ues/{name}/at", handle(s.at)},
 		{http.MethodPost, "/ues/{name}/ping", s.ping},
 
@@ -42,6 +46,7 @@ func routes(n *lab.Network) http.Handler {
 		{http.MethodPost, "/cells/{name}/bar", handle(s.cellVerb((*lab.Cell).Bar, true))},
 		{http.MethodPost, "/cells/{name}/unbar", handle(s.cellVerb((*lab.Cell).Bar, false))},
 		{http.MethodPost, "/cells/{name}/level", handle(s.level)},
+		{http.MethodPost, "/cells/{name}/eab", handle(s.eab)},
 	} {
 		mux.HandleFunc(route.method+" "+prefix+route.path, route.handler)
 		mux.HandleFunc(prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
@@ -108,7 +113,9 @@ func (s service) connect(ctx context.Context, name string, in ConnectRequest) (l
 	if err != nil {
 		return lab.Session{}, err
 	}
-	return u.Connect(config.Session{Network: in.Network, Type: in.Type, Slice: in.Slice, Emergency: in.Emergency}).Wait(ctx)
+	return u.Connect(config.Session{
+		Network: in.Network, Type: in.Type, Slice: in.Slice, Emergency: in.Emergency, NormalPriority: in.NormalPriority,
+	}).Wait(ctx)
 }
 
 // checkNoOtherSession keeps an open session from passing for one of another type or slice.
@@ -142,6 +149,29 @@ func checkSession(network ident.DNN, emergency bool) error {
 		return errorf(http.StatusBadRequest, "%v", err)
 	}
 	return nil
+}
+
+func (s service) call(ctx context.Context, name string, in callRequest) (lab.UEStatus, error) {
+	u, err := s.network.UE(name)
+	if err == nil {
+		_, err = u.Call(in.Number).Wait(ctx)
+	}
+	if err != nil {
+		return lab.UEStatus{}, err
+	}
+	return u.Status().Wait(ctx)
+}
+
+func (s service) loop(ctx context.Context, name string, in LoopRequest) (lab.UEStatus, error) {
+	if in.Open && in.Delay != 0 {
+		return lab.UEStatus{}, errorf(http.StatusBadRequest, "an open loop has no delay")
+	}
+	return s.ueVerb(func(u *lab.UE) lab.Action {
+		if in.Open {
+			return u.Subscriber().OpenLoop()
+		}
+		return u.Subscriber().CloseLoop(in.Delay)
+	})(ctx, name, none{})
 }
 
 func (s service) at(ctx context.Context, name string, in atRequest) (ATResponse, error) {
@@ -182,6 +212,21 @@ func (s service) level(ctx context.Context, name string, in levelRequest) (lab.C
 		return lab.CellStatus{}, errorf(http.StatusBadRequest, "level_dbm is needed")
 	}
 	return s.adjust(ctx, name, func(c *lab.Cell) lab.Action { return c.SetLevel(*in.Level) })
+}
+
+func (s service) eab(ctx context.Context, name string, in EABRequest) (lab.CellStatus, error) {
+	all := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}
+	if in.Classes == nil {
+		in.Classes = all
+	}
+	eab := config.EAB{Category: in.Category}
+	for _, class := range in.Classes {
+		if !slices.Contains(all, class) {
+			return lab.CellStatus{}, errorf(http.StatusBadRequest, "an access class is from 0 to 9, not %d", class)
+		}
+		eab.Classes = append(eab.Classes, config.AccessClass(class))
+	}
+	return s.adjust(ctx, name, func(c *lab.Cell) lab.Action { return c.BarExtended(eab) })
 }
 
 // adjust answers with the cell as the change has left it.
