@@ -31,8 +31,8 @@ type Cell struct {
 	// Station is the base station. On its actor, Accept takes each UE that opens a link.
 	Station *link.Node
 	Accept  func(*Link) Receiver
-	// Gateway takes the packets of a WLAN, whose station is the N3IWF and has no Accept.
-	Gateway Host
+	// AccessPoint takes the packets of a WLAN, whose station is the N3IWF and has no Accept.
+	AccessPoint *AccessPoint
 }
 
 // Signal is what a UE hears of a cell at one time. It is not changed once it is on the air.

@@ -25,6 +25,15 @@ type Host interface {
 	Forward(*Path, link.Packet)
 }
 
+// AccessPoint carries packets between UEs and an N3IWF.
+type AccessPoint struct {
+	Gateway Host
+	silent  atomic.Bool
+}
+
+// Apply has the access point carry nothing while it is off or too weak.
+func (a *AccessPoint) Apply(s Setting) { a.silent.Store(s.Off || s.Level < MinLevel) }
+
 // Path is one direction of the way between a UE and the N3IWF behind an access point. Only whole IP packets cross,
 // in order. It has no state that either end could see: one that goes away is simply silent.
 type Path struct {
@@ -41,7 +50,7 @@ type Path struct {
 
 // Associate joins a UE to an access point, and returns its path to the N3IWF.
 func Associate(from *link.Node, ue string, cell *Cell, h Host) *Path {
-	up := &Path{UE: ue, Cell: cell, from: from, to: cell.Gateway}
+	up := &Path{UE: ue, Cell: cell, from: from, to: cell.AccessPoint.Gateway}
 	up.back = &Path{UE: ue, Cell: cell, from: cell.Station, to: h, back: up}
 	if cell.Loss > 0 {
 		up.losses.Store(from.Uint64())
@@ -65,9 +74,11 @@ func (s Signal) Lease(ue string) netip.Addr {
 // Peer names the other end.
 func (p *Path) Peer() string { return p.back.from.NameFor(p.UE) }
 
+func (p *Path) lose() bool { return p.Cell.AccessPoint.silent.Load() || p.losses.next(p.Cell.Loss) }
+
 // Send sends a copy of a packet to the other end's actor. The name is for the wire tap.
 func (p *Path) Send(name string, packet []byte) {
-	if p.losses.next(p.Cell.Loss) {
+	if p.lose() {
 		return
 	}
 	if p.from.Tapped() {
@@ -90,7 +101,7 @@ func (p *Path) Forward(name string, packet link.Packet) {
 	switch {
 	case p.Cell.Delay > 0 || p.queued.Load() > 0 || p.from.Tapped():
 		p.Send(name, packet.Bytes())
-	case !p.losses.next(p.Cell.Loss):
+	case !p.lose():
 		p.to.Forward(p.back, packet)
 	}
 }

@@ -42,15 +42,15 @@ type Cell struct {
 
 // Kind is what makes a station a gNB, an eNB or an N3IWF.
 type Kind struct {
-	RAT       radio.RAT
-	Control   *link.Application
-	User      trace.Interface
-	MaxID     ID
-	MaxDRBs   int
-	Broadcast func(*Cell) (radio.Signal, error) // encodes a cell's system information
-	Accept    func(*Connection) Procedures      // for a radio with RRC
-	Gateway   func(*Cell) radio.Host            // for a WLAN
-	Receive   func(ue string, m proto.Message)  // from the core
+	RAT         radio.RAT
+	Control     *link.Application
+	User        trace.Interface
+	MaxID       ID
+	MaxDRBs     int
+	Broadcast   func(*Cell) (radio.Signal, error) // encodes a cell's system information
+	Accept      func(*Connection) Procedures      // for a radio with RRC
+	AccessPoint func(*Cell) *radio.AccessPoint    // for a WLAN
+	Receive     func(ue string, m proto.Message)  // from the core
 }
 
 // ID is the station's number for a connection, and CoreID the core's.
@@ -90,7 +90,7 @@ func New(node *link.Node, config Config, air *radio.Air, kind Kind) *Station {
 		c := &Cell{own, uint16(i + 1)}
 		c.RAT, c.Station = kind.RAT, node
 		if kind.RAT == radio.WLAN {
-			c.Gateway = kind.Gateway(c)
+			c.AccessPoint = kind.AccessPoint(c)
 		} else {
 			c.Accept = func(l *radio.Link) radio.Receiver { return s.newConnection(c, l) }
 		}
