@@ -79,7 +79,7 @@ func (s *ueransim) ignore(file *node, key path, reason string) {
 	}
 }
 
-const radioInProcess = "the radio lies inside this process, and every UE hears the one gNB"
+const radioInProcess = "the radio lies inside this process, and needs no address"
 
 func (s *ueransim) addGNB(c *Config, i int, g *ueransimGNB) []source {
 	cellAt, gnbAt := path("cells").item(i), path("gnbs").item(i)

@@ -188,3 +188,19 @@ func TestUERANSIMManualNamesEveryKey(t *testing.T) {
 		}
 	}
 }
+
+func TestAnyValueInUERANSIMsFileLoadsOrIsRefusedWithALine(t *testing.T) {
+	for _, text := range []string{theirGNB, theirUE} {
+		for line := range strings.Lines(text) {
+			name, _, _ := strings.Cut(line, ":")
+			for _, value := range []string{"", "null", "''", "0", "x", "[]", "{}", "[{}]", "[null]", "[x]"} {
+				c, err := Parse("lab.yaml", []byte(edited("\n"+text, "\n"+line, "\n"+name+": "+value+"\n")))
+				if err == nil {
+					checkRoundTrips(t, c)
+				} else if e := errorsOf(t, err)[0]; e.File != "lab.yaml" || e.Line < 1 {
+					t.Errorf("%s: %s gives %v", name, value, e)
+				}
+			}
+		}
+	}
+}
