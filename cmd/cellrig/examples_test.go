@@ -59,11 +59,19 @@ var examples = map[string]func(network){
 	},
 }
 
+// checkedOnly are the examples whose functions lab does not wire.
+var checkedOnly = []string{"core.yaml", "ran.yaml", "wifi.yaml"}
+
 func TestEachExampleDoesWhatItsCommentsSay(t *testing.T) {
 	t.Parallel()
 	paths, err := filepath.Glob("../../configs/*.yaml")
-	if err != nil || len(paths) != len(examples) {
+	if err != nil || len(paths) != len(examples)+len(checkedOnly) {
 		t.Fatalf("%d examples are tried, and there are %q, %v", len(examples), paths, err)
+	}
+	for _, name := range checkedOnly {
+		path, err := filepath.Abs(filepath.Join("../../configs", name))
+		check(t, err)
+		newShell(t).run("check -c", path).prints(0)
 	}
 	for name, try := range examples {
 		t.Run(name, func(t *testing.T) {
