@@ -112,9 +112,18 @@ func (u *UE) steered() *steering {
 	return u.steering
 }
 
+// steer takes a redirection. The trace shows why the UE will pass over a barred cell there.
 func (u *UE) steer(rat radio.RAT, frequency *uint32) {
-	if frequency != nil {
-		u.steered().redirect = carrier{rat, *frequency}
+	if frequency == nil {
+		return
+	}
+	to := carrier{rat, *frequency}
+	u.steered().redirect = to
+	for _, c := range u.group.cells {
+		if (carrier{c.Cell.RAT, c.Cell.Frequency}) == to && c.On && c.system != nil && c.system.barred && slices.Contains(u.profile().Cells, c.Cell.Name) {
+			sib1 := c.system.blocks[0]
+			c.Cell.Station.Sent(u.UE, u.UE, trace.Uu, sib1.protocol, sib1.message, sib1.bytes)
+		}
 	}
 }
 
