@@ -26,6 +26,8 @@ func Tshark(t testing.TB, capture []byte, filter string, fields ...string) [][]s
 		"-o", "nas-eps.null_decipher:FALSE",
 		"-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE",
 		"-o", "sctp.checksum:crc-32c",
+		// Otherwise, where captures are joined, it takes the chunks of the later ones for repeats and leaves them unread.
+		"-o", "sctp.tsn_analysis:FALSE",
 	}
 	if len(fields) == 0 {
 		fields = []string{"frame.number"}
