@@ -46,7 +46,12 @@ const (
 type Purpose struct {
 	Text  string
 	Fault Fault
+	// Others are further faults under which it must FAIL, where it asks several things of the UE.
+	Others []Fault
 }
+
+// Faults returns Fault and then Others.
+func (p Purpose) Faults() []Fault { return append([]Fault{p.Fault}, p.Others...) }
 
 // Fault makes the UE misbehave. The zero value leaves it sound.
 type Fault struct {
@@ -61,8 +66,10 @@ type Fault struct {
 // Fault returns the fault of that name, if a purpose of the case names it.
 func (c Case) Fault(name string) (Fault, bool) {
 	for _, p := range c.Purposes {
-		if name != "" && p.Fault.Name == name {
-			return p.Fault, true
+		for _, f := range p.Faults() {
+			if name != "" && f.Name == name {
+				return f, true
+			}
 		}
 	}
 	return Fault{}, false

@@ -77,7 +77,14 @@ func (st *Step) SwitchCell(name string, on bool) *Command {
 }
 
 // Release has the network release the UE's connection, and returns when the release is sent.
-func (st *Step) Release() Time {
+func (st *Step) Release() Time { return st.release().Pass() }
+
+// ReleaseWith is Release with the RRC message as change leaves it. The text says what is changed.
+func (st *Step) ReleaseWith(text string, change func(proto.Message)) Time {
+	return st.release().Edit(text, change)
+}
+
+func (st *Step) release() *Expectation {
 	st.command("", func(r *run, done func(error)) {
 		r.releasing = true
 		r.ue.Idle().Then(func(err error) {
@@ -85,7 +92,7 @@ func (st *Step) Release() Time {
 			r.resume(func() { r.releasing = false })
 		})
 	})
-	return st.Expect(Matcher{name: "release", direction: ToUE, isType: isRelease}).Pass()
+	return st.Expect(Matcher{name: "release", direction: ToUE, isType: isRelease})
 }
 
 func isRelease(m proto.Message) bool {
@@ -107,6 +114,24 @@ func (s *Script) awaitRelease() {
 // PingUE has the data network send one echo request to the UE's first session.
 func (st *Step) PingUE() *Command {
 	return st.ping("The data network pings the UE", lab.PingOptions{Downlink: true})
+}
+
+// StreamToUE is PingUE with that many requests.
+func (st *Step) StreamToUE(count int, interval time.Duration) *Command {
+	text := fmt.Sprintf("The data network sends the UE %d packets, one every %s", count, inSeconds(interval))
+	return st.ping(text, lab.PingOptions{Downlink: true, Count: count, Interval: interval})
+}
+
+// PeerAT gives a command line of TS 27.007 to another UE of the config, whose messages the script does not see.
+func (st *Step) PeerAT(name, line string) *Command {
+	return st.command(name+" is given "+line, func(r *run, done func(error)) {
+		peer, err := r.network.UE(name)
+		if err != nil {
+			r.network.After(0, func() { done(err) })
+			return
+		}
+		peer.AT(line).Then(func(_ []string, err error) { done(err) })
+	})
 }
 
 func (st *Step) ping(text string, o lab.PingOptions) *Command {

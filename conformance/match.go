@@ -10,6 +10,11 @@ import (
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/gtpu"
+	"github.com/cellrig/cellrig/proto/gtpv2"
+	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/ngap"
+	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/proto/s1ap"
 )
 
 // Matcher describes a message by its type, its direction and the fields that matter. It is never changed, so cases
@@ -19,6 +24,8 @@ type Matcher struct {
 	direction Direction
 	isType    func(proto.Message) bool
 	fields    []field
+	keep      []func(proto.Message)
+	narrowed  bool // Only has named it
 }
 
 type field struct {
@@ -26,16 +33,33 @@ type field struct {
 	read       func(*lab.Crossing) (got string, equal bool)
 }
 
-// Field is what one field of a message of type M must hold.
-type Field[M proto.Message] struct{ field }
+// Field is a part of the description of a message of type M.
+type Field[M proto.Message] struct{ addTo func(*Matcher) }
 
 // Is returns a field that must be deeply equal to want. A mismatch prints the name and, as package fmt does, both
 // values.
 func Is[M proto.Message, V any](name string, want V, get func(M) V) Field[M] {
-	return Field[M]{field{name, fmt.Sprint(want), func(c *lab.Crossing) (string, bool) {
+	f := field{name, fmt.Sprint(want), func(c *lab.Crossing) (string, bool) {
 		got := get(c.Message.(M))
 		return fmt.Sprint(got), reflect.DeepEqual(got, want)
-	}}}
+	}}
+	return Field[M]{func(m *Matcher) { m.fields = append(m.fields, f) }}
+}
+
+// Only narrows a type that stands for many messages, as in SIP, to those that are picked, and gives them a name. The
+// rest flow as messages of another type would.
+func Only[M proto.Message](name string, pick func(M) bool) Field[M] {
+	return Field[M]{func(m *Matcher) {
+		wider := m.isType
+		m.narrowed = true
+		m.name, m.isType = name, func(message proto.Message) bool { return wider(message) && pick(message.(M)) }
+	}}
+}
+
+// Keep shows the script each message that a step takes and finds as written, for the values that a later step needs.
+// The message is only lent.
+func Keep[M proto.Message](see func(M)) Field[M] {
+	return Field[M]{func(m *Matcher) { m.keep = append(m.keep, func(message proto.Message) { see(message.(M)) }) }}
 }
 
 // Uplink matches a message from the UE, where the network has verified it. M is a message of a package under proto,
@@ -44,6 +68,9 @@ func Uplink[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(Fro
 
 // Downlink matches a message for the UE, before the network protects it.
 func Downlink[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(ToUE, fields) }
+
+// Network matches a message of NGAP, S1AP or N26 about the UE, as it reaches the function that it is for.
+func Network[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(InNetwork, fields) }
 
 func newMatcher[M proto.Message](d Direction, fields []Field[M]) Matcher {
 	m := Matcher{name: "message", direction: d, isType: func(m proto.Message) bool {
@@ -54,7 +81,7 @@ func newMatcher[M proto.Message](d Direction, fields []Field[M]) Matcher {
 		m.name = reflect.New(t.Elem()).Interface().(M).MessageName()
 	}
 	for _, f := range fields {
-		m.fields = append(m.fields, f.field)
+		f.addTo(&m)
 	}
 	return m
 }
@@ -73,6 +100,12 @@ func (m Matcher) onConnection(initial bool) Matcher {
 	return m
 }
 
+// At also requires that the message is seen at the function of that name, such as "enb2".
+func (m Matcher) At(node string) Matcher {
+	m.fields = append(slices.Clip(m.fields), field{"node", node, func(c *lab.Crossing) (string, bool) { return c.Node, c.Node == node }})
+	return m
+}
+
 // String lists the fields that matter.
 func (m Matcher) String() string {
 	var parts []string
@@ -82,9 +115,29 @@ func (m Matcher) String() string {
 	return strings.Join(parts, "; ")
 }
 
+func (m Matcher) nameOf(message proto.Message) string {
+	if m.narrowed {
+		return m.name
+	}
+	return message.MessageName()
+}
+
 // selects reports whether there is a message, of the matcher's type and direction.
 func (m Matcher) selects(c *lab.Crossing) bool {
-	return c != nil && (c.Way == lab.Inbound) == (m.direction == FromUE) && m.isType(c.Message)
+	return c != nil && directionOf(c) == m.direction && m.isType(c.Message)
+}
+
+// directionOf gives none to a message that leaves one function for another, or a script would see it twice.
+func directionOf(c *lab.Crossing) Direction {
+	inbound, outbound := FromUE, ToUE
+	switch c.Message.(type) {
+	case ngap.Message, s1ap.Message, gtpv2.Message:
+		inbound, outbound = InNetwork, ""
+	}
+	if c.Way == lab.Inbound {
+		return inbound
+	}
+	return outbound
 }
 
 func (m Matcher) matches(c *lab.Crossing) bool { return m.selects(c) && m.difference(c) == "" }
@@ -104,6 +157,10 @@ func (m Matcher) difference(c *lab.Crossing) string {
 // or delayed.
 type Packet struct {
 	IP []byte
+	// Station names the base station at the tunnel's other end.
+	Station string
+	TEID    ident.TEID
+	QFI     qos.QFI // zero on S1-U
 }
 
 // MessageName returns "IP packet".
@@ -116,10 +173,11 @@ func packetIn(f *lab.Frame) (*lab.Crossing, bool) {
 	if f.Name != gtpu.GPDU.String() {
 		return nil, false
 	}
-	_, payload, err := gtpu.Parse(f.Bytes)
-	c := &lab.Crossing{Node: userPlane, UE: f.UE, Way: lab.Outbound, Message: &Packet{bytes.Clone(payload)}}
+	h, payload, err := gtpu.Parse(f.Bytes)
+	p := &Packet{IP: bytes.Clone(payload), Station: f.To, TEID: h.TEID, QFI: h.Container.QFI}
+	c := &lab.Crossing{Node: userPlane, UE: f.UE, Way: lab.Outbound, Message: p}
 	if f.To == userPlane {
-		c.Way = lab.Inbound
+		c.Way, p.Station = lab.Inbound, f.From
 	}
 	return c, err == nil
 }

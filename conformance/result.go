@@ -51,6 +51,8 @@ type Direction string
 const (
 	FromUE Direction = "uplink"
 	ToUE   Direction = "downlink"
+	// InNetwork is from one function of the network to another: NGAP, S1AP and N26.
+	InNetwork Direction = "network"
 )
 
 // Row is a step as it was run.

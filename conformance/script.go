@@ -67,12 +67,23 @@ func (r *run) spawn(body func(*Script)) *Script {
 
 func (s *Script) play(c Case) {
 	s.Step("").Do("The network starts", func(n *lab.Network, _ *lab.UE) lab.Action { return n.Start() }).Wait()
-	if c.Preamble != nil {
-		s.perform(c.Preamble)
+	if s.run.inPreamble = false; c.Preamble != nil {
+		s.Preamble(c.Preamble)
 	}
-	s.run.inPreamble = false
 	s.perform(c.Script)
 	s.awaitRelease()
+}
+
+// Preamble runs steps as Case.Preamble does, for a script that needs what they have seen. It must come before the
+// script's first step.
+func (s *Script) Preamble(steps func(*Script)) {
+	if slices.ContainsFunc(s.run.steps, func(st *Step) bool { return !st.row.Preamble }) {
+		s.blame("a preamble must come before the first step")
+	}
+	outer := s.run.inPreamble
+	s.run.inPreamble = true
+	s.perform(steps)
+	s.run.inPreamble = outer
 }
 
 func (s *Script) perform(body func(*Script)) {
@@ -108,11 +119,22 @@ func (s *Script) First(by Time, branches ...Matcher) int {
 
 // Parallel runs a table of parallel behaviour beside the steps that follow. A message goes to one script only, and
 // is offered to the latest first.
-func (s *Script) Parallel(behaviour func(*Script)) {
+func (s *Script) Parallel(behaviour func(*Script)) Behaviour {
 	s.proceed()
 	other := s.run.spawn(behaviour)
 	s.parallel = append(s.parallel, other)
 	other.next()
+	return Behaviour{other}
+}
+
+// Behaviour is a table that runs in parallel.
+type Behaviour struct{ script *Script }
+
+// Await waits for one parallel behaviour to end, while the others go on.
+func (s *Script) Await(b Behaviour) {
+	s.proceed()
+	s.wait(func() bool { return b.script == nil || b.script.ended })
+	s.proceed()
 }
 
 // Join waits for the script's parallel behaviour to end, as the end of the script does.

@@ -89,6 +89,7 @@ type Expectation struct {
 	step             *Step
 	matcher          Matcher
 	earliest, latest *Time
+	times            int
 }
 
 // Expect takes the next message of the matcher's type and direction, and goes wrong if a field differs. Unless
@@ -96,7 +97,7 @@ type Expectation struct {
 func (st *Step) Expect(m Matcher) *Expectation {
 	st.observed, st.row.Direction, st.row.Message = unawaited, m.direction, m.name
 	st.describe(m.String())
-	return &Expectation{step: st, matcher: m}
+	return &Expectation{step: st, matcher: m, times: 1}
 }
 
 // NotBefore makes it wrong for the message to come before that time, less the Tolerance.
@@ -108,6 +109,16 @@ func (e *Expectation) NotBefore(t Time) *Expectation {
 // NotAfter makes it wrong for the message not to have come by that time, plus the Tolerance.
 func (e *Expectation) NotAfter(t Time) *Expectation {
 	e.latest = &t
+	return e
+}
+
+// Times makes the step take that many messages, each with the same fields, limits and fate. The time that is returned
+// is that of the last.
+func (e *Expectation) Times(n int) *Expectation {
+	if e.times = n; n < 1 {
+		e.step.halt("Times needs a count of 1 or more")
+	}
+	e.step.describe(strconv.Itoa(n) + " times")
 	return e
 }
 
@@ -154,28 +165,44 @@ func (e *Expectation) signalling(decide func(*lab.Crossing)) func(*lab.Crossing)
 	}
 }
 
-func (e *Expectation) await(fate string, decide func(*lab.Crossing)) Time {
-	st, s, m := e.step, e.step.script, e.matcher
+func (e *Expectation) await(fate string, decide func(*lab.Crossing)) (at Time) {
+	st := e.step
 	st.observed = nothing
-	s.proceed()
+	st.script.proceed()
+	for i := range e.times {
+		at = e.take(i, decide)
+	}
+	st.describe(fate)
+	st.observed = asWritten
+	return at
+}
+
+// take waits for one message, when the step has had so many before it.
+func (e *Expectation) take(before int, decide func(*lab.Crossing)) Time {
+	st, s, m := e.step, e.step.script, e.matcher
 	limit := e.limit()
 	came := s.waitUntil(limit, func() bool { return m.selects(s.run.atTap) })
 	at := st.stamp()
 	if !came {
-		st.contradict("no %s came by %v", m.name, limit)
+		if before == 0 {
+			st.contradict("no %s came by %v", m.name, limit)
+		} else {
+			st.contradict("%s came only %d times of %d by %v", m.name, before, e.times, limit)
+		}
 		panic(unwind{})
 	}
 	c := s.run.atTap
-	s.run.atTap, st.row.Message = nil, c.Message.MessageName()
+	s.run.atTap, st.row.Message = nil, m.nameOf(c.Message)
 	switch difference := m.difference(c); {
 	case difference != "":
 		st.contradict("%s: %s", st.row.Message, difference)
 	case e.earliest != nil && at.Add(Tolerance).before(*e.earliest):
 		st.contradict("%s: time: wanted %v or later, got %v", st.row.Message, *e.earliest, at)
 	default:
+		for _, see := range m.keep {
+			see(c.Message)
+		}
 		decide(c)
-		st.describe(fate)
-		st.observed = asWritten
 	}
 	s.proceed()
 	return at

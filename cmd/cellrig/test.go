@@ -80,7 +80,7 @@ func chooseCases(ids []string, fault string) ([]conformance.Case, error) {
 			naming = append(naming, c)
 		}
 		for _, p := range c.Purposes {
-			known = append(known, p.Fault.Name)
+			known = append(known, faultNames(p)...)
 		}
 	}
 	if len(naming) == 0 {
@@ -90,15 +90,23 @@ func chooseCases(ids []string, fault string) ([]conformance.Case, error) {
 	return naming, nil
 }
 
+func faultNames(p conformance.Purpose) (names []string) {
+	for _, f := range p.Faults() {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
 func listCases(w io.Writer, chosen []conformance.Case, asJSON bool) error {
 	if !asJSON {
 		_, err := io.WriteString(w, report.Text{Colour: colourful(w)}.List(chosen))
 		return err
 	}
 	type purpose struct {
-		TP    int    `json:"tp"`
-		Text  string `json:"text"`
-		Fault string `json:"fault"`
+		TP     int      `json:"tp"`
+		Text   string   `json:"text"`
+		Fault  string   `json:"fault"`
+		Faults []string `json:"faults"`
 	}
 	type entry struct {
 		ID       string            `json:"id"`
@@ -110,7 +118,7 @@ func listCases(w io.Writer, chosen []conformance.Case, asJSON bool) error {
 	for i, c := range chosen {
 		entries[i] = entry{ID: c.ID, Title: c.Title, Basis: c.Basis}
 		for at, p := range c.Purposes {
-			entries[i].Purposes = append(entries[i].Purposes, purpose{at + 1, p.Text, p.Fault.Name})
+			entries[i].Purposes = append(entries[i].Purposes, purpose{at + 1, p.Text, p.Fault.Name, faultNames(p)})
 		}
 	}
 	return printCasesAsJSON(w, entries)

@@ -1,4 +1,4 @@
-// Package cases holds cellrig's test cases, one to a file. Those with a number follow 3GPP's, in cellrig's own words.
+// Package cases holds cellrig's test cases, one or a family to a file. Those with a number follow 3GPP's, in cellrig's own words.
 // Passing them is no certification.
 package cases
 
@@ -12,10 +12,22 @@ import (
 
 // All returns every case: 3GPP's by number, and then cellrig's own.
 func All() []conformance.Case {
-	return []conformance.Case{
-		idleServiceRequest(), connectedServiceRequest(),
+	all := []conformance.Case{
+		loopedServiceRequest(), t3396Override(), t3346Override(), extendedWaitTime(),
+		idleServiceRequest(), connectedServiceRequest(), epsFallback(),
 		t3525Paging(), t3525Emergency(), t3525HighPriority(), t3525NewPLMN(), counterResets(),
 	}
+	for _, b := range []backOff{t3346BackOff, t3396BackOff} {
+		all = append(all, b.noOverride(), b.lowPriorityAgain(), b.startedAtNormalPriority(), b.noReplay())
+	}
+	all = append(all,
+		t3396PerAPN(), plainServiceRequest(), extendedWaitIgnored(), extendedAccessBarring(), eabOverride(),
+		fallbackFromIdle(), terminatingCall(), voiceOnNR(), voiceOnLTE(),
+	)
+	for _, m := range []move{toEPS, to5GS} {
+		all = append(all, m.whenIdle(), m.withUnknownGUTI(), m.withBadMAC(), m.withSilentPeer())
+	}
+	return append(all, unmappedSession())
 }
 
 // Find returns the case with that ID. The part after the slash is enough where no other case has it.

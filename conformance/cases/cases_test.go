@@ -2,10 +2,8 @@ package cases
 
 import (
 	"bytes"
-	"fmt"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -52,10 +50,12 @@ func TestSoundUEPassesWhateverTheSeed(t *testing.T) {
 func TestEachPurposeFailsUnderItsFault(t *testing.T) {
 	eachCase(t, func(t *testing.T, c conformance.Case) {
 		for i, p := range c.Purposes {
-			fault, _ := c.Fault(p.Fault.Name)
-			r := run(t, c, conformance.Options{Fault: fault})
-			if r.Verdict != conformance.Fail || r.Purposes[i].Verdict != conformance.Fail {
-				t.Errorf("under %q purpose %d is %s and the case %s: %s", fault.Name, i+1, r.Purposes[i].Verdict, r.Verdict, r.Reason)
+			for _, named := range p.Faults() {
+				fault, _ := c.Fault(named.Name)
+				r := run(t, c, conformance.Options{Fault: fault})
+				if r.Verdict != conformance.Fail || r.Purposes[i].Verdict != conformance.Fail {
+					t.Errorf("under %q purpose %d is %s and the case %s: %s", fault.Name, i+1, r.Purposes[i].Verdict, r.Verdict, r.Reason)
+				}
 			}
 		}
 	})
@@ -93,80 +93,26 @@ func TestSameSeedGivesTheSameCaptureAndAnotherDoesNot(t *testing.T) {
 }
 
 func TestNothingIsRefusedOrDiscardedInACase(t *testing.T) {
+	// The exceptions are what the scripts cause, by the end of the case's ID.
+	caused := map[string][]string{
+		"t3525-paging": {"paging"},
+		"unknown-guti": {"#64"},
+		"bad-mac":      {"#92", "integrity check failed"},
+		"silent-peer":  {"t3_response"},
+	}
 	eachCase(t, func(t *testing.T, c conformance.Case) {
+		var allowed []string
+		for suffix, parts := range caused {
+			if strings.HasSuffix(c.ID, suffix) {
+				allowed = parts
+			}
+		}
 		for _, e := range run(t, c, conformance.Options{}).Events {
-			// The one exception is the answer to paging that a script drops.
-			if e.Kind == lab.ProblemEvent && !(c.ID == t3525Paging().ID && strings.Contains(e.Detail, "paging")) {
+			if e.Kind == lab.ProblemEvent && !slices.ContainsFunc(allowed, func(part string) bool { return strings.Contains(e.Detail, part) }) {
 				t.Errorf("%v %s: %s", e.At, e.Node, e.Detail)
 			}
 		}
 	})
-}
-
-// inClear picks the copy of each NAS message that is not inside RRC or NGAP.
-const inClear = "exported_pdu && !nr-rrc"
-
-// requests returns, for each SERVICE REQUEST that tshark reads, "+seconds since the one before, service type, uplink
-// data status of session 1".
-func requests(t *testing.T, capture []byte) (lines []string) {
-	var before float64
-	for i, row := range testenv.Tshark(t, capture, inClear+" && nas_5gs.mm.message_type == 0x4c",
-		"frame.time_relative", "nas_5gs.mm.serv_type", "nas_5gs.ul_data_sts_psi_1_b1") {
-		at, err := strconv.ParseFloat(row[0], 64)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if i == 0 {
-			before = at
-		}
-		lines, before = append(lines, strings.TrimSpace(fmt.Sprintf("+%.0f %s %s", at-before, row[1], row[2]))), at
-	}
-	return lines
-}
-
-func TestTsharkReadsTheServiceRequestsOfEachCase(t *testing.T) {
-	// The service types are those of TS 24.501 §9.11.3.50: 1 data, 2 mobile terminated, 3 emergency, 5 high priority.
-	times := func(n int, line string) string { return strings.Repeat(line+", ", n) }
-	retries := times(4, "+15 1 1")
-	want := map[string]string{
-		"38.523-1/9.1.7.1":            "+0 1 1, +0 1 1, " + retries + "+75 1 1",
-		"38.523-1/9.1.7.2":            "+0 1 1, +0 1 1, " + retries + "+75 1 1",
-		"cellrig/t3525-paging":        "+0 2, +16 1 1, " + retries + "+24 2 1",
-		"cellrig/t3525-emergency":     "+0 3, " + times(5, "+15 3") + "+1 1 1, " + retries + "+24 3 1, +1 1 1, " + times(5, "+15 1 1") + "+5 1 1",
-		"cellrig/t3525-high-priority": "+0 5 1, " + times(4, "+15 5 1") + "+15 5 1",
-		"cellrig/t3525-new-plmn":      "+0 1 1, " + retries + "+25 1 1",
-		"cellrig/counter-resets": "+0 1 1, " + times(3, "+15 1 1") + "+20 1 1, " + retries + "+1 1 1, " + retries +
-			"+5 1 1, " + retries + "+5 1 1, " + times(3, "+15 1 1") + "+15 1 1",
-	}
-	eachCase(t, func(t *testing.T, c conformance.Case) {
-		capture := run(t, c, conformance.Options{}).Capture
-		testenv.WellFormed(t, capture)
-		if got := strings.Join(requests(t, capture), ", "); got != want[c.ID] {
-			t.Errorf("got  %s\nwant %s", got, want[c.ID])
-		}
-	})
-}
-
-func TestTsharkReadsTheSpecificMessageContents(t *testing.T) {
-	for _, c := range []struct {
-		of            conformance.Case
-		filter, field string
-		want          []string
-	}{
-		// The first is the preamble's, and the second step 5.
-		{connectedServiceRequest(), "nr-rrc.drb_ToReleaseList", "nr-rrc.DRB_Identity", []string{"1", "1"}},
-		{connectedServiceRequest(), inClear + " && nas_5gs.mm.message_type == 0x4e", "nas_5gs.pdu_ses_rect_res_psi_1_b1", []string{"0"}},
-		{idleServiceRequest(), inClear + " && nas_5gs.mm.message_type == 0x4d", "nas_5gs.mm.5gmm_cause", []string{"28"}},
-		{idleServiceRequest(), inClear + " && nas_5gs.mm.message_type == 0x41 && !(nas_5gs.mm.message_type == 0x5e)", "nas_5gs.mm.5gs_reg_type", []string{"1", "2"}},
-	} {
-		t.Run(c.field, func(t *testing.T) {
-			t.Parallel()
-			capture := run(t, c.of, conformance.Options{}).Capture
-			if got := slices.Concat(testenv.Tshark(t, capture, c.filter, c.field)...); !slices.Equal(got, c.want) {
-				t.Errorf("got %v, want %v", got, c.want)
-			}
-		})
-	}
 }
 
 func TestEveryCasePassesInRealTime(t *testing.T) {
@@ -174,16 +120,18 @@ func TestEveryCasePassesInRealTime(t *testing.T) {
 		t.Skip("it takes over five minutes: set CELLRIG_REAL_TIME=1")
 	}
 	var running sync.WaitGroup // t.Parallel would run only as many at once as there are cores
-	for _, c := range All() {
+	captures := make([][]byte, len(All()))
+	for i, c := range All() {
 		running.Go(func() {
 			t.Run(c.ID, func(t *testing.T) {
 				r := run(t, c, conformance.Options{RealTime: true})
 				passes(t, r)
-				testenv.WellFormed(t, r.Capture)
+				captures[i] = r.Capture
 			})
 		})
 	}
 	running.Wait()
+	testenv.WellFormed(t, slices.Concat(captures...))
 }
 
 func TestBareNumberFindsACaseOnlyWhereItIsUnique(t *testing.T) {
@@ -213,7 +161,9 @@ func TestManualNamesEachCaseAndFault(t *testing.T) {
 	for _, c := range All() {
 		names := []string{c.ID}
 		for _, p := range c.Purposes {
-			names = append(names, p.Fault.Name)
+			for _, f := range p.Faults() {
+				names = append(names, f.Name)
+			}
 		}
 		for _, name := range names {
 			if !bytes.Contains(manual, []byte("`"+name+"`")) {

@@ -10,7 +10,7 @@ import (
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
-// The faults. None needs code in the UE.
+// The faults of the service request in 5GS. No fault needs code in the UE.
 var (
 	shortT3517 = timerFault("short-t3517", "T3517 runs for 10 s", "T3517", 10*time.Second)
 	shortT3525 = timerFault("short-t3525", "T3525 runs for 30 s", "T3525", 30*time.Second)
@@ -57,3 +57,15 @@ func editFault[M proto.Message](name, text string, change func(M)) conformance.F
 		}
 	}}
 }
+
+// swallowFault keeps the UE from sending the messages of one type that are picked.
+func swallowFault[M proto.Message](name, text string, pick func(M) bool) conformance.Fault {
+	return conformance.Fault{Name: name, Text: text, Tap: func(*lab.Network) func(*lab.Crossing) {
+		return func(c *lab.Crossing) {
+			m, ok := c.Message.(M)
+			c.Dropped = ok && c.Way == lab.Outbound && pick(m)
+		}
+	}}
+}
+
+func every[M proto.Message](M) bool { return true }

@@ -76,6 +76,8 @@ func arrow(row conformance.Row) string {
 		return "-->"
 	case conformance.ToUE:
 		return "<--"
+	case conformance.InNetwork:
+		return "net"
 	}
 	return ""
 }

@@ -15,9 +15,9 @@ import (
 )
 
 // results runs each case with a sound UE, and with the fault of its last purpose.
-func results(t *testing.T) (all []conformance.Result) {
+func results(t *testing.T, of []conformance.Case) (all []conformance.Result) {
 	t.Helper()
-	for _, c := range cases.All() {
+	for _, c := range of {
 		for _, fault := range []conformance.Fault{{}, c.Purposes[len(c.Purposes)-1].Fault} {
 			r, err := conformance.Run(t.Context(), c, conformance.Options{Fault: fault})
 			if err != nil {
@@ -29,8 +29,20 @@ func results(t *testing.T) (all []conformance.Result) {
 	return all
 }
 
+func twoCases(t *testing.T) (two []conformance.Case) {
+	t.Helper()
+	for _, id := range []string{"9.1.7.1", "9.1.7.2"} {
+		c, err := cases.Find(id)
+		if err != nil {
+			t.Fatal(err)
+		}
+		two = append(two, c)
+	}
+	return two
+}
+
 func TestTableFitsTheTerminalAndColourChangesNoText(t *testing.T) {
-	for _, r := range results(t) {
+	for _, r := range results(t, cases.All()) {
 		plain, coloured := Text{}.Table(r), Text{Colour: true}.Table(r)
 		if plain == coloured || ansi.Strip(coloured) != plain {
 			t.Errorf("with colour:\n%s\nwithout:\n%s", coloured, plain)
@@ -99,7 +111,7 @@ func TestJUnitTellsFailuresFromInconclusiveCases(t *testing.T) {
 }
 
 func TestPageHasALadderForEachCaseWithDecodedMessages(t *testing.T) {
-	all := results(t)[:4]
+	all := results(t, twoCases(t))
 	content, err := html(all)
 	if err != nil {
 		t.Fatal(err)

@@ -15,7 +15,7 @@ import (
 // A table fits a terminal of 100 columns.
 const (
 	lineWidth    = 100
-	stepWidth    = 6
+	stepWidth    = 8
 	timeWidth    = 8
 	arrowWidth   = 3
 	tpWidth      = 3
@@ -117,7 +117,10 @@ func (t Text) List(cases []conformance.Case) string {
 	for _, c := range cases {
 		lines := []string{t.paint(bold, ladder.Printable(c.ID)) + t.paint(faint, "  basis: "+string(c.Basis)), "  " + ladder.Printable(c.Title)}
 		for i, p := range c.Purposes {
-			lines = append(lines, fmt.Sprintf("  TP%d  %s", i+1, ladder.Printable(p.Text)), t.paint(faint, ladder.Printable("       --break "+p.Fault.Name+": "+p.Fault.Text)))
+			lines = append(lines, fmt.Sprintf("  TP%d  %s", i+1, ladder.Printable(p.Text)))
+			for _, f := range p.Faults() {
+				lines = append(lines, t.paint(faint, ladder.Printable("       --break "+f.Name+": "+f.Text)))
+			}
 		}
 		blocks = append(blocks, strings.Join(lines, "\n")+"\n")
 	}
