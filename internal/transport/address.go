@@ -20,13 +20,11 @@ func Resolve(ctx context.Context, host string) (netip.Addr, error) {
 	if addr, err := netip.ParseAddr(host); err == nil {
 		return addr.Unmap(), nil
 	}
-	if _, _, err := net.SplitHostPort(host); err == nil {
-		if _, err := net.InterfaceByName(host); err != nil {
-			return netip.Addr{}, fmt.Errorf("%q has a port: give the address alone", host)
-		}
-	}
 	if device, err := net.InterfaceByName(host); err == nil {
 		return addressOn(device)
+	}
+	if _, _, err := net.SplitHostPort(host); err == nil {
+		return netip.Addr{}, fmt.Errorf("%q has a port: give the address alone", host)
 	}
 	found, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
 	if dns, ok := errors.AsType[*net.DNSError](err); ok && dns.IsNotFound || err == nil && len(found) == 0 {

@@ -3,6 +3,7 @@ package transport
 import (
 	"fmt"
 	"io"
+	"iter"
 	"sync/atomic"
 	"time"
 
@@ -89,14 +90,14 @@ func (a *association) send(p packet) {
 	a.port.endpoint.carrier.write(p.seal(a.path.local.Port(), a.path.remote.Port(), a.peerTag()), *a.route.Load())
 }
 
-// receive takes a packet whose checksum and tag are right.
-func (a *association) receive(in arrival) {
+// receive takes chunks of a packet whose checksum and tag are right.
+func (a *association) receive(in arrival, chunks iter.Seq[item]) {
 	a.silence.Store(0)
 	if r := a.route.Load(); in.remote != r.remote && in.remote.Addr() == r.remote.Addr() {
 		a.route.Store(&route{r.local, in.remote}) // a NAT has changed the UDP port (RFC 6951 §5.4)
 	}
 	var passed packet
-	for chunk := range in.chunks() {
+	for chunk := range chunks {
 		pass, more := a.onChunk(in, chunk)
 		if !more {
 			break
@@ -143,7 +144,7 @@ func (a *association) onChunk(in arrival, chunk item) (pass, more bool) {
 		return headerSize+len(chunk) <= pionReadSize, true
 	case chunkHeartbeat:
 		e.reply(in, a.peerTag(), newChunk(chunkHeartbeatAck, 0, chunk.value()))
-	case chunkCookieEcho: // perhaps again, as our answer was lost
+	case chunkCookieEcho: // again, as our answer was lost
 		e.reply(in, a.peerTag(), newChunk(chunkCookieAck, 0, nil))
 	case chunkCookieAck:
 		select {

@@ -89,7 +89,7 @@ func bind(c Config, l *userListener) (*port, error) {
 	}
 	for range 100 {
 		const dynamicPorts = 0xc000
-		if p, err := e.take(dynamicPorts | uint16(random()), l); !errors.Is(err, ErrInUse) {
+		if p, err := e.take(dynamicPorts|uint16(random()), l); !errors.Is(err, ErrInUse) {
 			return p, err
 		}
 	}
@@ -201,10 +201,10 @@ func (e *endpoint) receive(p packet, r route) {
 		e.onInit(in, listener)
 	case first.reflected():
 		if known != nil && known.peerTag() == p.tag() {
-			known.receive(in)
+			known.receive(in, in.chunks())
 		}
 	case tagged != nil:
-		tagged.receive(in)
+		tagged.receive(in, in.chunks())
 	case first.chunkType() == chunkCookieEcho && listener != nil:
 		listener.onCookieEcho(in, known)
 	case known == nil || known.peerTag() == 0:

@@ -108,11 +108,12 @@ func (l *userListener) onCookieEcho(in arrival, old *association) {
 	if admitted {
 		l.port.users++
 		a.register()
+		e.reply(in, c.Theirs.Tag, newChunk(chunkCookieAck, 0, nil)) // before anyone can send DATA
 		l.pending <- a
 	}
 	e.mu.Unlock()
 	if admitted {
-		a.receive(in)
+		a.receive(in, in.afterFirst())
 	}
 }
 

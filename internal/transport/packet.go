@@ -105,6 +105,11 @@ func (p packet) first() item {
 	return nil
 }
 
+func (p packet) afterFirst() iter.Seq[item] {
+	n := len(p.first())
+	return items(p[min(headerSize+n+(-n&3), len(p)):])
+}
+
 func newPacket(chunk item) packet {
 	return make(packet, headerSize, headerSize+len(chunk)+3).with(chunk)
 }

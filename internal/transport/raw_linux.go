@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"strings"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -34,9 +35,21 @@ func bindRaw(local netip.Addr) (net.PacketConn, error) {
 // reserveRaw keeps other processes off an SCTP port, which a raw socket does not. The name of an abstract socket
 // belongs to the network namespace, as a port does, and is freed however the process ends.
 func reserveRaw(local netip.AddrPort) (io.Closer, error) {
-	lock, err := net.ListenPacket("unixgram", "@cellrig/sctp/"+local.String())
+	const prefix = "@cellrig/sctp/"
+	lock, err := net.ListenPacket("unixgram", prefix+local.String())
 	if err != nil {
 		return nil, bindError(err)
+	}
+	// A port on every address and the same port on one address have different names, yet exclude each other.
+	sockets, _ := os.ReadFile("/proc/net/unix")
+	for line := range strings.Lines(string(sockets)) {
+		_, name, _ := strings.Cut(strings.TrimSpace(line), prefix)
+		other, err := netip.ParseAddrPort(name)
+		if a, b := local.Addr(), other.Addr(); err == nil && other.Port() == local.Port() &&
+			a.Is4() == b.Is4() && a.IsUnspecified() != b.IsUnspecified() {
+			lock.Close()
+			return nil, ErrInUse
+		}
 	}
 	return lock, nil
 }
