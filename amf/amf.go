@@ -51,7 +51,8 @@ type AMF struct {
 
 	ran         []*ranNode
 	connections map[ngap.AMFUEID]*connection
-	ues         *core.Table[*ueContext]
+	ues, wlan   *core.Table[*ueContext]
+	keysMade    uint64
 	lastID      ngap.AMFUEID
 	lastContext link.SMContext
 }
@@ -61,6 +62,8 @@ func New(node *link.Node, config Config, hss link.HSS, smf link.SMF) *AMF {
 	a := &AMF{node: node, config: config, hss: hss, smf: smf, connections: map[ngap.AMFUEID]*connection{}}
 	periodic, _ := nasie.GPRSTimer3.Round(nasie.After(node.Duration(timer.T3512))).Duration()
 	a.ues = core.NewTable[*ueContext](node, core.Kind{Machine: "5GMM", Mode: "CM", Paging: timer.T3513, Periodic: periodic}, trace.N8)
+	absent, _ := nasie.GPRSTimer2.Round(nasie.After(node.Duration(timer.Non3GPPDeregistration))).Duration()
+	a.wlan = core.NewTable[*ueContext](node, core.Kind{Machine: "5GMM (non-3GPP)", Mode: "CM (non-3GPP)", Periodic: absent}, trace.N8)
 	a.n11 = link.AMF{
 		Transfer: link.NewPort(node, trace.N11, a.onTransfer),
 		Released: link.NewPort(node, trace.N11, a.onSessionReleased),
@@ -75,12 +78,17 @@ func (a *AMF) Listener() link.Listener {
 	return link.Listener{Node: a.node, Application: link.N2, Accept: a.accept}
 }
 
-// Counts returns how many UEs are registered, and how many connections there are.
-func (a *AMF) Counts() (registered, connections int) { return a.ues.Count(), len(a.connections) }
+// Counts returns how many registrations and connections there are, over both accesses.
+func (a *AMF) Counts() (registered, connections int) {
+	return a.ues.Count() + a.wlan.Count(), len(a.connections)
+}
 
 // Inject sends a connected UE a NAS message that no procedure asked for, protected like any other.
 func (a *AMF) Inject(imsi ident.IMSI, m proto.Message) error {
 	u := a.ues.ByIMSI(imsi)
+	if u != nil && u.conn == nil {
+		u = u.other()
+	}
 	if u == nil || u.conn == nil {
 		return fmt.Errorf("IMSI %s has no NAS signalling connection", imsi)
 	}
@@ -90,10 +98,10 @@ func (a *AMF) Inject(imsi ident.IMSI, m proto.Message) error {
 
 // CloseLoop puts a UE in test mode and has it return its packets, the first after that delay.
 func (a *AMF) CloseLoop(imsi ident.IMSI, delay time.Duration, done func(error)) {
-	a.ues.Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.CloseLoop(p, u.send, delay) })
+	a.tableOf(imsi).Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.CloseLoop(p, u.send, delay) })
 }
 
 // OpenLoop undoes CloseLoop.
 func (a *AMF) OpenLoop(imsi ident.IMSI, done func(error)) {
-	a.ues.Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.OpenLoop(p, u.send) })
+	a.tableOf(imsi).Command(imsi, done, func(u *ueContext, p *sim.Proc) error { return core.OpenLoop(p, u.send) })
 }

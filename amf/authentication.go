@@ -129,7 +129,7 @@ func (u *ueContext) confirm(p *sim.Proc, v link.AuthenticateResponse, res []byte
 		return nil, wrong
 	}
 	u.IMSI = result.IMSI
-	return protect.NewNAS5GS(ksi, security.KAMF(result.KSEAF, u.IMSI, abba), security.Downlink), nil
+	return protect.NewNAS5GS(ksi, security.KAMF(result.KSEAF, u.IMSI, abba), security.Downlink).Over(u.access), nil
 }
 
 // TS 24.501 §5.4.2 and TS 33.501 §6.7.2.
@@ -153,7 +153,8 @@ func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS) (*nas5gs.
 	if !ok {
 		return nil, fmt.Errorf("the UE rejects the security mode: %v", answer.(*nas5gs.SecurityModeReject).Cause)
 	}
-	u.security, u.epsAlgorithms = context, forEPS
+	u.takeKeys(context)
+	u.epsAlgorithms = forEPS
 	c.Secured, c.KeyCount = true, context.LastUplink()
 	return complete, nil
 }
@@ -161,7 +162,7 @@ func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS) (*nas5gs.
 // RequestIMEISV asks a UE which device it is.
 func (a *AMF) RequestIMEISV(imsi ident.IMSI, done func(ident.IMEISV, error)) {
 	var identity nas5gs.MobileIdentity
-	a.ues.Command(imsi, func(err error) { done(identity.IMEISV, err) }, func(u *ueContext, p *sim.Proc) (err error) {
+	a.tableOf(imsi).Command(imsi, func(err error) { done(identity.IMEISV, err) }, func(u *ueContext, p *sim.Proc) (err error) {
 		identity, err = u.identify(p, nas5gs.IdentityIMEISV)
 		return err
 	})

@@ -10,7 +10,7 @@ import (
 
 // ReallocateGUTI gives a UE a new temporary identity by a configuration update.
 func (a *AMF) ReallocateGUTI(imsi ident.IMSI, done func(error)) {
-	a.ues.Command(imsi, done, (*ueContext).reallocateGUTI)
+	a.tableOf(imsi).Command(imsi, done, (*ueContext).reallocateGUTI)
 }
 
 // TS 24.501 §5.4.4. Both identities stay valid if the UE never answers (§5.4.4.6).
@@ -18,11 +18,11 @@ func (u *ueContext) reallocateGUTI(p *sim.Proc) error {
 	if p.Aborted() {
 		return sim.ErrAborted
 	}
-	u.AssignTMSI()
+	u.holder().AssignTMSI()
 	command := &nas5gs.ConfigurationUpdateCommand{Acknowledge: true, GUTI: u.guti()}
 	_, err := core.Exchange(p, timer.T3555, u.send, command, sim.Is[*nas5gs.ConfigurationUpdateComplete])
 	if err == nil {
-		u.SettleTMSI(u.TMSI)
+		u.holder().SettleTMSI(u.guti().TMSI)
 	}
 	return err
 }

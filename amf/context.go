@@ -11,14 +11,16 @@ import (
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// ueContext is what the AMF knows of a UE.
+// ueContext is what the AMF knows of a UE on one access.
 type ueContext struct {
 	core.Context[*ueContext]
-	amf  *AMF
-	conn *connection // nil in CM-IDLE
+	amf    *AMF
+	access nas5gs.Access
+	conn   *connection // nil in CM-IDLE
 
-	tai      ident.TAI // the registration area is this one tracking area
-	security *protect.NAS5GS
+	tai       ident.TAI // the registration area is this one tracking area
+	security  *protect.NAS5GS
+	keySerial uint64 // of security, among all that the AMF has made
 	// candidate is the context that a SECURITY MODE COMMAND has offered.
 	candidate *protect.NAS5GS
 
@@ -31,9 +33,9 @@ type ueContext struct {
 	sessions        []*session
 }
 
-func (a *AMF) newContext(ue string) *ueContext {
-	u := &ueContext{amf: a}
-	u.Context = a.ues.NewContext(u, ue)
+func (a *AMF) newContext(ue string, access nas5gs.Access) *ueContext {
+	u := &ueContext{amf: a, access: access}
+	u.Context = a.table(access).NewContext(u, ue)
 	return u
 }
 
@@ -45,7 +47,7 @@ func (u *ueContext) Link() *core.Connection {
 }
 
 func (u *ueContext) guti() ident.GUTI5G {
-	return ident.GUTI5G{GUAMI: ident.GUAMI{PLMN: u.tai.PLMN, AMF: u.amf.config.ID}, TMSI: u.TMSI}
+	return ident.GUTI5G{GUAMI: ident.GUAMI{PLMN: u.tai.PLMN, AMF: u.amf.config.ID}, TMSI: u.holder().TMSI}
 }
 
 // bind makes c the UE's connection, and gives up the one that it had.

@@ -14,6 +14,8 @@ import (
 	"github.com/cellrig/cellrig/proto/ngap"
 )
 
+var errNoKeys = errors.New("the AMF does not have the keys that the message names")
+
 // initial is a NAS message that opens a connection, with what could be made of it.
 type initial struct {
 	message nas5gs.Message
@@ -25,12 +27,12 @@ type initial struct {
 // TS 38.413 §8.6.1.
 func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 	a := r.amf
-	in, err := a.readInitial(m.NAS)
+	in, err := a.readInitial(m.NAS, r.access)
 	open := func() *connection {
 		a.lastID = a.lastID%ngap.MaxAMFUEID + 1
 		c := &connection{
-			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: m.Location.TAI}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
-			wantsContext: m.ContextRequested,
+			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: r.areaOf(m.Location)}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
+			wantsContext: m.ContextRequested || r.access == nas5gs.AccessNon3GPP,
 		}
 		a.connections[c.ids.AMF] = c
 		return c
@@ -51,11 +53,11 @@ func (in initial) contextFor(c *connection) *ueContext {
 	a := c.ran.amf
 	if u := in.claimed; in.genuine && u.Current() && u.security != nil {
 		u.bind(c)
-		u.SettleTMSI(in.tmsi)
+		u.holder().SettleTMSI(in.tmsi)
 		c.Secured, c.KeyCount = true, u.security.LastUplink()
 		return u
 	}
-	u := a.newContext(c.UE)
+	u := a.newContext(c.UE, c.ran.access)
 	if in.claimed != nil {
 		u.IMSI = in.claimed.IMSI
 	}
@@ -64,7 +66,7 @@ func (in initial) contextFor(c *connection) *ueContext {
 }
 
 // readInitial verifies an initial message and opens its container (TS 24.501 §4.4.4.3, §4.4.6).
-func (a *AMF) readInitial(pdu []byte) (in initial, err error) {
+func (a *AMF) readInitial(pdu []byte, access nas5gs.Access) (in initial, err error) {
 	protected, err := nas5gs.Unwrap(pdu)
 	if err != nil {
 		return in, err
@@ -88,11 +90,15 @@ func (a *AMF) readInitial(pdu []byte) (in initial, err error) {
 		return in, fmt.Errorf("%s cannot open a connection", m.MessageName())
 	}
 	u := a.ues.ByTMSI(in.tmsi)
-	if in.claimed = u; u == nil || u.security == nil || u.security.KSI != ksi {
+	if u == nil {
 		return in, nil
 	}
-	if _, err := u.security.Open(protected); err != nil {
-		u.Problem("%s: %v", in.message.MessageName(), err)
+	u = u.on(access)
+	in.claimed = u
+	if err := u.open(ksi, protected); err != nil {
+		if err != errNoKeys {
+			u.Problem("%s: %v", in.message.MessageName(), err)
+		}
 		return in, nil
 	}
 	if in.genuine = true; container == nil {

@@ -14,7 +14,9 @@ import (
 )
 
 // interworks reports whether the UE can take its context to EPS.
-func (u *ueContext) interworks() bool { return u.epsAlgorithms != nil && !u.s1Capability.IsZero() }
+func (u *ueContext) interworks() bool {
+	return !u.overWLAN() && u.epsAlgorithms != nil && !u.s1Capability.IsZero()
+}
 
 // chooseEPSAlgorithms returns those that the UE is to use after a move to EPS (TS 33.501 §6.7.2), or nil.
 func (u *ueContext) chooseEPSAlgorithms() *nas5gs.EPSAlgorithms {
@@ -30,11 +32,7 @@ func (u *ueContext) chooseEPSAlgorithms() *nas5gs.EPSAlgorithms {
 func (a *AMF) assignEBI(_ string, r link.AssignEBI, answer func(link.EBIAssigned)) {
 	var assigned link.EBIAssigned
 	defer func() { answer(assigned) }()
-	u := a.ues.ByIMSI(r.IMSI)
-	if u == nil {
-		return
-	}
-	s := u.findSession(func(s *session) bool { return s.context == r.Context })
+	u, s := a.findSession(r.IMSI, r.Context)
 	if s == nil {
 		return
 	}

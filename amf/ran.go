@@ -6,14 +6,16 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/ngap"
 )
 
-// ranNode is a gNB at the other end of an association.
+// ranNode is a gNB or an N3IWF at the other end of an association.
 type ranNode struct {
-	amf   *AMF
-	n2    link.Association
-	areas []ngap.SupportedTA // none until NG Setup has succeeded
+	amf    *AMF
+	n2     link.Association
+	access nas5gs.Access
+	areas  []ngap.SupportedTA // none until NG Setup has succeeded
 }
 
 func (a *AMF) accept(n2 link.Association) link.Receiver {
@@ -101,6 +103,14 @@ func (a *AMF) setupResponse() *ngap.NGSetupResponse {
 		response.PLMNs = append(response.PLMNs, ngap.PLMNSlices{PLMN: plmn, Slices: a.config.Slices})
 	}
 	return response
+}
+
+// areaOf returns the tracking area of a UE. An N3IWF has one, and does not repeat it.
+func (r *ranNode) areaOf(l ngap.Location) ident.TAI {
+	if r.access == nas5gs.AccessNon3GPP && l.TAI == (ident.TAI{}) {
+		return ident.TAI{PLMN: r.areas[0].PLMNs[0].PLMN, TAC: r.areas[0].TAC}
+	}
+	return l.TAI
 }
 
 // slicesIn returns the node's slices in a tracking area, or none if it does not serve the area.

@@ -8,6 +8,7 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -29,7 +30,7 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 		return core.Reject(nas5gs.CausePLMNNotAllowed, "the cell is of PLMN %v, the AMF serves %v", c.TAI.PLMN, a.config.PLMNs)
 	case req.Type == nas5gs.EmergencyRegistration:
 		return core.Reject(nas5gs.CauseServicesNotAllowed, "emergency registration is not offered")
-	case update && req.EPSContainer != nil:
+	case update && req.EPSContainer != nil && !u.overWLAN():
 		var err error
 		if req, err = u.arrive(p, req); err != nil {
 			return err
@@ -52,15 +53,17 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 		u.radioCapability = nil
 	}
 	// 14b.
-	subscription, err := a.hss.Subscription.Call(p, a.node, link.SubscriptionRequest{IMSI: u.IMSI, Serving: &a.ues.Cancel})
+	request := link.SubscriptionRequest{IMSI: u.IMSI, Serving: &a.ues.Cancel}
+	accept := &nas5gs.RegistrationAccept{Features: a.features(), T3512: nasie.After(a.node.Duration(timer.T3512)), TAIs: []ident.TAI{c.TAI}}
+	if u.overWLAN() {
+		// A registration here stands beside one in EPS, and has no periodic update (TS 24.501 §5.3.7).
+		request.Serving, accept.T3512, accept.Non3GPPTimer = nil, nasie.Timer{}, nasie.After(a.node.Duration(timer.Non3GPPDeregistration))
+	}
+	subscription, err := a.hss.Subscription.Call(p, a.node, request)
 	if err != nil {
 		return err
 	}
 	u.subscription = subscription
-	accept := &nas5gs.RegistrationAccept{
-		Result: nas5gs.RegistrationResult{Access: nas5gs.Access3GPP}, Features: a.features(),
-		T3512: nasie.After(a.node.Duration(timer.T3512)),
-	}
 	if req.Type != nas5gs.PeriodicRegistration || u.allowed == nil {
 		u.s1Capability = s1Capability(req)
 		if accept.RejectedNSSAI, err = u.selectSlices(req); err != nil {
@@ -75,11 +78,11 @@ func (u *ueContext) register(p *sim.Proc, req *nas5gs.RegistrationRequest) error
 	}
 	// 21 and 22.
 	u.tai = c.TAI
-	u.AssignTMSI()
+	u.holder().AssignTMSI()
 	accept.GUTI, accept.AllowedNSSAI, accept.ReactivationResult = u.guti(), u.allowed, failed
-	accept.TAIs = append(accept.TAIs, u.tai)
+	accept.Result.Access = u.registeredOn()
 	u.Register()
-	keep := req.FollowOn || len(sessions) > 0 || c.HasContext
+	keep := req.FollowOn || len(sessions) > 0 || c.HasContext || u.overWLAN()
 	if err := u.accept(p, accept, sessions, keep || c.wantsContext); err != nil {
 		return err
 	}
@@ -107,13 +110,13 @@ func (u *ueContext) accept(p *sim.Proc, accept *nas5gs.RegistrationAccept, sessi
 		}
 	}, sim.Is[*nas5gs.RegistrationComplete])
 	if err == nil {
-		u.SettleTMSI(u.TMSI)
+		u.holder().SettleTMSI(u.guti().TMSI)
 	}
 	return err
 }
 
 func (a *AMF) features() *nas5gs.NetworkFeatures {
-	features := &nas5gs.NetworkFeatures{IMSVoice: a.config.Voice}
+	features := &nas5gs.NetworkFeatures{IMSVoice: a.config.Voice, IMSVoiceNon3GPP: a.config.Voice}
 	if a.config.Emergency {
 		features.Emergency = nas5gs.SupportedInNR
 	}

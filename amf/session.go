@@ -69,7 +69,10 @@ func (u *ueContext) notForwarded(m *nas5gs.ULNASTransport) {
 func (u *ueContext) createSession(m *nas5gs.ULNASTransport) {
 	a := u.amf
 	// The UE has no session of this identity, whatever the network thought (TS 24.501 §5.4.5.2.5).
-	u.releaseSessions(func(s *session) bool { return s.psi == m.PSI })
+	same := func(s *session) bool { return s.psi == m.PSI }
+	if u.releaseSessions(same); u.other() != nil {
+		u.other().releaseSessions(same)
+	}
 	dnn := m.DNN
 	if dnn == "" && len(u.subscription.Networks) > 0 {
 		dnn = u.subscription.Networks[0]
@@ -127,7 +130,7 @@ func (u *ueContext) releaseInRAN(s *session, nas, transfer []byte) {
 }
 
 func (a *AMF) onSessionReleased(_ string, m link.SMContextReleased) {
-	if u := a.ues.ByIMSI(m.IMSI); u != nil {
+	if u, _ := a.findSession(m.IMSI, m.Context); u != nil {
 		u.sessions = slices.DeleteFunc(u.sessions, func(s *session) bool { return s.context == m.Context })
 	}
 }
@@ -137,16 +140,11 @@ func (a *AMF) onTransfer(ue string, t link.N1N2Transfer) {
 	unreachable := func(error) {
 		a.smf.Update.Send(a.node, ue, link.UpdateSMContext{Context: t.Context, Unreachable: true})
 	}
-	u, err := a.ues.Registered(t.IMSI)
-	if err != nil {
-		unreachable(err)
-		return
-	}
-	own := func(s *session) bool { return s.context == t.Context }
-	s := u.findSession(own)
+	u, s := a.findSession(t.IMSI, t.Context)
 	if s == nil {
-		return
+		return // the SMF is being told that the session has gone
 	}
+	own := func(other *session) bool { return other == s }
 	if t.N1 != nil {
 		u.Reach(core.Errand[*ueContext]{Failed: unreachable, Run: func(u *ueContext) {
 			// The last word on a session is still passed on, unless the UE has begun another under its identity.

@@ -31,7 +31,7 @@ func atHandlers() []atHandler {
 		registrationCommand("+CEREG", radio.EUTRA),
 		{"+CFUN", "(0,1,4),(0)", func(u *UE) []string { return []string{bit(u.power == on)} }, (*UE).setCFUN},
 		{"+CGACT", "(0,1)", (*UE).readCGACT, (*UE).setCGACT},
-		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.isRegistered())} }, (*UE).setCGATT},
+		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.main().isRegistered())} }, (*UE).setCGATT},
 		{"+CGDCONT", `(1-15),("IP","IPV6","IPV4V6")`, (*UE).readCGDCONT, (*UE).setCGDCONT},
 		{"+CGPADDR", "(1-15)", nil, (*UE).runCGPADDR},
 		{"+CGSN", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.imeisv)}, nil) }},
@@ -144,7 +144,7 @@ func (u *UE) setCGATT(c atCommand, done func([]string, error)) {
 
 // registrationCommand is TS 27.007 §10.1.47 for 5GS, and §10.1.22 for EPS.
 func registrationCommand(name string, rat radio.RAT) atHandler {
-	return atHandler{name, "(0-2)", func(u *UE) []string { return []string{u.reportRegistration(rat)} }, func(u *UE, c atCommand, done func([]string, error)) {
+	return atHandler{name, "(0-2)", func(u *UE) []string { return []string{u.main().reportRegistration(rat)} }, func(u *UE, c atCommand, done func([]string, error)) {
 		n, err := c.number(0, "n", 0, 2, 0)
 		if err == nil {
 			u.at.registrationReport[rat] = n
@@ -153,14 +153,14 @@ func registrationCommand(name string, rat radio.RAT) atHandler {
 	}}
 }
 
-func (u *UE) reportRegistration(rat radio.RAT) string {
+func (a *access) reportRegistration(rat radio.RAT) string {
 	const notRegistered, home, searching, denied, roaming, accessEUTRA, accessNR = 0, 1, 2, 3, 5, 7, 11
-	n, stat := u.at.registrationReport[rat], searching
-	_, rejected := errors.AsType[*Rejection](u.failed)
-	switch registered := u.isRegistered() && u.cell != nil; {
-	case u.power != on || !u.attach || u.system().rat != rat:
+	n, stat := a.at.registrationReport[rat], searching
+	_, rejected := errors.AsType[*Rejection](a.failed)
+	switch registered := a.isRegistered() && a.cell != nil; {
+	case a.power != on || !a.attach || (a.system().rat == radio.EUTRA) != (rat == radio.EUTRA):
 		stat = notRegistered
-	case registered && u.tai.PLMN == u.profile().Home:
+	case registered && a.tai.PLMN == a.profile().Home:
 		stat = home
 	case registered:
 		stat = roaming
@@ -168,21 +168,21 @@ func (u *UE) reportRegistration(rat radio.RAT) string {
 		stat = denied
 	}
 	switch {
-	case n < 2 || stat != home && stat != roaming:
+	case n < 2 || a.isWLAN() || stat != home && stat != roaming:
 		return fmt.Sprintf("%d,%d", n, stat)
 	case rat == radio.EUTRA:
-		return fmt.Sprintf(`%d,%d,"%04X","%08X",%d`, n, stat, uint32(u.tai.TAC), u.read.identity, accessEUTRA)
+		return fmt.Sprintf(`%d,%d,"%04X","%08X",%d`, n, stat, uint32(a.tai.TAC), a.read.identity, accessEUTRA)
 	}
 	var allowed []string
 	length := 0
-	for _, s := range u.mm.allowed {
+	for _, s := range a.mm.allowed {
 		text := fmt.Sprintf("%02X", s.SST())
 		if sd, has := s.SD(); has {
 			text, length = fmt.Sprintf("%s.%06X", text, sd), length+3
 		}
 		allowed, length = append(allowed, text), length+2
 	}
-	return fmt.Sprintf(`%d,%d,"%06X","%010X",%d,%d,"%s"`, n, stat, uint32(u.tai.TAC), u.read.identity, accessNR, length, strings.Join(allowed, ":"))
+	return fmt.Sprintf(`%d,%d,"%06X","%010X",%d,%d,"%s"`, n, stat, uint32(a.tai.TAC), a.read.identity, accessNR, length, strings.Join(allowed, ":"))
 }
 
 // TS 27.007 §7.18.
@@ -217,7 +217,7 @@ func (u *UE) defineByAT(c atCommand) error {
 	nslpi, nslpiErr := c.number(nslpiAt, "NSLPI", 0, 1, 0)
 	kind := slices.Index(pdpTypes[:], strings.ToUpper(cmp.Or(c.text(1), "IP")))
 	r := Request{Network: ident.DNN(c.text(2)), Type: ident.SessionType(max(kind, 0)), Emergency: requestType == emergency, NormalPriority: nslpi == 1}
-	old := u.context(ident.PSI(id))
+	old := u.numbered(ident.PSI(id))
 	switch err := cmp.Or(idErr, typeErr, nslpiErr, r.check()); {
 	case err != nil:
 		return err
@@ -226,8 +226,8 @@ func (u *UE) defineByAT(c atCommand) error {
 	case old != nil && old.session != nil:
 		return fmt.Errorf("context %d is active: deactivate it first", id)
 	case old != nil:
-		old.wanted = false
-		u.contexts = slices.DeleteFunc(u.contexts, func(other *dataContext) bool { return other == old })
+		r.WLAN = old.WLAN
+		old.undefine()
 	}
 	if len(c.args) == 1 {
 		return nil
@@ -237,7 +237,7 @@ func (u *UE) defineByAT(c atCommand) error {
 }
 
 func (u *UE) readCGDCONT() (lines []string) {
-	for _, c := range u.contexts {
+	for _, c := range u.allContexts() {
 		lines = append(lines, fmt.Sprintf(`%d,"%s","%s","",0,0,0,%s,0,0,%s`, c.id, pdpTypes[cmp.Or(c.Type, ident.IPv4)], c.Network, bit(c.Emergency), bit(c.NormalPriority)))
 	}
 	return lines
@@ -246,17 +246,17 @@ func (u *UE) readCGDCONT() (lines []string) {
 // contextsIn returns the contexts that a command lists from an argument on, or all if it lists none.
 func (u *UE) contextsIn(c atCommand, first int) (contexts []*dataContext, err error) {
 	if len(c.args) <= first {
-		return slices.Clone(u.contexts), nil
+		return u.allContexts(), nil
 	}
 	for i := first; i < len(c.args); i++ {
 		id, err := c.number(i, "cid", 1, int(ident.MaxPSI), -1)
 		if err != nil {
 			return nil, err
 		}
-		if u.context(ident.PSI(id)) == nil {
+		if u.numbered(ident.PSI(id)) == nil {
 			return nil, fmt.Errorf("context %d is not defined: use +CGDCONT", id)
 		}
-		contexts = append(contexts, u.context(ident.PSI(id)))
+		contexts = append(contexts, u.numbered(ident.PSI(id)))
 	}
 	return contexts, nil
 }
@@ -269,7 +269,9 @@ func (u *UE) setCGACT(c atCommand, done func([]string, error)) {
 	case err != nil:
 		done(nil, err)
 	case state == 1:
-		u.attach = true
+		for _, c := range contexts {
+			c.access.attach = true
+		}
 		inTurn(contexts, u.activate, silent(done))
 	default:
 		inTurn(contexts, u.deactivate, silent(done))
@@ -277,7 +279,7 @@ func (u *UE) setCGACT(c atCommand, done func([]string, error)) {
 }
 
 func (u *UE) readCGACT() (lines []string) {
-	for _, c := range u.contexts {
+	for _, c := range u.allContexts() {
 		lines = append(lines, itoa(c.id)+","+bit(c.session != nil && c.session.active))
 	}
 	return lines

@@ -28,101 +28,101 @@ type authentication struct {
 	refuse     func(cause nas5gs.Cause, auts []byte) (failure proto.Message, own fmt.Stringer)
 }
 
-func (u *UE) forgetChallenge() {
-	sys := u.system()
-	u.challenge = nil
-	u.Stop(sys.keepResponse, sys.macWait, sys.syncWait)
+func (a *access) forgetChallenge() {
+	sys := a.system()
+	a.challenge = nil
+	a.Stop(sys.keepResponse, sys.macWait, sys.syncWait)
 }
 
 // onChallenge is §5.4.1.3.3, and TS 24.301 §5.4.2.3.
-func (u *UE) onChallenge(a authentication) {
-	u.onActivity()
-	if u.challenge == nil {
-		u.challenge = &challenge{}
+func (a *access) onChallenge(asked authentication) {
+	a.onActivity()
+	if a.challenge == nil {
+		a.challenge = &challenge{}
 	}
-	c, sys := u.challenge, u.system()
-	u.Stop(sys.macWait, sys.syncWait)
-	if c.response != nil && c.rand == a.rand {
-		u.send(c.response) // it is a repeat, which the USIM would find stale
+	c, sys := a.challenge, a.system()
+	a.Stop(sys.macWait, sys.syncWait)
+	if c.response != nil && c.rand == asked.rand {
+		a.send(c.response) // it is a repeat, which the USIM would find stale
 		return
 	}
-	if a.keyInUse {
-		u.refuseChallenge(a, nas5gs.CauseKSIAlreadyInUse, nil)
+	if asked.keyInUse {
+		a.refuseChallenge(asked, nas5gs.CauseKSIAlreadyInUse, nil)
 		return
 	}
-	switch r, err := u.usim.authenticate(a.rand, a.autn, true); {
+	switch r, err := a.usim.authenticate(asked.rand, asked.autn, true); {
 	case errors.Is(err, errStale):
-		u.refuseChallenge(a, nas5gs.CauseSynchFailure, new(u.usim.auts(a.rand))[:])
+		a.refuseChallenge(asked, nas5gs.CauseSynchFailure, new(a.usim.auts(asked.rand))[:])
 	case errors.Is(err, errNoSeparation):
-		u.refuseChallenge(a, nas5gs.CauseNon5GAuthentication, nil)
+		a.refuseChallenge(asked, nas5gs.CauseNon5GAuthentication, nil)
 	case err != nil:
-		u.refuseChallenge(a, nas5gs.CauseMACFailure, nil)
+		a.refuseChallenge(asked, nas5gs.CauseMACFailure, nil)
 	default:
-		*c = challenge{rand: a.rand, response: a.accept(r)}
-		u.Start(sys.keepResponse, func() { c.response = nil })
-		u.resumeGuard()
-		u.send(c.response)
+		*c = challenge{rand: asked.rand, response: asked.accept(r)}
+		a.Start(sys.keepResponse, func() { c.response = nil })
+		a.resumeGuard()
+		a.send(c.response)
 	}
 }
 
 // §5.4.1.3.7 c) to f). The procedure under way does not time out while the network puts things right.
-func (u *UE) refuseChallenge(a authentication, cause nas5gs.Cause, auts []byte) {
-	c, sys := u.challenge, u.system()
+func (a *access) refuseChallenge(asked authentication, cause nas5gs.Cause, auts []byte) {
+	c, sys := a.challenge, a.system()
 	var failure proto.Message
-	failure, c.cause = a.refuse(cause, auts)
+	failure, c.cause = asked.refuse(cause, auts)
 	c.response = nil
-	u.Stop(sys.keepResponse)
+	a.Stop(sys.keepResponse)
 	if c.failures++; c.failures == maxFailedChallenges {
-		u.onFalseNetwork()
+		a.onFalseNetwork()
 		return
 	}
-	if u.request != nil {
-		u.Stop(u.request.guard)
+	if a.request != nil {
+		a.Stop(a.request.guard)
 	}
 	if auts != nil {
-		u.start(sys.syncWait, u.onFalseNetwork)
+		a.start(sys.syncWait, a.onFalseNetwork)
 	} else {
-		u.start(sys.macWait, u.onFalseNetwork)
+		a.start(sys.macWait, a.onFalseNetwork)
 	}
-	u.send(failure)
+	a.send(failure)
 }
 
-func (u *UE) resumeGuard() {
-	if r := u.request; r != nil && !u.Running(r.guard) {
-		u.start(r.guard, r.expired)
+func (a *access) resumeGuard() {
+	if r := a.request; r != nil && !a.Running(r.guard) {
+		a.start(r.guard, r.expired)
 	}
 }
 
 // §5.4.1.3.7 g).
-func (u *UE) onFalseNetwork() {
-	u.failed = &Rejection{Authentication, u.challenge.cause}
-	u.shun()
-	u.resumeGuard()
-	u.endConnection(givenUp)
+func (a *access) onFalseNetwork() {
+	a.failed = &Rejection{Authentication, a.challenge.cause}
+	a.shun()
+	a.resumeGuard()
+	a.endConnection(givenUp)
 }
 
 // §5.4.1.3.5.
-func (u *UE) onAuthenticationReject() {
+func (a *access) onAuthenticationReject() {
 	err := &Rejection{Procedure: Authentication}
-	if c := u.challenge; c != nil {
+	if c := a.challenge; c != nil {
 		err.Cause = c.cause
 	}
-	u.forgetChallenge()
-	u.obey(err, nas5gs.CauseIllegalUE)
-	u.awaitRelease(false)
+	a.forgetChallenge()
+	a.obey(err, nas5gs.CauseIllegalUE)
+	a.awaitRelease(false)
 }
 
 // refuseSecurityMode is §5.4.2.5. A forged command cannot end a registration, but it explains one that fails.
-func (u *UE) refuseSecurityMode(reject proto.Message, cause fmt.Stringer) {
-	if u.registering() {
-		u.failed = &Rejection{SecurityMode, cause}
+func (a *access) refuseSecurityMode(reject proto.Message, cause fmt.Stringer) {
+	if a.registering() {
+		a.failed = &Rejection{SecurityMode, cause}
 	}
-	u.send(reject)
+	a.send(reject)
 }
 
 // onSecured is the taking of new keys into use.
-func (u *UE) onSecured() {
-	u.onActivity()
-	u.forgetChallenge()
-	u.conn.secureNAS = true
+func (a *access) onSecured() {
+	a.onActivity()
+	a.forgetChallenge()
+	a.conn.secureNAS = true
 }

@@ -32,7 +32,7 @@ func (u *UE) await(done func(error), outcome func() (known bool, err error)) {
 	w := &waiter{outcome: outcome, done: done}
 	w.cancel = u.node().After(patience, u.settling(func() {
 		w.outcome = func() (bool, error) {
-			return true, fmt.Errorf("nothing came of it in %v; the UE is in %s", patience, u.stateName())
+			return true, fmt.Errorf("nothing came of it in %v; the UE is in %s", patience, u.main().stateName())
 		}
 	}))
 	u.waiters = append(u.waiters, w)
@@ -55,38 +55,40 @@ func (u *UE) answerWaiters() {
 }
 
 // unavailable returns why the UE has no service, or nil if it has or may be about to.
-func (u *UE) unavailable() error {
+func (a *access) unavailable() error {
 	switch {
-	case u.power != on:
+	case a.power != on:
 		return ErrOff
-	case !u.attach:
+	case !a.attach:
 		return errDetached
-	case u.cell == nil:
-		return cmp.Or(u.failed, ErrNoCell)
-	case u.registering() || u.isRegistered() && u.updated:
+	case a.cell == nil:
+		return cmp.Or(a.failed, ErrNoCell)
+	case a.registering() || a.isRegistered() && a.updated:
 		return nil
 	}
-	return cmp.Or(u.failed, u.congestionBar())
+	return cmp.Or(a.failed, a.congestionBar())
 }
 
 // outcome says whether a context's session can be used, or will not be.
-func (u *UE) outcome(c *dataContext) (known bool, err error) {
+func (a *access) outcome(c *dataContext) (known bool, err error) {
 	switch {
 	case c.wanted && c.session != nil && c.session.usable:
-		return u.voice.outcome(c.session)
+		return a.voice.outcome(c.session)
 	case c.failed != nil:
 		return true, &SessionError{c.Request, c.failed}
 	case !c.wanted:
 		return true, &SessionError{c.Request, errSessionGone}
 	}
-	err = u.unavailable()
+	err = a.unavailable()
 	return err != nil, err
 }
 
 // SwitchOn ends when the UE is registered, and each session that it wants can be used or has failed.
 func (u *UE) SwitchOn(done func(error)) {
-	if u.power == switchingOff {
-		u.powerOff()
+	for a := range u.accesses() {
+		if u.power == switchingOff {
+			a.shutDown()
+		}
 	}
 	if u.power == off {
 		u.powerOn()
@@ -95,48 +97,93 @@ func (u *UE) SwitchOn(done func(error)) {
 }
 
 func (u *UE) awaitService(done func(error)) {
-	u.attach = true
-	wanted := slices.DeleteFunc(slices.Clone(u.contexts), func(c *dataContext) bool { return !c.wanted })
+	for a := range u.accesses() {
+		a.attach = true
+	}
+	wanted := slices.DeleteFunc(u.allContexts(), func(c *dataContext) bool { return !c.wanted })
 	u.await(done, func() (bool, error) {
-		if err := u.unavailable(); err != nil || !u.isRegistered() {
-			return err != nil, err
-		}
 		var errs []error
-		for _, c := range wanted {
-			known, err := u.outcome(c)
+		for a := range u.accesses() {
+			known, err := a.readiness(wanted)
 			if !known {
 				return false, nil
 			}
-			errs = append(errs, err)
+			if err != nil && !slices.ContainsFunc(errs, func(other error) bool { return other.Error() == err.Error() }) {
+				errs = append(errs, err)
+			}
 		}
 		return true, errors.Join(errs...)
 	})
 }
 
+// readiness says whether the access is registered, with those of the contexts that are its own, or will not be.
+func (a *access) readiness(wanted []*dataContext) (known bool, err error) {
+	if a.spare() {
+		return true, nil
+	}
+	if err := a.unavailable(); err != nil || !a.isRegistered() {
+		return err != nil, err
+	}
+	var errs []error
+	for _, c := range wanted {
+		if c.access != a {
+			continue
+		}
+		if known, err = a.outcome(c); !known {
+			return false, nil
+		}
+		errs = append(errs, err)
+	}
+	return true, errors.Join(errs...)
+}
+
+// spare reports whether the access has no cell and nobody minds, as the other has one and this has no session to open.
+func (a *access) spare() bool {
+	other := a.other()
+	return a.cell == nil && other != nil && other.cell != nil && a.findContext(func(c *dataContext) bool { return c.wanted }) == nil
+}
+
 func (u *UE) detach(done func(error)) {
-	u.attach = false
-	u.await(done, func() (bool, error) { return u.attach || u.state <= deregistered, nil })
+	for a := range u.accesses() {
+		a.attach = false
+	}
+	u.await(done, func() (known bool, err error) {
+		for a := range u.accesses() {
+			if !a.attach && a.state > deregistered {
+				return false, nil
+			}
+		}
+		return true, nil
+	})
 }
 
 // SwitchOff ends when the UE is off, having told the network if it could.
 func (u *UE) SwitchOff(done func(error)) {
 	if u.power == on {
-		u.switchOff()
+		u.power = switchingOff
+		for a := range u.accesses() {
+			a.switchOff()
+		}
 	}
 	u.await(done, func() (bool, error) { return u.power != switchingOff, nil })
 }
 
 // Connect opens a session, unless the UE has one on that network.
 func (u *UE) Connect(r Request, done func(Session, error)) {
-	c := u.findContext(func(c *dataContext) bool { return c.Emergency })
+	c := u.anyContext(func(c *dataContext) bool { return c.Emergency })
 	if !r.Emergency {
 		c = u.contextOn(r.Network)
 	}
 	err := r.check()
 	switch {
 	case err != nil:
+	case c != nil && c.session == nil && r.WLAN && !c.access.isWLAN():
+		c.undefine()
+		fallthrough
 	case c == nil || c.Emergency != r.Emergency:
-		c, err = u.define(0, r)
+		if c, err = u.define(0, r); err == nil {
+			c.passing = true
+		}
 	case c.session == nil:
 		c.Type, c.Slice, c.NormalPriority, c.implicit = cmp.Or(r.Type, c.Type), cmp.Or(r.Slice, c.Slice), r.NormalPriority, false
 	}
@@ -146,11 +193,18 @@ func (u *UE) Connect(r Request, done func(Session, error)) {
 	}
 	u.activate(c, func(err error) {
 		if err != nil {
+			c.tidy()
 			done(Session{}, err)
 			return
 		}
 		done(c.session.describe(), nil)
 	})
+}
+
+func (c *dataContext) tidy() {
+	if c.passing && !c.wanted && c.session == nil {
+		c.undefine()
+	}
 }
 
 func (r Request) check() error {
@@ -173,7 +227,7 @@ func (u *UE) activate(c *dataContext, done func(error)) {
 			c.wanted = false
 		}
 		done(err)
-	}, func() (bool, error) { return u.outcome(c) })
+	}, func() (bool, error) { return c.access.outcome(c) })
 }
 
 // Disconnect releases the session on a network.
@@ -183,12 +237,15 @@ func (u *UE) Disconnect(network ident.DNN, done func(error)) {
 		done(u.noSession(network))
 		return
 	}
-	u.deactivate(c, done)
+	u.deactivate(c, func(err error) {
+		c.tidy()
+		done(err)
+	})
 }
 
 func (u *UE) deactivate(c *dataContext, done func(error)) {
 	c.wanted, c.standing, c.failed = false, false, nil
-	if c.session != nil && u.unavailable() != nil {
+	if c.session != nil && c.access.unavailable() != nil {
 		c.session.end(errSessionGone)
 	}
 	u.await(done, func() (bool, error) {
@@ -201,7 +258,7 @@ func (u *UE) deactivate(c *dataContext, done func(error)) {
 
 func (u *UE) noSession(network ident.DNN) error {
 	c := u.contextOn(network)
-	switch err := u.unavailable(); {
+	switch err := u.main().unavailable(); {
 	case c != nil && c.failed != nil:
 		return &SessionError{c.Request, c.failed}
 	case err != nil:
@@ -228,56 +285,67 @@ func (u *UE) Session(network ident.DNN, to netip.Addr) (Session, error) {
 		}
 		return s.describe(), nil
 	}
-	for s := range u.sessions() {
-		if s.usable && (!to.IsValid() || to.Unmap().Is4() && s.kind.HasIPv4() || to.Unmap().Is6() && s.kind.HasIPv6()) {
+	for _, c := range u.allContexts() {
+		if s := c.session; s != nil && s.usable && (!to.IsValid() || to.Unmap().Is4() && s.kind.HasIPv4() || to.Unmap().Is6() && s.kind.HasIPv6()) {
 			return s.describe(), nil
 		}
 	}
-	if to.IsValid() && u.unavailable() == nil {
+	if to.IsValid() && u.main().unavailable() == nil {
 		return Session{}, fmt.Errorf("the UE has no session that can reach %v", to)
 	}
-	return Session{}, cmp.Or(u.unavailable(), u.Status().Failure, errors.New("the UE has no session"))
+	return Session{}, cmp.Or(u.main().unavailable(), u.Status().Failure, errors.New("the UE has no session"))
 }
 
 // Ping pings through a session that Session has just returned.
 func (u *UE) Ping(psi ident.PSI, r ping.Request, done func(ping.Result)) (stop func()) {
-	return u.pinger.Start(u.node().Actor, r, u.session(psi).uplink.Send, done)
+	return u.pinger.Start(u.node().Actor, r, u.numbered(psi).session.uplink.Send, done)
 }
 
-// ConnectedCell names the cell to which the UE has a connection, if it has one.
-func (u *UE) ConnectedCell() string {
-	if u.conn == nil {
-		return ""
+// ConnectedCells names the cells to which the UE has a connection: one at most for each access.
+func (u *UE) ConnectedCells() (names []string) {
+	for a := range u.accesses() {
+		if a.conn != nil {
+			names = append(names, a.cell.Cell.Name)
+		}
 	}
-	return u.conn.srb.Cell.Name
+	return names
 }
 
-// AwaitRelease ends when the UE's present connection has.
+// AwaitRelease ends when the UE's present connections have.
 func (u *UE) AwaitRelease(done func(error)) {
 	if u.power == off {
 		done(ErrOff)
 		return
 	}
-	c := u.conn
-	u.await(done, func() (bool, error) { return c == nil || u.conn != c, nil })
+	var present []*connection
+	for a := range u.accesses() {
+		if a.conn != nil {
+			present = append(present, a.conn)
+		}
+	}
+	u.await(done, func() (bool, error) { return !slices.ContainsFunc(present, (*connection).current), nil })
 }
 
 // Inject sends a message that no procedure asked for.
 func (u *UE) Inject(m proto.Message) error {
-	if !u.connected() {
+	a := u.main()
+	if !a.connected() {
 		return errNotConnected
 	}
 	_, _, _, err := protect.Encode(m)
 	switch m := m.(type) {
 	case nrrrc.Message, lterrc.Message:
-		return u.conn.srb.Transmit(m)
+		if a.isWLAN() {
+			return errNotConnected
+		}
+		return a.conn.srb.Transmit(m)
 	case nas5gs.SMMessage:
 		if err == nil {
-			u.mm.sendSM(m, u.context(m.Header().PSI))
+			a.mm.sendSM(m, a.context(m.Header().PSI))
 		}
 	default:
 		if err == nil {
-			u.transmit(m)
+			a.transmit(m)
 		}
 	}
 	return err

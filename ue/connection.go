@@ -16,10 +16,11 @@ import (
 
 // connection is an RRC connection, as the layers above it see it.
 type connection struct {
-	ue        *UE
+	access    *access
 	srb       radio.Signalling
 	rrc       rrc
 	initial   func() []byte // makes the NAS message that opens it; nil once that has been sent
+	waiting   [][]byte      // for an uplink grant
 	bearers   []radioBearer
 	secureNAS bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
 }
@@ -63,53 +64,65 @@ type radioBearer struct {
 	flows     []qos.QFI
 }
 
-func (u *UE) connected() bool { return u.conn != nil && u.conn.initial == nil }
+func (a *access) connected() bool { return a.conn != nil && a.conn.initial == nil }
 
 // accessBar is the access barring check (TS 38.331 §5.3.14.2, TS 36.331 §5.3.3.2 and §5.3.3.12).
-func (u *UE) accessBar(p purpose) error {
+func (a *access) accessBar(p purpose) error {
 	switch {
-	case u.conn != nil || p == forEmergency || p == forPaging && u.system().rat == radio.NR:
+	case a.conn != nil || p == forEmergency || p == forPaging && a.system().rat == radio.NR:
 		return nil
-	case u.Running(timer.T302):
+	case a.Running(timer.T302):
 		return errWait
-	case p != forPaging && u.extendedBarring():
+	case p != forPaging && a.extendedBarring():
 		return errExtendedBarring
 	}
 	return nil
 }
 
 // open starts a connection to the UE's cell.
-func (c *connection) open(u *UE, r rrc, initial func() []byte) {
-	*c = connection{ue: u, rrc: r, initial: initial}
-	u.conn, c.srb = c, radio.NewSignalling(radio.Connect(u.node(), u.UE, u.cell.Cell, c), security.Uplink)
-	u.StartFor(timer.T300, cmp.Or(u.read.t300, timer.T300.Row().Default), u.settling(func() { u.endConnection(notGranted) }))
+func (c *connection) open(a *access, r rrc, initial func() []byte) {
+	*c = connection{access: a, rrc: r, initial: initial}
+	a.conn, c.srb = c, radio.NewSignalling(radio.Connect(a.node(), a.Name(), a.cell.Cell, c), security.Uplink)
+	a.StartFor(timer.T300, cmp.Or(a.read.t300, timer.T300.Row().Default), a.settling(func() { a.endConnection(notGranted) }))
 }
 
-func (c *connection) current() bool { return c.ue.conn == c }
+func (c *connection) current() bool { return c.access.conn == c }
+
+func (c *connection) sendUplink(nas []byte) {
+	grants := c.access.grants
+	if grants != nil && *grants == 0 {
+		c.waiting = append(c.waiting, nas)
+		return
+	}
+	if grants != nil {
+		*grants--
+	}
+	c.rrc.sendNAS(nas)
+}
 
 func (c *connection) send(m proto.Message) {
-	link.Tap(c.ue.node(), link.Point{UE: c.ue.UE}, m, func(m proto.Message) {
+	link.Tap(c.access.node(), link.Point{UE: c.access.Name()}, m, func(m proto.Message) {
 		if !c.current() {
 			return
 		}
 		if err := c.srb.Transmit(m); err != nil {
-			c.ue.Problem("cannot send %s: %v", m.MessageName(), err)
+			c.access.Problem("cannot send %s: %v", m.MessageName(), err)
 		}
 	}, nil)
 }
 
 // Receive takes a PDU from the cell.
 func (c *connection) Receive(srb radio.SRB, pdu []byte) {
-	u := c.ue
+	a := c.access
 	m, err := c.srb.Read(srb, pdu)
 	if err != nil {
-		u.Problem("an RRC message is discarded: %v", err)
+		a.Problem("an RRC message is discarded: %v", err)
 		return
 	}
-	link.Tap(u.node(), link.Point{UE: u.UE, Way: link.Inbound}, m, func(m proto.Message) {
+	link.Tap(a.node(), link.Point{UE: a.Name(), Way: link.Inbound}, m, func(m proto.Message) {
 		if c.current() {
 			c.rrc.handle(m, pdu)
-			u.settle()
+			a.settle()
 		}
 	}, nil)
 }
@@ -117,35 +130,35 @@ func (c *connection) Receive(srb radio.SRB, pdu []byte) {
 // onReject is TS 38.331 §5.3.15.2 and TS 36.331 §5.3.3.8.
 func (c *connection) onReject(wait time.Duration, how ending) {
 	if wait == 0 {
-		c.ue.endConnection(notGranted)
+		c.access.endConnection(notGranted)
 		return
 	}
-	c.ue.hold(timer.T302, wait)
-	c.ue.endConnection(how)
+	c.access.hold(timer.T302, wait)
+	c.access.endConnection(how)
 }
 
 // secure is §5.3.4.3 of both. Null integrity passes only for a UE that lists it (TS 33.501 §5.2.3).
 func (c *connection) secure(keys *security.Keys, pdu []byte, complete, failure proto.Message) {
 	switch {
 	case c.srb.Secure():
-	case keys != nil && c.ue.supports(keys.Ciphering, keys.Integrity) && c.srb.Accept(*keys, pdu):
+	case keys != nil && c.access.supports(keys.Ciphering, keys.Integrity) && c.srb.Accept(*keys, pdu):
 		c.send(complete)
 	default:
 		c.send(failure)
 	}
 }
 
-func (u *UE) supports(c security.Ciphering, i security.Integrity) bool {
-	return slices.Contains(u.profile().Ciphering, c) && slices.Contains(u.profile().Integrity, i)
+func (a *access) supports(c security.Ciphering, i security.Integrity) bool {
+	return slices.Contains(a.profile().Ciphering, c) && slices.Contains(a.profile().Integrity, i)
 }
 
 // reconfigure is §5.3.5.3 of both, and reports whether the connection still stands. Bearers need security, and a UE that
 // cannot comply goes idle.
 func (c *connection) reconfigure(changeBearers func(), complete proto.Message, addSRB2 bool, nas [][]byte) bool {
-	u := c.ue
+	a := c.access
 	if !c.srb.Secure() {
-		u.Problem("a reconfiguration came before security was started")
-		u.endConnection(linkFailed)
+		a.Problem("a reconfiguration came before security was started")
+		a.endConnection(linkFailed)
 		return false
 	}
 	changeBearers()
@@ -154,66 +167,66 @@ func (c *connection) reconfigure(changeBearers func(), complete proto.Message, a
 	c.srb.HasSRB2 = c.srb.HasSRB2 || addSRB2
 	for _, pdu := range nas {
 		if c.current() {
-			u.nas.receive(pdu)
+			a.nas.receive(pdu)
 		}
 	}
 	if !c.current() {
 		return false
 	}
-	for s := range u.sessions() {
+	for s := range a.sessions() {
 		s.route()
 	}
 	if len(c.bearers) > 0 {
-		u.onActivity()
+		a.onActivity()
 	}
 	return true
 }
 
 // establish returns the initial NAS message, once the cell has granted the connection.
 func (c *connection) establish() []byte {
-	u, initial := c.ue, c.initial
+	a, initial := c.access, c.initial
 	c.initial = nil
-	u.steering = nil
-	u.Stop(timer.T300, timer.T302, u.system().periodic)
-	u.Entered("RRC", "CONNECTED")
+	a.steering = nil
+	a.Stop(timer.T300, timer.T302, a.system().periodic)
+	a.Entered("RRC", "CONNECTED")
 	return initial()
 }
 
 // Lost is the radio link's failure.
 func (c *connection) Lost() {
-	if u := c.ue; u.conn == c {
-		u.endConnection(linkFailed)
-		u.settle()
+	if a := c.access; a.conn == c {
+		a.endConnection(linkFailed)
+		a.settle()
 	}
 }
 
 // endConnection goes to RRC_IDLE and tells the NAS (TS 38.331 §5.3.11).
-func (u *UE) endConnection(how ending) {
-	if u.conn == nil {
+func (a *access) endConnection(how ending) {
+	if a.conn == nil {
 		return
 	}
-	if how == linkFailed && !u.connected() {
+	if how == linkFailed && !a.connected() {
 		how = notGranted
 	}
-	u.dropConnection()
-	if u.power == switchingOff {
-		u.powerOff()
+	a.dropConnection()
+	if a.power == switchingOff {
+		a.shutDown()
 		return
 	}
-	u.onIdle(how)
+	a.onIdle(how)
 }
 
-func (u *UE) dropConnection() {
-	if u.conn == nil {
+func (a *access) dropConnection() {
+	if a.conn == nil {
 		return
 	}
-	if u.connected() {
-		u.Entered("RRC", "IDLE")
+	if a.connected() {
+		a.Entered("RRC", "IDLE")
 	}
-	u.conn.srb.Close()
-	u.conn = nil
-	u.Stop(timer.T300)
-	for s := range u.sessions() {
+	a.conn.srb.Close()
+	a.conn = nil
+	a.Stop(timer.T300)
+	for s := range a.sessions() {
 		s.onIdle()
 	}
 }
@@ -246,7 +259,7 @@ func (c *connection) bearerOf(psi ident.PSI, qfi qos.QFI) (id radio.DRB) {
 // bind points the bearers' downlink at their sessions.
 func (c *connection) bind() {
 	for _, b := range c.bearers {
-		if s := c.ue.sessionOf(b); s != nil {
+		if s := c.access.sessionOf(b); s != nil {
 			c.srb.Bind(b.id, s)
 		} else {
 			c.srb.Bind(b.id, nowhere{})
@@ -254,12 +267,12 @@ func (c *connection) bind() {
 	}
 }
 
-func (u *UE) sessionOf(b radioBearer) *session {
+func (a *access) sessionOf(b radioBearer) *session {
 	if b.ebi != 0 {
-		s, _ := u.findBearer(b.ebi)
+		s, _ := a.findBearer(b.ebi)
 		return s
 	}
-	return u.session(b.session)
+	return a.session(b.session)
 }
 
 // nowhere takes the packets of a bearer whose session the UE does not have.

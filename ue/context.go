@@ -1,6 +1,7 @@
 package ue
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -19,6 +20,7 @@ type Request struct {
 	Type      ident.SessionType
 	Slice     *ident.SNSSAI // nil leaves the choice to the network
 	Emergency bool
+	WLAN      bool // over non-3GPP access, as every session is of a UE that hears nothing else
 	// NormalPriority overrides the low priority of a USIM that allows it (TS 24.301 §4.2A).
 	NormalPriority bool
 }
@@ -27,8 +29,10 @@ type Request struct {
 // Its number is the session's identity.
 type dataContext struct {
 	Request
+	access    *access
 	id        ident.PSI
 	automatic bool // it is wanted from switch-on
+	passing   bool // a command made it, and it goes with its session
 	implicit  bool // the UE made it, since it cannot attach without a PDN connection
 	wanted    bool
 	// standing says that a session which is lost, or that the network never answers, is asked for again.
@@ -37,53 +41,85 @@ type dataContext struct {
 	session  *session
 }
 
-func (u *UE) context(id ident.PSI) *dataContext {
-	return u.findContext(func(c *dataContext) bool { return c.id == id })
+func (a *access) context(id ident.PSI) *dataContext {
+	return a.findContext(func(c *dataContext) bool { return c.id == id })
 }
 
-func (u *UE) findContext(match func(*dataContext) bool) *dataContext {
-	if i := slices.IndexFunc(u.contexts, match); i >= 0 {
-		return u.contexts[i]
+func (a *access) findContext(match func(*dataContext) bool) *dataContext {
+	if i := slices.IndexFunc(a.contexts, match); i >= 0 {
+		return a.contexts[i]
 	}
 	return nil
 }
 
+// allContexts returns those of both accesses, by their numbers.
+func (u *UE) allContexts() (all []*dataContext) {
+	for a := range u.accesses() {
+		all = append(all, a.contexts...)
+	}
+	slices.SortFunc(all, func(a, b *dataContext) int { return cmp.Compare(a.id, b.id) })
+	return all
+}
+
+func (u *UE) anyContext(match func(*dataContext) bool) *dataContext {
+	all := u.allContexts()
+	if i := slices.IndexFunc(all, match); i >= 0 {
+		return all[i]
+	}
+	return nil
+}
+
+func (u *UE) numbered(id ident.PSI) *dataContext {
+	return u.anyContext(func(c *dataContext) bool { return c.id == id })
+}
+
 // contextOn prefers a context that has a session. The emergency one goes by the empty name.
 func (u *UE) contextOn(network ident.DNN) *dataContext {
-	if c := u.findContext(func(c *dataContext) bool {
+	return cmp.Or(u.anyContext(func(c *dataContext) bool {
 		return c.session != nil && (c.Network.Is(network) || c.session.network.Is(network) && network != "")
-	}); c != nil {
-		return c
+	}), u.anyContext(func(c *dataContext) bool { return c.Network.Is(network) }))
+}
+
+func (u *UE) accessFor(r Request) (*access, error) {
+	switch {
+	case !r.WLAN:
+		return u.main(), nil
+	case u.wlan == nil:
+		return nil, errors.New("the UE can hear no Wi-Fi cell")
 	}
-	return u.findContext(func(c *dataContext) bool { return c.Network.Is(network) })
+	return u.wlan, nil
 }
 
 // define adds a context under the given number, or under the lowest free one.
 func (u *UE) define(id ident.PSI, r Request) (*dataContext, error) {
+	a, err := u.accessFor(r)
+	if err != nil {
+		return nil, err
+	}
 	for free := ident.PSI(1); id == 0; free++ {
-		if u.context(free) == nil {
+		if u.numbered(free) == nil {
 			id = free
 		}
 	}
 	if id > ident.MaxPSI {
-		// Make room by forgetting a context that a command left behind.
-		spare := u.findContext(func(c *dataContext) bool { return !c.automatic && !c.wanted && c.session == nil })
-		if spare == nil {
-			return nil, fmt.Errorf("a UE has at most %d sessions", ident.MaxPSI)
-		}
-		*spare = dataContext{Request: r, id: spare.id}
-		return spare, nil
+		return nil, fmt.Errorf("a UE has at most %d sessions", ident.MaxPSI)
 	}
-	c := &dataContext{Request: r, id: id}
-	u.contexts = append(u.contexts, c)
-	slices.SortFunc(u.contexts, func(a, b *dataContext) int { return int(a.id) - int(b.id) })
+	c := &dataContext{Request: r, access: a, id: id}
+	a.contexts = append(a.contexts, c)
+	slices.SortFunc(a.contexts, func(a, b *dataContext) int { return cmp.Compare(a.id, b.id) })
 	return c, nil
 }
 
+// undefine forgets a context that has no session.
+func (c *dataContext) undefine() {
+	c.wanted = false
+	c.access.contexts = slices.DeleteFunc(slices.Clone(c.access.contexts), func(other *dataContext) bool { return other == c })
+}
+
 // sessions yields the sessions, those being established included. One may be ended meanwhile.
-func (u *UE) sessions() iter.Seq[*session] {
+func (a *access) sessions() iter.Seq[*session] {
 	return func(yield func(*session) bool) {
-		for _, c := range u.contexts {
+		for _, c := range a.contexts {
 			if c.session != nil && !yield(c.session) {
 				return
 			}
@@ -91,42 +127,42 @@ func (u *UE) sessions() iter.Seq[*session] {
 	}
 }
 
-func (u *UE) session(psi ident.PSI) *session {
-	if c := u.context(psi); c != nil {
+func (a *access) session(psi ident.PSI) *session {
+	if c := a.context(psi); c != nil {
 		return c.session
 	}
 	return nil
 }
 
 // inEmergency reports whether the UE has an emergency session or is about to ask for one.
-func (u *UE) inEmergency() bool {
-	return u.findContext(func(c *dataContext) bool { return c.Emergency && (c.wanted || c.session != nil) }) != nil
+func (a *access) inEmergency() bool {
+	return a.findContext(func(c *dataContext) bool { return c.Emergency && (c.wanted || c.session != nil) }) != nil
 }
 
 // hasSignalling reports whether session management has, or will have, something to send.
-func (u *UE) hasSignalling() bool {
-	return u.findContext(func(c *dataContext) bool { return c.wanted && c.session == nil }) != nil || u.hasDueSignalling()
+func (a *access) hasSignalling() bool {
+	return a.findContext(func(c *dataContext) bool { return c.wanted && c.session == nil }) != nil || a.hasDueSignalling()
 }
 
-func (u *UE) hasDueSignalling() bool {
-	return u.findContext(func(c *dataContext) bool { return c.session != nil && c.session.signallingDue() }) != nil
+func (a *access) hasDueSignalling() bool {
+	return a.findContext(func(c *dataContext) bool { return c.session != nil && c.session.signallingDue() }) != nil
 }
 
-func (u *UE) hasData() bool {
-	return u.findContext(func(c *dataContext) bool { return c.session != nil && c.session.dataPending() }) != nil
+func (a *access) hasData() bool {
+	return a.findContext(func(c *dataContext) bool { return c.session != nil && c.session.dataPending() }) != nil
 }
 
 // hasUplink reports whether anything waits for a connection.
-func (u *UE) hasUplink() bool { return u.hasDueSignalling() || u.hasData() }
+func (a *access) hasUplink() bool { return a.hasDueSignalling() || a.hasData() }
 
 // fail ends the wish for a session that could not be had. A standing one is tried again later, unless the network
 // has refused the session itself.
-func (u *UE) fail(c *dataContext, err error) {
+func (a *access) fail(c *dataContext, err error) {
 	r, _ := errors.AsType[*Rejection](err)
 	refused := r != nil && r.Procedure == Establishment
 	c.failed = err
 	if c.wanted = c.wanted && (c.standing || c.automatic) && !refused; c.wanted {
-		u.hold(timer.Retry, u.node().Duration(timer.Retry))
+		a.hold(timer.Retry, a.node().Duration(timer.Retry))
 	}
 }
 
@@ -151,7 +187,7 @@ func (u *UE) setBackOff(c *dataContext, t nasie.Timer) {
 	if runs && d == 0 {
 		return
 	}
-	b := &backOff{Scope: u.node().Scope(u.UE), network: network, forever: !runs, low: u.emm.sessionPriority(c) == naseps.LowPriority}
+	b := &backOff{Scope: u.node().Scope(u.Name()), network: network, forever: !runs, low: c.access.emm.sessionPriority(c) == naseps.LowPriority}
 	if u.backOffs = append(u.backOffs, b); runs {
 		b.StartFor(timer.T3396, d, u.settling(func() { u.clearBackOff(network) }))
 	}
@@ -167,10 +203,10 @@ func (u *UE) clearBackOff(network ident.DNN) {
 }
 
 // sessionBar returns what keeps the UE from a request about that context's network.
-func (u *UE) sessionBar(c *dataContext) error {
-	for _, b := range u.backOffs {
+func (a *access) sessionBar(c *dataContext) error {
+	for _, b := range a.backOffs {
 		switch {
-		case !b.network.Is(c.Network) || c.Emergency || u.highPriority() || b.low && u.overrides(c): // TS 24.301 §6.5.5
+		case !b.network.Is(c.Network) || c.Emergency || a.highPriority() || b.low && a.overrides(c): // TS 24.301 §6.5.5
 		case b.forever:
 			return errBackOffForever
 		default:

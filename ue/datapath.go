@@ -35,16 +35,16 @@ func (s *session) Packet(_ qos.QFI, p link.Packet) {
 		return
 	}
 	// The loop spares the IMS, or it would swallow a call.
-	if loop := s.ue.loop.Load(); loop != nil && e.ims == nil && !e.linkLocal.IsValid() {
+	if loop := s.access.loop.Load(); loop != nil && e.ims == nil && !e.linkLocal.IsValid() {
 		loop.take(s, p)
 		return
 	}
-	if s.ue.pinger.Catch(b) {
+	if s.access.pinger.Catch(b) {
 		return
 	}
 	if e.linkLocal.IsValid() {
 		if prefix, mtu, ok := inet.ParseRouterAdvertisement(b); ok {
-			s.ue.node().Offer(s.ue.settling(func() { s.onAdvertisement(prefix, mtu) }))
+			s.access.node().Offer(s.access.settling(func() { s.onAdvertisement(prefix, mtu) }))
 			return
 		}
 	}
@@ -78,8 +78,8 @@ func (r *uplinkRoute) Forward(p link.Packet) bool {
 }
 
 func (s *session) hasBearer() bool {
-	c := s.ue.conn
-	return c != nil && slices.ContainsFunc(c.bearers, func(b radioBearer) bool { return s.ue.sessionOf(b) == s })
+	c := s.access.conn
+	return c != nil && slices.ContainsFunc(c.bearers, func(b radioBearer) bool { return s.access.sessionOf(b) == s })
 }
 
 // dataPending reports whether packets wait for a user plane that nobody has promised.
@@ -93,10 +93,10 @@ func (s *session) route() {
 		s.uplink.Close()
 		return
 	}
-	c := s.ue.conn
+	c := s.access.conn
 	c.bind()
 	s.bearerComing = false
-	s.uplink.Open(&uplinkRoute{c.srb.Link, s.ue.nas.uplinkRules(s)})
+	s.uplink.Open(&uplinkRoute{c.srb.Link, s.access.nas.uplinkRules(s)})
 }
 
 // onIdle drops the packets for which a promised bearer never came: see giveUpService.
@@ -122,7 +122,7 @@ func (s *session) configure(address nasie.Address, options nasie.PCO) {
 	s.edge.Store(e)
 	s.Repeat(timer.RouterSolicitation, func() {
 		s.uplink.Send(link.PacketIn(inet.AppendRouterSolicitation(link.NewBuffer(48), e.linkLocal)))
-	}, s.ue.settling(func() {
+	}, s.access.settling(func() {
 		s.Problem("session %d has no IPv6 prefix: no router advertisement came", s.psi())
 		s.attach(&edge{ipv4: ipv4})
 	}))
@@ -144,7 +144,7 @@ func (s *session) onAdvertisement(prefix netip.Prefix, mtu int) {
 
 // attach hands the session to the host.
 func (s *session) attach(e *edge) {
-	u := s.ue
+	u := s.access
 	s.mtu = cmp.Or(s.mtu, defaultMTU)
 	e.ims = u.voiceOn(s, e)
 	switch {

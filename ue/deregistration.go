@@ -11,72 +11,72 @@ import (
 const switchOffTime = 5 * time.Second
 
 // §5.5.2.2.1. With no cell to tell, the UE deregisters locally.
-func (u *UE) deregister() {
-	message, err := u.nas.deregistration(u.power == switchingOff)
-	if err != nil || u.cell == nil || !u.updated || u.accessBar(forSignalling) != nil {
-		u.leave()
+func (a *access) deregister() {
+	message, err := a.nas.deregistration(a.power == switchingOff)
+	if err != nil || a.cell == nil || !a.updated || a.accessBar(forSignalling) != nil {
+		a.leave()
 		return
 	}
-	r := &request{message: message, guard: u.system().detachGuard, expired: u.onDeregistrationExpired}
-	if u.power == switchingOff {
-		r.guard, r.expired = timer.Response, u.powerOff
+	r := &request{message: message, guard: a.system().detachGuard, expired: a.onDeregistrationExpired}
+	if a.power == switchingOff {
+		r.guard, r.expired = timer.Response, a.shutDown
 	}
-	if u.begin(deregisteredInitiated, forSignalling, r); u.power == switchingOff {
-		u.StartFor(r.guard, switchOffTime, u.settling(r.expired))
+	if a.begin(deregisteredInitiated, forSignalling, r); a.power == switchingOff {
+		a.StartFor(r.guard, switchOffTime, a.settling(r.expired))
 	}
 }
 
 // switchOff aborts any other procedure (§5.5.1.3.7 l), §5.6.1.7 e)), and leaves the radio on until the network
 // releases it.
-func (u *UE) switchOff() {
-	if u.power = switchingOff; !u.connected() {
-		u.dropConnection()
+func (a *access) switchOff() {
+	if !a.connected() {
+		a.dropConnection()
 	}
-	if u.isRegistered() {
-		u.enter(registered)
-		u.deregister()
+	if a.isRegistered() {
+		a.enter(registered)
+		a.deregister()
 	}
-	if u.state != deregisteredInitiated {
-		u.powerOff()
+	if a.state != deregisteredInitiated {
+		a.shutDown()
 	}
 }
 
 // §5.5.2.2.6 c).
-func (u *UE) onDeregistrationExpired() {
-	r := u.request
+func (a *access) onDeregistrationExpired() {
+	r := a.request
 	if r.repeats++; r.repeats > r.guard.Row().Retries {
-		u.leave()
-		u.endConnection(givenUp)
+		a.leave()
+		a.endConnection(givenUp)
 		return
 	}
-	u.start(r.guard, r.expired)
-	u.sendRequest(forSignalling)
+	a.start(r.guard, r.expired)
+	a.sendRequest(forSignalling)
 }
 
 // §5.5.2.2.2.
-func (u *UE) onDeregistrationAccept() (expected bool) {
-	if u.state != deregisteredInitiated {
+func (a *access) onDeregistrationAccept() (expected bool) {
+	if a.state != deregisteredInitiated {
 		return false
 	}
-	u.leave()
-	u.awaitRelease(false)
+	a.leave()
+	a.awaitRelease(false)
 	return true
 }
 
 // onDeregistered is §5.5.2.3.2, once the UE has answered.
-func (u *UE) onDeregistered(again bool, r refusal) {
-	u.leave()
-	u.awaitRelease(false)
+func (a *access) onDeregistered(again bool, r refusal) {
+	a.leave()
+	a.awaitRelease(false)
 	switch {
 	case again:
-		u.Stop(timer.T3346)
-	case r.cause == nas5gs.CauseCongestion && u.backOff(r.t3346, true):
-		u.failed = r.err
-	case r.cause == nas5gs.CauseUEIdentityNotDerived || r.cause == nas5gs.CauseImplicitlyDeregistered || !u.obey(r.err, r.cause):
+		a.Stop(timer.T3346)
+	case r.cause == nas5gs.CauseCongestion && a.backOff(r.t3346, true):
+		a.failed = r.err
+	case r.cause == nas5gs.CauseUEIdentityNotDerived || r.cause == nas5gs.CauseImplicitlyDeregistered || !a.obey(r.err, r.cause):
 		// §5.5.2.3.4 b).
-		if u.attempts = maxAttempts; r.cause == 0 {
+		if a.attempts = maxAttempts; r.cause == 0 {
 			r.err = errDeregistered
 		}
-		u.failAttempt(r.err)
+		a.failAttempt(r.err)
 	}
 }

@@ -24,7 +24,7 @@ var systemEPS = &system{
 
 // emm is the EMM entity. In its files, and in those of ESM, clauses are of TS 24.301.
 type emm struct {
-	*UE
+	*access
 	guti              ident.GUTI
 	lastVisited       ident.TAI
 	extendedService   bool // the network takes EXTENDED SERVICE REQUEST for packet services
@@ -110,7 +110,7 @@ func (e *emm) receive(pdu []byte) {
 			e.send(status)
 		}
 	case genuine || allowedUnprotectedInEPS(message, h):
-		admit(e.UE, message, func(message proto.Message) { e.handle(message, p, genuine) })
+		admit(e.access, message, func(message proto.Message) { e.handle(message, p, genuine) })
 	default:
 		e.Problem("%s is discarded: it is not integrity protected", message.MessageName())
 	}

@@ -130,7 +130,7 @@ func (e *emm) updateRequest(kind registrationKind, paged bool) *naseps.TAUReques
 		req.Type, req.Capability, req.AdditionalSecurity, req.Voice = naseps.NormalUpdate, e.capability(), e.additionalCapability(), voicePreference()
 	}
 	if e.moving() {
-		req.KSI, req.OldGUTI, req.AdditionalGUTI = nasie.MappedKSI(e.mm.ksi().Value()), e.mm.guti.ToEPS(), e.guti
+		req.KSI, req.OldGUTI, req.AdditionalGUTI = nasie.MappedKSI(e.mm.ksi().Value()), e.guti5G.ToEPS(), e.guti
 		req.UEStatus = &naseps.UEStatus{MMRegistered: true}
 	}
 	return req

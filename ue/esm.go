@@ -21,8 +21,8 @@ type bearer struct {
 
 func (*emm) carries(s *session) bool { return len(s.bearers) > 0 }
 
-func (u *UE) findBearer(ebi ident.EBI) (*session, *bearer) {
-	for s := range u.sessions() {
+func (a *access) findBearer(ebi ident.EBI) (*session, *bearer) {
+	for s := range a.sessions() {
 		if i := slices.IndexFunc(s.bearers, func(b *bearer) bool { return b.ebi == ebi }); i >= 0 {
 			return s, s.bearers[i]
 		}
@@ -108,7 +108,7 @@ func (e *emm) uplinkRules(s *session) (rules []uplinkRule) {
 
 // sessionPriority is the low priority indicator of an ESM request (§4.2A).
 func (e *emm) sessionPriority(c *dataContext) naseps.Priority {
-	if e.UE.system() != systemEPS {
+	if e.access.system() != systemEPS {
 		return 0
 	}
 	return e.priority(c.Emergency || e.overrides(c))

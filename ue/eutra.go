@@ -25,7 +25,7 @@ type eutraConnection struct {
 func (e *emm) connect(p purpose, initial func() []byte) {
 	const identityMask = 1<<40 - 1
 	c := &eutraConnection{named: !e.guti.IsZero() && slices.Contains(e.areas, e.tai)}
-	c.open(e.UE, c, initial)
+	c.open(e.access, c, initial)
 	request := &lterrc.SetupRequest{Identity: e.guti.STMSI().Uint40(), Cause: e.cause(p)}
 	if !c.named {
 		request.Identity, request.Random = e.node().Uint64()&identityMask, true
@@ -54,14 +54,14 @@ func (e *emm) cause(p purpose) lterrc.EstablishmentCause {
 
 // extendedBarring is TS 36.331 §5.3.3.12, with the exceptions of TS 24.301 Annex D. With no list of preferred PLMNs, a
 // UE that roams is in both of the narrower categories.
-func (u *UE) extendedBarring() bool {
-	p := u.profile()
-	overridden := p.OverrideEAB && u.findContext(func(c *dataContext) bool { return c.NormalPriority && c.wanted }) != nil
-	if !p.EAB || u.read.eab == nil || u.highPriority() || overridden {
+func (a *access) extendedBarring() bool {
+	p := a.profile()
+	overridden := p.OverrideEAB && a.findContext(func(c *dataContext) bool { return c.NormalPriority && c.wanted }) != nil
+	if !p.EAB || a.read.eab == nil || a.highPriority() || overridden {
 		return false
 	}
-	eab := u.read.eab.For(slices.Index(u.read.plmns, u.tai.PLMN))
-	return eab.Bars(u.usim.accessClass()) && (eab.Category == lterrc.EABAll || u.tai.PLMN != p.Home)
+	eab := a.read.eab.For(slices.Index(a.read.plmns, a.tai.PLMN))
+	return eab.Bars(a.usim.accessClass()) && (eab.Category == lterrc.EABAll || a.tai.PLMN != p.Home)
 }
 
 func (c *eutraConnection) sendNAS(pdu []byte) { c.send(&lterrc.ULInformationTransfer{NAS: pdu}) }
@@ -70,7 +70,7 @@ func (c *eutraConnection) handle(m proto.Message, pdu []byte) {
 	setup, granted := m.(*lterrc.Setup)
 	reject, rejected := m.(*lterrc.Reject)
 	switch {
-	case c.ue.connected():
+	case c.access.connected():
 		c.handleConnected(m, pdu)
 	case granted:
 		c.onSetup(setup)
@@ -82,10 +82,10 @@ func (c *eutraConnection) handle(m proto.Message, pdu []byte) {
 func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
 	switch m := m.(type) {
 	case *lterrc.DLInformationTransfer:
-		c.ue.emm.receive(m.NAS)
+		c.access.emm.receive(m.NAS)
 	case *lterrc.SecurityModeCommand:
 		var keys *security.Keys
-		if context := c.ue.emm.security; context != nil {
+		if context := c.access.emm.security; context != nil {
 			keys = new(security.EPSRRCKeys(context.KeNB(), m.Ciphering, m.Integrity))
 		}
 		c.secure(keys, pdu, &lterrc.SecurityModeComplete{Transaction: m.Transaction}, &lterrc.SecurityModeFailure{Transaction: m.Transaction})
@@ -105,7 +105,7 @@ func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
 
 // deferral takes an extended wait time. It binds only a UE whose request said low priority (TS 24.301 §5.6.1.6 l)).
 func (c *eutraConnection) deferral(wait time.Duration, otherwise ending) ending {
-	if u := c.ue; u.request != nil && u.request.lowPriority() && u.backOff(nasie.After(wait), true) {
+	if a := c.access; a.request != nil && a.request.lowPriority() && a.backOff(nasie.After(wait), true) {
 		return deferred
 	}
 	return otherwise
@@ -113,12 +113,12 @@ func (c *eutraConnection) deferral(wait time.Duration, otherwise ending) ending 
 
 // TS 36.331 §5.3.3.4.
 func (c *eutraConnection) onSetup(m *lterrc.Setup) {
-	u := c.ue
-	complete := &lterrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(u.read.plmns, u.tai.PLMN)}
-	if u.moving() {
-		complete.RegisteredMME, complete.GUMMEIType = new(u.mm.guti.GUAMI.ToEPS()), lterrc.GUMMEIMappedFrom5G
-	} else if !c.named && !u.emm.guti.IsZero() {
-		complete.RegisteredMME, complete.GUMMEIType = new(u.emm.guti.GUMMEI), lterrc.GUMMEINative
+	a := c.access
+	complete := &lterrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(a.read.plmns, a.tai.PLMN)}
+	if a.moving() {
+		complete.RegisteredMME, complete.GUMMEIType = new(a.guti5G.GUAMI.ToEPS()), lterrc.GUMMEIMappedFrom5G
+	} else if !c.named && !a.emm.guti.IsZero() {
+		complete.RegisteredMME, complete.GUMMEIType = new(a.emm.guti.GUMMEI), lterrc.GUMMEINative
 	}
 	complete.NAS = c.establish()
 	c.send(complete)
@@ -136,25 +136,25 @@ func (c *eutraConnection) onReconfiguration(m *lterrc.Reconfiguration) {
 		}
 	}, &lterrc.ReconfigurationComplete{Transaction: m.Transaction}, m.AddSRB2, m.NAS)
 	if stands && len(m.AddDRBs)+len(m.ReleaseDRBs) > 0 {
-		c.ue.emm.onRadioBearers()
+		c.access.emm.onRadioBearers()
 	}
 }
 
 // TS 36.331 §5.3.8.3.
 func (c *eutraConnection) onRelease(m *lterrc.Release) {
-	u := c.ue
-	u.steer(radio.EUTRA, m.RedirectEUTRA)
+	a := c.access
+	a.steer(radio.EUTRA, m.RedirectEUTRA)
 	if c.srb.Secure() {
-		u.steer(radio.NR, m.RedirectNR)
+		a.steer(radio.NR, m.RedirectNR)
 		for _, p := range m.NRPriorities {
-			u.prioritise(carrier{radio.NR, p.Frequency}, p.Priority)
+			a.prioritise(carrier{radio.NR, p.Frequency}, p.Priority)
 		}
 	}
 	for _, p := range m.EUTRAPriorities {
-		u.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
+		a.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
 	}
-	if m.Cause == lterrc.ReleaseLoadBalancingTAU && u.isRegistered() {
-		u.update = mobilityUpdate
+	if m.Cause == lterrc.ReleaseLoadBalancingTAU && a.isRegistered() {
+		a.update = mobilityUpdate
 	}
-	u.endConnection(c.deferral(m.ExtendedWaitTime, released))
+	a.endConnection(c.deferral(m.ExtendedWaitTime, released))
 }

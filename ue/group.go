@@ -29,11 +29,14 @@ func NewGroup(node *link.Node, air *radio.Air) *Group {
 
 // Add makes a UE, which is switched off. It is called while the network is wired.
 func (g *Group) Add(d Device) *UE {
-	u := &UE{Scope: g.node.Scope(d.Name), group: g, imeisv: d.IMEISV, host: d.Host}
-	u.usim = usim{Profile: d.Profile, imsi: d.IMSI, sqn: d.Profile.SQN}
-	u.mm.UE, u.emm.UE, u.nas = u, u, &u.mm
-	for i, r := range d.Profile.Sessions {
-		u.contexts = append(u.contexts, &dataContext{Request: r, id: ident.PSI(i + 1), automatic: true})
+	u := &UE{group: g, imeisv: d.IMEISV, host: d.Host, usim: usim{Profile: d.Profile, imsi: d.IMSI, sqn: d.Profile.SQN}}
+	if u.cellular.init(u, d.Name); d.Profile.WLAN {
+		u.wlan = new(access).init(u, d.Name)
+	}
+	for _, r := range d.Profile.Sessions {
+		if c, err := u.define(0, r); err == nil {
+			c.automatic = true
+		}
 	}
 	g.ues = append(g.ues, u)
 	return u
@@ -48,7 +51,9 @@ func (g *Group) Hear(s radio.Signal) {
 	g.cells[i].hear(s)
 	for _, u := range g.ues {
 		if u.power != off {
-			u.onSignal(g.cells[i])
+			for a := range u.accesses() {
+				a.onSignal(g.cells[i])
+			}
 			u.settle()
 		}
 	}
@@ -58,8 +63,8 @@ func (g *Group) Hear(s radio.Signal) {
 func (g *Group) Paged(from *radio.Cell, b []byte) {
 	page := func(tmsi ident.TMSI, own func(*UE) bool) {
 		for _, u := range g.paged[tmsi] {
-			if u.cell != nil && u.cell.Cell == from && u.conn == nil && own(u) {
-				u.onPaging()
+			if a := &u.cellular; a.cell != nil && a.cell.Cell == from && a.conn == nil && own(u) {
+				a.onPaging()
 			}
 		}
 	}
@@ -67,7 +72,7 @@ func (g *Group) Paged(from *radio.Cell, b []byte) {
 		m, _ := nrrrc.Decode(nrrrc.PCCH, b)
 		if paging, ok := m.(*nrrrc.Paging); ok {
 			for _, record := range paging.UEs {
-				page(record.TMSI, func(u *UE) bool { return u.mm.guti.STMSI() == record })
+				page(record.TMSI, func(u *UE) bool { return u.guti5G.STMSI() == record })
 			}
 		}
 		return
@@ -75,7 +80,7 @@ func (g *Group) Paged(from *radio.Cell, b []byte) {
 	m, _ := lterrc.Decode(lterrc.PCCH, b)
 	if paging, ok := m.(*lterrc.Paging); ok {
 		for _, record := range paging.UEs {
-			page(record.TMSI, func(u *UE) bool { return u.emm.guti.STMSI() == record })
+			page(record.TMSI, func(u *UE) bool { return u.cellular.emm.guti.STMSI() == record })
 		}
 	}
 }

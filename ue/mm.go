@@ -21,30 +21,49 @@ var system5GS = &system{
 
 // mm is the 5GMM entity (TS 24.501).
 type mm struct {
-	*UE
-	guti        ident.GUTI5G
+	*access
 	suci        *ident.SUCI // while T3519 runs
 	lastVisited ident.TAI
 	allowed     []ident.SNSSAI
 	refused     []ident.SNSSAI
 
 	security, partial *protect.NAS5GS
+	keySerial         uint32 // of security, among the device's
 	epsAlgorithms     *nas5gs.EPSAlgorithms
 	keyCount          security.Count // the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2)
 }
 
-func (*mm) system() *system { return system5GS }
+// systemWLAN is 5GS over non-3GPP access, which has a deregistration timer in place of the periodic update (§5.3.7).
+var systemWLAN = func() *system {
+	sys := *system5GS
+	sys.rat, sys.mm, sys.periodic = radio.WLAN, "5GMM (non-3GPP)", timer.Non3GPPDeregistration
+	return &sys
+}()
+
+func (m *mm) system() *system {
+	if m.isWLAN() {
+		return systemWLAN
+	}
+	return system5GS
+}
+
+func (m *mm) accessType() nas5gs.Access {
+	if m.isWLAN() {
+		return nas5gs.AccessNon3GPP
+	}
+	return nas5gs.Access3GPP
+}
 
 func (m *mm) setGUTI(g ident.GUTI5G) {
-	m.group.listen(m.UE, m.guti.TMSI, g.TMSI)
-	m.guti = g
+	m.group.listen(m.UE, m.guti5G.TMSI, g.TMSI)
+	m.guti5G = g
 }
 
 func (m *mm) identityText() string {
-	if m.guti.IsZero() {
+	if m.guti5G.IsZero() {
 		return ""
 	}
-	return m.guti.String()
+	return m.guti5G.String()
 }
 
 func (m *mm) forgetIdentity() {
@@ -125,7 +144,7 @@ func (m *mm) receive(pdu []byte) {
 	case !genuine && !allowedUnprotected(message, p.Header):
 		m.Problem("%s is discarded: it is not integrity protected", message.MessageName())
 	default:
-		admit(m.UE, message, func(message proto.Message) { m.handle(message, p, genuine) })
+		admit(m.access, message, func(message proto.Message) { m.handle(message, p, genuine) })
 	}
 }
 

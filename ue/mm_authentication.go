@@ -22,7 +22,7 @@ func (m *mm) onAuthenticationRequest(req *nas5gs.AuthenticationRequest) {
 		rand: rand, autn: autn, keyInUse: m.ksi() == req.KSI,
 		accept: func(r security.Response) proto.Message {
 			kseaf := security.KSEAF(security.KAUSF(r.CK, r.IK, serving, autn), serving)
-			m.partial = protect.NewNAS5GS(req.KSI, security.KAMF(kseaf, m.usim.imsi, req.ABBA), security.Uplink)
+			m.partial = protect.NewNAS5GS(req.KSI, security.KAMF(kseaf, m.usim.imsi, req.ABBA), security.Uplink).Over(m.accessType())
 			return &nas5gs.AuthenticationResponse{RES: new(security.RESStar(r.CK, r.IK, serving, rand, r.RES[:]))[:]}
 		},
 		refuse: func(cause nas5gs.Cause, auts []byte) (proto.Message, fmt.Stringer) {
@@ -38,10 +38,10 @@ func (m *mm) onIdentityRequest(req *nas5gs.IdentityRequest) {
 	switch {
 	case req.Type == nas5gs.IdentitySUCI:
 		identity, _ = m.concealed() // with no identity, the answer says so
-	case req.Type == nas5gs.IdentityGUTI && !m.guti.IsZero():
-		identity.GUTI = m.guti
-	case req.Type == nas5gs.IdentitySTMSI && !m.guti.IsZero():
-		identity.STMSI = m.guti.STMSI()
+	case req.Type == nas5gs.IdentityGUTI && !m.guti5G.IsZero():
+		identity.GUTI = m.guti5G
+	case req.Type == nas5gs.IdentitySTMSI && !m.guti5G.IsZero():
+		identity.STMSI = m.guti5G.STMSI()
 	case req.Type == nas5gs.IdentityIMEISV:
 		identity.IMEISV = m.imeisv
 	case req.Type == nas5gs.IdentityIMEI:
@@ -60,10 +60,10 @@ func (u *UE) imei() ident.IMEI {
 
 // identity returns the 5G-GUTI or, with none, a SUCI.
 func (m *mm) identity() (nas5gs.MobileIdentity, error) {
-	if m.guti.IsZero() {
+	if m.guti5G.IsZero() {
 		return m.concealed()
 	}
-	return nas5gs.MobileIdentity{Type: nas5gs.IdentityGUTI, GUTI: m.guti}, nil
+	return nas5gs.MobileIdentity{Type: nas5gs.IdentityGUTI, GUTI: m.guti5G}, nil
 }
 
 // concealed makes a SUCI at most once in T3519, so that asking for it gains a watcher nothing (§5.4.3.3).

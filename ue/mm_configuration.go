@@ -18,7 +18,7 @@ func (m *mm) onConfigurationUpdate(command *nas5gs.ConfigurationUpdateCommand) {
 	if !command.GUTI.IsZero() {
 		m.setGUTI(command.GUTI)
 	}
-	if command.TAIs != nil {
+	if command.TAIs != nil && !m.isWLAN() {
 		m.areas = command.TAIs
 	}
 	if command.ServiceArea != nil {

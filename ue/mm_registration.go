@@ -20,7 +20,7 @@ func (m *mm) registration(kind registrationKind, _ bool) (proto.Message, error) 
 	if m.moving() {
 		// The MME checks the TAU, and the AMF the rest if it still has the UE's native keys (TS 33.501 §8.2).
 		req.Identity = nas5gs.MobileIdentity{Type: nas5gs.IdentityGUTI, GUTI: m.emm.guti.To5GS()}
-		req.AdditionalGUTI, req.UEStatus, req.EPSContainer = m.guti, &nas5gs.UEStatus{EMMRegistered: true}, m.emm.proof()
+		req.AdditionalGUTI, req.UEStatus, req.EPSContainer = m.guti5G, &nas5gs.UEStatus{EMMRegistered: true}, m.emm.proof()
 	} else {
 		req.Identity, err = m.identity()
 	}
@@ -56,13 +56,16 @@ func (m *mm) requestedSlices() []ident.SNSSAI {
 func (m *mm) onRegistrationAccept(accept *nas5gs.RegistrationAccept) (expected bool) {
 	if !m.registering() {
 		// A retransmission: the network did not get the answer.
-		if expected = m.isRegistered() && accept.GUTI == m.guti; expected {
+		if expected = m.isRegistered() && accept.GUTI == m.guti5G; expected {
 			m.send(&nas5gs.RegistrationComplete{})
 		}
 		return expected
 	}
-	r := m.request
-	m.onRegistered(accept.TAIs, accept.T3512, accept.T3502)
+	r, areas, period := m.request, accept.TAIs, accept.T3512
+	if m.isWLAN() {
+		areas, period = []ident.TAI{m.tai}, accept.Non3GPPTimer // all of non-3GPP access is one area (§5.3.4)
+	}
+	m.onRegistered(areas, period, accept.T3502)
 	m.forgetSUCI()
 	m.lastVisited, m.serviceArea = m.tai, accept.ServiceArea
 	m.takeSlices(accept.AllowedNSSAI, accept.RejectedNSSAI)
@@ -72,7 +75,7 @@ func (m *mm) onRegistrationAccept(accept *nas5gs.RegistrationAccept) (expected b
 		m.send(&nas5gs.RegistrationComplete{})
 	}
 	req, ok := r.message.(*nas5gs.RegistrationRequest)
-	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && !req.FollowOn {
+	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && !req.FollowOn && !m.isWLAN() {
 		m.awaitRelease(true) // §5.3.1.3 b)
 	}
 	return true
@@ -113,7 +116,7 @@ func (m *mm) onRegistrationReject(reject *nas5gs.RegistrationReject, genuine boo
 // §5.5.2.2.1.
 func (m *mm) deregistration(switchOff bool) (proto.Message, error) {
 	identity, err := m.identity()
-	return &nas5gs.DeregistrationRequest{SwitchOff: switchOff, Access: nas5gs.Access3GPP, KSI: m.ksi(), Identity: identity}, err
+	return &nas5gs.DeregistrationRequest{SwitchOff: switchOff, Access: m.accessType(), KSI: m.ksi(), Identity: identity}, err
 }
 
 // §5.5.2.3.2.
@@ -121,7 +124,10 @@ func (m *mm) onDeregistrationRequest(req *nas5gs.NetworkDeregistrationRequest) {
 	if m.state == registeredInitiated {
 		return // §5.5.1.2.7 g)
 	}
-	if m.send(&nas5gs.NetworkDeregistrationAccept{}); req.Access != nas5gs.AccessNon3GPP {
-		m.onDeregistered(req.ReregistrationRequired, refusal{fmt.Errorf("%w (%v)", errDeregistered, req.Cause), req.Cause, req.T3346, true})
+	m.send(&nas5gs.NetworkDeregistrationAccept{})
+	for a := range m.accesses() {
+		if req.Access&a.mm.accessType() != 0 && a.nas == nas(&a.mm) {
+			a.onDeregistered(req.ReregistrationRequired, refusal{fmt.Errorf("%w (%v)", errDeregistered, req.Cause), req.Cause, req.T3346, true})
+		}
 	}
 }

@@ -8,7 +8,13 @@ import (
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
+// ksi is asked for by each request. One from idle takes up the keys of the other access if those are newer, with COUNTs of
+// its own (TS 33.501 §6.4.2.2).
 func (m *mm) ksi() nas5gs.KSI {
+	if other := m.other(); other != nil && m.conn == nil && other.mm.security != nil && other.mm.keySerial > m.keySerial && !m.moving() {
+		m.security, m.keySerial = other.mm.security.Over(m.accessType()), other.mm.keySerial
+		m.epsAlgorithms = other.mm.epsAlgorithms
+	}
 	if m.security == nil {
 		return nas5gs.NoKey
 	}
@@ -27,6 +33,10 @@ func (m *mm) onSecurityMode(command *nas5gs.SecurityModeCommand, protected nas5g
 		return
 	}
 	m.onSecured()
+	if m.security == nil || m.security.KAMF != context.KAMF {
+		m.keysMade++
+		m.keySerial = m.keysMade
+	}
 	m.security, m.partial, m.epsAlgorithms = context, nil, cmp.Or(command.EPSAlgorithms, m.epsAlgorithms)
 	complete := &nas5gs.SecurityModeComplete{}
 	if command.IMEISVRequest {

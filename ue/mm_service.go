@@ -10,7 +10,7 @@ import (
 // §5.6.1.2.1.
 func (m *mm) serviceRequest(paged bool) (proto.Message, purpose) {
 	p := m.servicePurpose(paged)
-	req := &nas5gs.ServiceRequest{KSI: m.ksi(), STMSI: m.guti.STMSI(), UplinkDataStatus: m.uplinkDataStatus(), SessionStatus: m.sessionStatus()}
+	req := &nas5gs.ServiceRequest{KSI: m.ksi(), STMSI: m.guti5G.STMSI(), UplinkDataStatus: m.uplinkDataStatus(), SessionStatus: m.sessionStatus()}
 	switch {
 	case paged:
 		req.Type = nas5gs.ServiceMobileTerminated
@@ -32,7 +32,7 @@ func (m *mm) onServiceAccept(accept *nas5gs.ServiceAccept) (expected bool) {
 	r := m.onServed()
 	m.synchronise(accept.SessionStatus)
 	req, ok := r.message.(*nas5gs.ServiceRequest)
-	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && req.Type == nas5gs.ServiceData && !m.hasSignalling() {
+	if ok && !m.onReactivation(req.UplinkDataStatus, accept.ReactivationResult) && r.fromIdle && req.Type == nas5gs.ServiceData && !m.hasSignalling() && !m.isWLAN() {
 		m.awaitRelease(true) // §5.3.1.3 f)
 	}
 	return true

@@ -97,7 +97,6 @@ type mobility struct {
 	lowBackOff bool
 
 	attempts, serviceAttempts uint8
-	lastPTI                   nasie.PTI
 
 	areas               []ident.TAI
 	serviceArea         *nas5gs.ServiceArea
@@ -107,196 +106,202 @@ type mobility struct {
 	request             *request // of the procedure under way
 }
 
-func (u *UE) system() *system { return u.nas.system() }
+func (a *access) system() *system { return a.nas.system() }
 
-func (u *UE) enter(s mmState) {
-	if s == u.state {
+func (a *access) enter(s mmState) {
+	if s == a.state {
 		return
 	}
-	if r := u.request; r != nil {
-		u.request = nil
-		u.Stop(r.guard)
+	if r := a.request; r != nil {
+		a.request = nil
+		a.Stop(r.guard)
 	}
-	u.state = s
-	u.Entered(u.system().mm, u.mainState())
+	a.state = s
+	a.Entered(a.system().mm, a.mainState())
 }
 
-func (u *UE) mainState() string {
-	if u.state == updateInitiated && u.system().rat == radio.EUTRA {
+func (a *access) mainState() string {
+	if a.state == updateInitiated && a.system().rat == radio.EUTRA {
 		return "TRACKING-AREA-UPDATING-INITIATED"
 	}
 	return [...]string{
 		"NULL", "DEREGISTERED", "REGISTERED-INITIATED", "REGISTERED", "REGISTERED-INITIATED", "SERVICE-REQUEST-INITIATED", "DEREGISTERED-INITIATED",
-	}[u.state]
+	}[a.state]
 }
 
 // stateName adds the substate (§5.1.3.2.1.3, §5.1.3.2.1.4; TS 24.301 §5.1.3.2.3, §5.1.3.2.4).
-func (u *UE) stateName() string {
-	sys := u.system()
-	name, pick := sys.mm+"-"+u.mainState(), func(in5GS, inEPS string) string {
-		return map[radio.RAT]string{radio.NR: in5GS, radio.EUTRA: inEPS}[sys.rat]
+func (a *access) stateName() string {
+	sys := a.system()
+	name, pick := "5GMM-"+a.mainState(), func(in5GS, _ string) string { return in5GS }
+	if sys.rat == radio.EUTRA {
+		name, pick = "EMM-"+a.mainState(), func(_, inEPS string) string { return inEPS }
 	}
 	switch {
-	case u.state != deregistered && u.state != registered:
+	case a.state != deregistered && a.state != registered:
 		return name
-	case u.usim.invalid:
+	case a.usim.invalid:
 		return name + pick(".NO-SUPI", ".NO-IMSI")
-	case u.cell == nil:
+	case a.cell == nil:
 		return name + ".NO-CELL-AVAILABLE"
-	case u.state == deregistered && u.Running(sys.retry, sys.longRetry, timer.T3346):
+	case a.state == deregistered && a.Running(sys.retry, sys.longRetry, timer.T3346):
 		return name + pick(".ATTEMPTING-REGISTRATION", ".ATTEMPTING-TO-ATTACH")
-	case u.state == registered && !u.updated:
+	case a.state == registered && !a.updated:
 		return name + pick(".ATTEMPTING-REGISTRATION-UPDATE", ".ATTEMPTING-TO-UPDATE")
-	case u.state == registered && !u.inAllowedArea():
+	case a.state == registered && !a.inAllowedArea():
 		return name + ".NON-ALLOWED-SERVICE"
 	}
 	return name + ".NORMAL-SERVICE"
 }
 
 // isRegistered includes the states in which a registered UE runs a procedure.
-func (u *UE) isRegistered() bool { return u.state >= registered }
+func (a *access) isRegistered() bool { return a.state >= registered }
 
-func (u *UE) registering() bool { return u.state == registeredInitiated || u.state == updateInitiated }
+func (a *access) registering() bool {
+	return a.state == registeredInitiated || a.state == updateInitiated
+}
 
 // moving reports whether the UE is registered in the other system.
-func (u *UE) moving() bool { return u.isRegistered() && u.origin != u.nas }
+func (a *access) moving() bool { return a.isRegistered() && a.origin != a.nas }
 
 // proceed starts the procedure that is due, if one is allowed.
-func (u *UE) proceed() {
-	paged := u.paged
-	u.paged = false
+func (a *access) proceed() {
+	paged := a.paged
+	a.paged = false
 	switch {
-	case u.Running(u.system().release) || u.conn != nil && !u.connected():
-	case u.state == registered && !u.attach:
-		u.deregister()
-	case u.cell == nil:
-	case u.state == deregistered:
-		if u.attach && !u.usim.invalid && u.mayRegister(false) {
-			u.register(initial, false)
+	case a.Running(a.system().release) || a.conn != nil && !a.connected():
+	case a.conn == nil && a.grants != nil: // it may not send, so it cannot ask for a connection
+	case a.state == registered && !a.attach:
+		a.deregister()
+	case a.cell == nil:
+	case a.state == deregistered:
+		if a.attach && !a.usim.invalid && a.mayRegister(false) {
+			a.register(initial, false)
 		}
-	case u.state != registered:
-	case u.update != 0 && u.mayRegister(paged):
-		u.register(u.update, paged)
-	case u.update == 0 || u.updated:
-		u.serve(paged)
+	case a.state != registered:
+	case a.update != 0 && a.mayRegister(paged):
+		a.register(a.update, paged)
+	case a.update == 0 || a.updated:
+		a.serve(paged)
 	}
 }
 
 // onNewArea is §5.2.2.3 and §5.2.3.2, with the timers that table 10.2.1 stops.
-func (u *UE) onNewArea(before ident.TAI) {
-	sys := u.system()
-	u.attempts = 0
-	u.Stop(sys.retry, sys.longRetry)
-	if !before.PLMN.IsZero() && before.PLMN != u.tai.PLMN {
-		u.Stop(timer.T3346, sys.serviceHold)
-		u.mm.refused = nil
+func (a *access) onNewArea(before ident.TAI) {
+	sys := a.system()
+	a.attempts = 0
+	a.Stop(sys.retry, sys.longRetry)
+	if !before.PLMN.IsZero() && before.PLMN != a.tai.PLMN {
+		a.Stop(timer.T3346, sys.serviceHold)
+		a.mm.refused = nil
 	}
-	if u.registering() || u.state == serviceRequestInitiated {
-		u.abortRegistration() // §5.5.1.2.7 h), §5.5.1.3.7 f), §5.6.1.7 d)
+	if a.registering() || a.state == serviceRequestInitiated {
+		a.abortRegistration() // §5.5.1.2.7 h), §5.5.1.3.7 f), §5.6.1.7 d)
 	}
-	if u.cell.Cell.RAT != sys.rat {
-		u.changeSystem()
+	if a.cell.Cell.RAT != sys.rat {
+		a.changeSystem()
 	}
-	if u.isRegistered() && !slices.Contains(u.areas, u.tai) {
-		u.update, u.updated = mobilityUpdate, false
+	if a.isRegistered() && !slices.Contains(a.areas, a.tai) {
+		a.update, a.updated = mobilityUpdate, false
 	}
 }
 
 // changeSystem takes the registration along if a session can go with it (§4.8.2.2), and otherwise starts afresh.
-func (u *UE) changeSystem() {
-	sys := u.system()
-	u.Stop(sys.periodic, sys.serviceHold)
-	u.areas, u.serviceArea, u.restricted, u.serviceAttempts = nil, nil, false, 0
-	if u.nas = nas(&u.mm); u.cell.Cell.RAT == radio.EUTRA {
-		u.nas = &u.emm
+func (a *access) changeSystem() {
+	sys := a.system()
+	a.Stop(sys.periodic, sys.serviceHold)
+	a.areas, a.serviceArea, a.restricted, a.serviceAttempts = nil, nil, false, 0
+	if a.nas = nas(&a.mm); a.cell.Cell.RAT == radio.EUTRA {
+		a.nas = &a.emm
 	}
-	portable := u.nas == u.origin
-	for s := range u.sessions() {
-		if portable = portable || u.nas.carries(s); s.transaction != nil {
+	portable := a.nas == a.origin
+	for s := range a.sessions() {
+		if portable = portable || a.nas.carries(s); s.transaction != nil {
 			s.abort(errConnectionLost)
 		}
 	}
-	if !portable || u.state == deregisteredInitiated {
-		u.leave()
+	if !portable || a.state == deregisteredInitiated {
+		a.leave()
 	}
 }
 
-func (u *UE) onPaging() {
-	u.paged = true
-	u.settle()
+func (a *access) onPaging() {
+	a.paged = true
+	a.settle()
 }
 
 // onIdle is the end of the NAS signalling connection, or of an attempt to have one.
-func (u *UE) onIdle(how ending) {
-	u.Stop(u.system().release)
-	u.forgetChallenge()
+func (a *access) onIdle(how ending) {
+	a.Stop(a.system().release)
+	a.forgetChallenge()
 	switch {
 	case how == givenUp:
-	case u.registering():
-		u.onRegistrationCut(how)
-	case u.state == serviceRequestInitiated:
-		u.onServiceCut(how)
-	case u.state == deregisteredInitiated:
-		u.leave() // §5.5.2.2.6 b)
+	case a.registering():
+		a.onRegistrationCut(how)
+	case a.state == serviceRequestInitiated:
+		a.onServiceCut(how)
+	case a.state == deregisteredInitiated:
+		a.leave() // §5.5.2.2.6 b)
 	}
-	if u.state != registered {
+	if a.state != registered {
 		return
 	}
-	if how == linkFailed && !u.hasUplink() {
-		u.update = mobilityUpdate // §5.5.1.3.2 f)
+	if how == linkFailed && !a.hasUplink() {
+		a.update = mobilityUpdate // §5.5.1.3.2 f)
 	}
-	u.startPeriodic()
+	a.startPeriodic()
 }
 
 // §5.3.7.
-func (u *UE) startPeriodic() {
-	id := u.system().periodic
-	period, runs := u.periodic.Duration()
-	if u.periodic.IsZero() {
+func (a *access) startPeriodic() {
+	id := a.system().periodic
+	period, runs := a.periodic.Duration()
+	if a.periodic.IsZero() {
 		period, runs = id.Row().Default, true
 	}
-	if runs && period > 0 && !u.Running(id) {
-		u.StartFor(id, period, u.settling(func() {
-			if u.update == 0 {
-				u.update = periodicUpdate
+	if runs && period > 0 && !a.Running(id) {
+		a.StartFor(id, period, a.settling(func() {
+			if a.isWLAN() {
+				a.leave()
+			} else if a.update == 0 {
+				a.update = periodicUpdate
 			}
 		}))
 	}
 }
 
 // awaitRelease gives the network time to release the connection (§5.3.1.3).
-func (u *UE) awaitRelease(lingering bool) {
-	if u.conn != nil {
-		u.lingering = lingering
-		u.start(u.system().release, func() { u.endConnection(givenUp) })
+func (a *access) awaitRelease(lingering bool) {
+	if a.conn != nil {
+		a.lingering = lingering
+		a.start(a.system().release, func() { a.endConnection(givenUp) })
 	}
 }
 
 // onActivity is the network's showing that it has a use for the connection.
-func (u *UE) onActivity() {
-	if u.lingering {
-		u.Stop(u.system().release)
+func (a *access) onActivity() {
+	if a.lingering {
+		a.Stop(a.system().release)
 	}
 }
 
 // leave enters the deregistered state, where a UE has no sessions.
-func (u *UE) leave() {
-	u.enter(deregistered)
-	u.Stop(u.system().periodic)
-	u.update, u.serviceAttempts, u.restricted, u.mm.partial, u.emm.partial = 0, 0, false, nil, nil
-	for s := range u.sessions() {
+func (a *access) leave() {
+	a.enter(deregistered)
+	a.Stop(a.system().periodic)
+	a.update, a.serviceAttempts, a.restricted, a.mm.partial, a.emm.partial = 0, 0, false, nil, nil
+	for s := range a.sessions() {
 		s.end(errSessionGone)
 	}
 }
 
 // inAllowedArea is §5.3.5.2.
-func (u *UE) inAllowedArea() bool {
-	list := u.serviceArea
+func (a *access) inAllowedArea() bool {
+	list := a.serviceArea
 	switch {
-	case u.restricted:
+	case a.restricted:
 		return false
 	case list == nil || !list.WholePLMN.IsZero():
 		return true
 	}
-	return slices.Contains(list.TAIs, u.tai) != list.NonAllowed
+	return slices.Contains(list.TAIs, a.tai) != list.NonAllowed
 }

@@ -25,20 +25,24 @@ type nrConnection struct {
 
 // TS 38.331 §5.3.3.2 and §5.3.3.3. The NAS gives its identity only in its registration area (TS 24.501 §5.3.1.1).
 func (m *mm) connect(p purpose, initial func() []byte) {
-	u := m.UE
-	c := &nrConnection{named: !m.guti.IsZero() && slices.Contains(u.areas, u.tai)}
-	c.open(u, c, initial)
-	request := &nrrrc.SetupRequest{Identity: u.mm.guti.STMSI().Uint48(), Random: !c.named, Cause: u.nrCause(p)}
+	a := m.access
+	if a.isWLAN() {
+		a.connectWLAN(p, initial)
+		return
+	}
+	c := &nrConnection{named: !m.guti5G.IsZero() && slices.Contains(a.areas, a.tai)}
+	c.open(a, c, initial)
+	request := &nrrrc.SetupRequest{Identity: a.guti5G.STMSI().Uint48(), Random: !c.named, Cause: a.nrCause(p)}
 	if request.Random {
-		request.Identity = u.node().Uint64()
+		request.Identity = a.node().Uint64()
 	}
 	request.Identity &= 1<<identityBits - 1
 	c.send(request)
 }
 
 // TS 24.501 §4.5.6.
-func (u *UE) nrCause(p purpose) nrrrc.EstablishmentCause {
-	switch id := u.usim.accessIdentity(u.tai.PLMN, radio.NR); {
+func (a *access) nrCause(p purpose) nrrrc.EstablishmentCause {
+	switch id := a.usim.accessIdentity(a.tai.PLMN, radio.NR); {
 	case id == identityMPS:
 		return nrrrc.CauseMPSPriorityAccess
 	case id == identityMCS:
@@ -55,8 +59,8 @@ func (u *UE) nrCause(p purpose) nrrrc.EstablishmentCause {
 func (c *nrConnection) sendNAS(pdu []byte) { c.send(&nrrrc.ULInformationTransfer{NAS: pdu}) }
 
 func (c *nrConnection) handle(m proto.Message, pdu []byte) {
-	u := c.ue
-	if !u.connected() {
+	a := c.access
+	if !a.connected() {
 		switch m := m.(type) {
 		case *nrrrc.Setup:
 			c.onSetup(m)
@@ -67,7 +71,7 @@ func (c *nrConnection) handle(m proto.Message, pdu []byte) {
 	}
 	switch m := m.(type) {
 	case *nrrrc.DLInformationTransfer:
-		u.mm.receive(m.NAS)
+		a.mm.receive(m.NAS)
 	case *nrrrc.SecurityModeCommand:
 		c.onSecurityMode(m, pdu)
 	case *nrrrc.CapabilityEnquiry:
@@ -81,25 +85,25 @@ func (c *nrConnection) handle(m proto.Message, pdu []byte) {
 
 // TS 38.331 §5.3.8.3. Until security is on, all but the wait time is ignored.
 func (c *nrConnection) onRelease(m *nrrrc.Release) {
-	u := c.ue
+	a := c.access
 	if m.WaitTime > 0 {
-		u.hold(timer.T302, m.WaitTime)
+		a.hold(timer.T302, m.WaitTime)
 	}
 	if c.srb.Secure() {
-		u.steer(radio.NR, m.RedirectNR)
-		u.steer(radio.EUTRA, m.RedirectEUTRA)
+		a.steer(radio.NR, m.RedirectNR)
+		a.steer(radio.EUTRA, m.RedirectEUTRA)
 		for _, p := range m.EUTRAPriorities {
-			u.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
+			a.prioritise(carrier{radio.EUTRA, p.Frequency}, p.Priority)
 		}
 	}
-	u.endConnection(released)
+	a.endConnection(released)
 }
 
 // TS 38.331 §5.3.3.4.
 func (c *nrConnection) onSetup(m *nrrrc.Setup) {
-	u := c.ue
-	complete := &nrrrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(u.read.plmns, u.tai.PLMN)}
-	if guti := u.mm.guti; c.named {
+	a := c.access
+	complete := &nrrrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(a.read.plmns, a.tai.PLMN)}
+	if guti := a.guti5G; c.named {
 		complete.STMSIPart2 = new(uint16(guti.STMSI().Uint48() >> identityBits))
 	} else if !guti.IsZero() {
 		complete.RegisteredAMF = &guti.GUAMI
@@ -110,8 +114,8 @@ func (c *nrConnection) onSetup(m *nrrrc.Setup) {
 
 func (c *nrConnection) onSecurityMode(m *nrrrc.SecurityModeCommand, pdu []byte) {
 	var keys *security.Keys
-	if context := c.ue.mm.security; context != nil {
-		keys = new(security.RRCKeys(security.KgNB(context.KAMF, c.ue.mm.keyCount), m.Ciphering, m.Integrity))
+	if context := c.access.mm.security; context != nil {
+		keys = new(security.RRCKeys(security.KgNB(context.KAMF, c.access.mm.keyCount), m.Ciphering, m.Integrity))
 	}
 	c.secure(keys, pdu, &nrrrc.SecurityModeComplete{Transaction: m.Transaction}, &nrrrc.SecurityModeFailure{Transaction: m.Transaction})
 }

@@ -105,41 +105,41 @@ type steering struct {
 	priorities map[carrier]int // from 1
 }
 
-func (u *UE) steered() *steering {
-	if u.steering == nil {
-		u.steering = &steering{priorities: map[carrier]int{}}
+func (a *access) steered() *steering {
+	if a.steering == nil {
+		a.steering = &steering{priorities: map[carrier]int{}}
 	}
-	return u.steering
+	return a.steering
 }
 
 // steer takes a redirection. The trace shows why the UE will pass over a barred cell there.
-func (u *UE) steer(rat radio.RAT, frequency *uint32) {
+func (a *access) steer(rat radio.RAT, frequency *uint32) {
 	if frequency == nil {
 		return
 	}
 	to := carrier{rat, *frequency}
-	u.steered().redirect = to
-	for _, c := range u.group.cells {
-		if (carrier{c.Cell.RAT, c.Cell.Frequency}) == to && c.On && c.system != nil && c.system.barred && slices.Contains(u.profile().Cells, c.Cell.Name) {
+	a.steered().redirect = to
+	for _, c := range a.group.cells {
+		if (carrier{c.Cell.RAT, c.Cell.Frequency}) == to && c.On && c.system != nil && c.system.barred && slices.Contains(a.profile().Cells, c.Cell.Name) {
 			sib1 := c.system.blocks[0]
-			c.Cell.Station.Sent(u.UE, u.UE, trace.Uu, sib1.protocol, sib1.message, sib1.bytes)
+			c.Cell.Station.Sent(a.Name(), a.Name(), trace.Uu, sib1.protocol, sib1.message, sib1.bytes)
 		}
 	}
 }
 
-func (u *UE) prioritise(c carrier, priority uint8) { u.steered().priorities[c] = int(priority) + 1 }
+func (a *access) prioritise(c carrier, priority uint8) { a.steered().priorities[c] = int(priority) + 1 }
 
 // rank orders the cells of one PLMN, the higher the better.
-func (u *UE) rank(c *cell) (rank [4]int) {
+func (a *access) rank(c *cell) (rank [4]int) {
 	own := carrier{c.Cell.RAT, c.Cell.Frequency}
-	if s := u.steering; s != nil {
+	if s := a.steering; s != nil {
 		rank[0], rank[1] = prefer(own == s.redirect, false)+prefer(own.rat == s.redirect.rat, false), s.priorities[own]
 	}
 	// A call stays on its radio, where it has its bearer.
-	if rank[2] = prefer(own.rat == radio.NR, false); u.voice.inCall() {
-		rank[2] = prefer(own.rat == u.system().rat, false)
+	if rank[2] = prefer(own.rat == radio.NR, false); a.voice.inCall() {
+		rank[2] = prefer(own.rat == a.system().rat, false)
 	}
-	rank[3] = 2*c.Level + prefer(c == u.cell, false)
+	rank[3] = 2*c.Level + prefer(c == a.cell, false)
 	return rank
 }
 
@@ -162,30 +162,30 @@ func (s *selection) powerOff(home ident.PLMN) {
 }
 
 // onSignal sees whether the radio link has failed (TS 38.331 §5.3.10.3).
-func (u *UE) onSignal(c *cell) {
-	if u.conn != nil && u.cell == c && (!c.On || c.Level < radio.MinLevel) {
-		u.endConnection(linkFailed)
+func (a *access) onSignal(c *cell) {
+	if a.conn != nil && a.cell == c && (!c.On || c.Level < radio.MinLevel) {
+		a.endConnection(linkFailed)
 	}
 }
 
 // selectCell camps an idle UE on the best suitable cell (TS 38.304 and TS 36.304 §5.2): in its home PLMN if it can, then
 // where it was sent, then on NR, and then by level. It stays where it is on a tie.
-func (u *UE) selectCell() {
-	if u.conn != nil {
+func (a *access) selectCell() {
+	if a.conn != nil {
 		return
 	}
 	var best *cell
 	var bestTAI ident.TAI
 	var bestRank [4]int
-	for _, c := range u.group.cells {
-		if tai, ok := u.suitable(c); ok {
-			home, rank := u.profile().Home, u.rank(c)
+	for _, c := range a.group.cells {
+		if tai, ok := a.suitable(c); ok {
+			home, rank := a.profile().Home, a.rank(c)
 			if best == nil || cmp.Or(prefer(tai.PLMN == home, bestTAI.PLMN == home), slices.Compare(rank[:], bestRank[:])) > 0 {
 				best, bestTAI, bestRank = c, tai, rank
 			}
 		}
 	}
-	u.camp(best, bestTAI)
+	a.camp(best, bestTAI)
 }
 
 func prefer(this, that bool) int {
@@ -199,51 +199,51 @@ func prefer(this, that bool) int {
 }
 
 // suitable returns the tracking area in which the UE would be on a cell (TS 38.304 §4.5).
-func (u *UE) suitable(c *cell) (tai ident.TAI, ok bool) {
+func (a *access) suitable(c *cell) (tai ident.TAI, ok bool) {
 	si := c.system
-	if si == nil || !c.On || si.barred || c.Level < si.minLevel || u.noN1Mode && c.Cell.RAT == radio.NR ||
-		slices.Contains(u.shunned, c) || !slices.Contains(u.profile().Cells, c.Cell.Name) {
+	if si == nil || (c.Cell.RAT == radio.WLAN) != a.isWLAN() || !c.On || si.barred || c.Level < si.minLevel || a.noN1Mode && c.Cell.RAT == radio.NR ||
+		slices.Contains(a.shunned, c) || !slices.Contains(a.profile().Cells, c.Cell.Name) {
 		return tai, false
 	}
 	for _, plmn := range si.plmns {
 		here := ident.TAI{PLMN: plmn, TAC: si.tac}
-		if !slices.Contains(u.forbiddenPLMNs, plmn) && !slices.Contains(u.forbiddenAreas, area{c.Cell.RAT, here}) && (!ok || plmn == u.profile().Home) {
+		if !slices.Contains(a.forbiddenPLMNs, plmn) && !slices.Contains(a.forbiddenAreas, area{c.Cell.RAT, here}) && (!ok || plmn == a.profile().Home) {
 			tai, ok = here, true
 		}
 	}
 	return tai, ok
 }
 
-func (u *UE) camp(c *cell, tai ident.TAI) {
-	if c != u.cell {
-		u.cell, u.read = c, nil
-		u.Stop(timer.T302) // TS 38.331 §7.1.1
+func (a *access) camp(c *cell, tai ident.TAI) {
+	if c != a.cell {
+		a.cell, a.read = c, nil
+		a.Stop(timer.T302) // TS 38.331 §7.1.1
 		if c == nil {
-			u.Entered("cell", "none")
+			a.Entered("cell", "none")
 		} else {
-			u.Entered("cell", c.Cell.Name)
+			a.Entered("cell", c.Cell.Name)
 		}
 	}
 	if c == nil {
 		return
 	}
-	if u.read != c.system {
-		u.read = c.system
+	if a.read != c.system {
+		a.read = c.system
 		for _, b := range c.system.blocks {
-			c.Cell.Station.Sent(u.UE, u.UE, trace.Uu, b.protocol, b.message, b.bytes)
+			c.Cell.Station.Sent(a.Name(), a.Name(), trace.Uu, b.protocol, b.message, b.bytes)
 		}
 	}
-	if before := u.tai; tai != before || c.Cell.RAT != u.system().rat {
-		u.tai = tai
-		u.onNewArea(before)
+	if before := a.tai; tai != before || c.Cell.RAT != a.system().rat {
+		a.tai = tai
+		a.onNewArea(before)
 	}
 }
 
 // shun treats the UE's cell as barred for a while.
-func (u *UE) shun() {
-	c := u.cell
-	u.shunned = append(u.shunned, c)
-	u.node().After(shunTime, u.settling(func() {
-		u.shunned = slices.DeleteFunc(u.shunned, func(other *cell) bool { return other == c })
+func (a *access) shun() {
+	c := a.cell
+	a.shunned = append(a.shunned, c)
+	a.node().After(shunTime, a.settling(func() {
+		a.shunned = slices.DeleteFunc(a.shunned, func(other *cell) bool { return other == c })
 	}))
 }

@@ -11,42 +11,42 @@ const maxServiceAttempts = 5
 
 // serve gets the sessions what they wait for: a connection for their signalling, and bearers for their packets
 // (§5.6.1.1).
-func (u *UE) serve(paged bool) {
-	u.openSessions()
-	exempt := paged || u.highPriority() || u.inEmergency()
-	bar := u.serviceBar()
+func (a *access) serve(paged bool) {
+	a.openSessions()
+	exempt := paged || a.highPriority() || a.inEmergency()
+	bar := a.serviceBar()
 	if exempt {
 		bar = nil
 	}
-	if bar != nil && (!u.connected() || bar == errNonAllowedArea) {
-		u.failSignalling(bar)
+	if bar != nil && (!a.connected() || bar == errNonAllowedArea) {
+		a.failSignalling(bar)
 	}
-	u.sendSignalling()
-	if bar != nil || !u.hasData() && (u.connected() || !paged && !u.hasDueSignalling()) {
+	a.sendSignalling()
+	if bar != nil || !a.hasData() && (a.connected() || !paged && !a.hasDueSignalling()) {
 		return
 	}
-	message, p := u.nas.serviceRequest(paged)
+	message, p := a.nas.serviceRequest(paged)
 	if message == nil {
 		return
 	}
-	if err := u.accessBar(p); err == nil {
-		u.begin(serviceRequestInitiated, p, &request{message: message, guard: u.system().serviceGuard, expired: u.onServiceExpired, exempt: exempt})
+	if err := a.accessBar(p); err == nil {
+		a.begin(serviceRequestInitiated, p, &request{message: message, guard: a.system().serviceGuard, expired: a.onServiceExpired, exempt: exempt})
 	} else if err != errWait {
-		u.failSignalling(err)
+		a.failSignalling(err)
 	}
 }
 
 // serviceBar returns what keeps a UE with no exemption from a service request (§5.3.5.2, §5.6.1.7 a), c)).
-func (u *UE) serviceBar() error {
-	if !u.inAllowedArea() {
+func (a *access) serviceBar() error {
+	if !a.inAllowedArea() {
 		return errNonAllowedArea
 	}
-	return cmp.Or(heldBack(u.Timers(), u.system().serviceHold), u.congestionBar())
+	return cmp.Or(heldBack(a.Timers(), a.system().serviceHold), a.congestionBar())
 }
 
 // servicePurpose returns the most urgent reason that the UE has for a connection.
-func (u *UE) servicePurpose(paged bool) purpose {
-	emergency := u.findContext(func(c *dataContext) bool {
+func (a *access) servicePurpose(paged bool) purpose {
+	emergency := a.findContext(func(c *dataContext) bool {
 		return c.Emergency && c.session != nil && (c.session.signallingDue() || c.session.dataPending())
 	})
 	switch {
@@ -54,76 +54,76 @@ func (u *UE) servicePurpose(paged bool) purpose {
 		return forPaging
 	case emergency != nil:
 		return forEmergency
-	case u.voice.dialling():
+	case a.voice.dialling():
 		return forVoice
-	case u.hasData():
+	case a.hasData():
 		return forData
 	}
 	return forSignalling
 }
 
 // onServed is the success of a service request, which it returns.
-func (u *UE) onServed() *request {
-	r := u.request
-	u.enter(registered)
-	u.forgetChallenge()
-	u.serviceAttempts = 0
+func (a *access) onServed() *request {
+	r := a.request
+	a.enter(registered)
+	a.forgetChallenge()
+	a.serviceAttempts = 0
 	return r
 }
 
 // onServiceRejected is §5.6.1.5.
-func (u *UE) onServiceRejected(r refusal) {
+func (a *access) onServiceRejected(r refusal) {
 	if r.cause == nas5gs.CauseCongestion {
-		u.backOff(r.t3346, r.genuine)
+		a.backOff(r.t3346, r.genuine)
 	}
-	fromIdle := u.onServed().fromIdle
-	if u.obey(r.err, r.cause) {
-		u.awaitRelease(false)
+	fromIdle := a.onServed().fromIdle
+	if a.obey(r.err, r.cause) {
+		a.awaitRelease(false)
 		return
 	}
 	if r.cause == nas5gs.CauseRestrictedServiceArea {
-		u.restricted, u.update = true, mobilityUpdate
-		fromIdle = !u.inEmergency() // §5.3.1.3 d)
+		a.restricted, a.update = true, mobilityUpdate
+		fromIdle = !a.inEmergency() && !a.profile().EagerUpdate // §5.3.1.3 d)
 	}
-	if u.giveUpService(r.err); fromIdle {
-		u.awaitRelease(false)
+	if a.giveUpService(r.err); fromIdle {
+		a.awaitRelease(false)
 	}
 }
 
 // onServiceExpired is the expiry of T3517 (§5.6.1.7 a)) or of T3417 (TS 24.301 §5.6.1.6 c)).
-func (u *UE) onServiceExpired() {
-	r := u.request
-	u.enter(registered)
+func (a *access) onServiceExpired() {
+	r := a.request
+	a.enter(registered)
 	if !r.fromIdle {
 		return
 	}
-	u.endConnection(givenUp)
+	a.endConnection(givenUp)
 	if r.exempt {
 		return
 	}
-	if u.serviceAttempts = min(u.serviceAttempts+1, maxServiceAttempts); u.serviceAttempts == maxServiceAttempts {
-		hold := u.system().serviceHold
-		u.hold(hold, u.node().Duration(hold))
+	if a.serviceAttempts = min(a.serviceAttempts+1, maxServiceAttempts); a.serviceAttempts == maxServiceAttempts {
+		hold := a.system().serviceHold
+		a.hold(hold, a.node().Duration(hold))
 	}
 }
 
 // §5.6.1.7 b) and l); TS 24.301 §5.6.1.6 l).
-func (u *UE) onServiceCut(how ending) {
-	fromIdle := u.request.fromIdle
-	u.enter(registered)
+func (a *access) onServiceCut(how ending) {
+	fromIdle := a.request.fromIdle
+	a.enter(registered)
 	switch {
 	case how == deferred:
-		u.failSignalling(heldBack(u.Timers(), timer.T3346))
+		a.failSignalling(heldBack(a.Timers(), timer.T3346))
 	case fromIdle && how != barred:
-		u.giveUpService(errConnectionLost)
+		a.giveUpService(errConnectionLost)
 	}
 }
 
 // giveUpService drops what the request was for. Were it kept, a network that refuses at once would be asked
 // again at once, without end.
-func (u *UE) giveUpService(why error) {
-	u.failSignalling(why)
-	for s := range u.sessions() {
+func (a *access) giveUpService(why error) {
+	a.failSignalling(why)
+	for s := range a.sessions() {
 		if s.dataPending() {
 			s.uplink.Discard()
 		}

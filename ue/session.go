@@ -14,7 +14,7 @@ import (
 // both its QoS rules and its EPS bearers.
 type session struct {
 	sim.Scope
-	ue      *UE
+	access  *access
 	context *dataContext
 	active  bool // the network has accepted it
 	usable  bool // it has its addresses, and its interface in the host
@@ -36,9 +36,9 @@ type session struct {
 	edge   atomic.Pointer[edge]
 }
 
-func (u *UE) newSession(c *dataContext) *session {
-	s := &session{Scope: u.node().Scope(u.UE), ue: u, context: c}
-	s.uplink.Waiting = func() { u.node().Post(u.settle) }
+func (a *access) newSession(c *dataContext) *session {
+	s := &session{Scope: a.node().Scope(a.Name()), access: a, context: c}
+	s.uplink.Waiting = func() { a.node().Post(a.settle) }
 	c.session, c.failed = s, nil
 	return s
 }
@@ -46,7 +46,7 @@ func (u *UE) newSession(c *dataContext) *session {
 func (s *session) psi() ident.PSI { return s.context.id }
 
 func (s *session) entered(state string) {
-	s.Entered(s.ue.system().sm, "session "+itoa(s.psi())+" "+state)
+	s.Entered(s.access.system().sm, "session "+itoa(s.psi())+" "+state)
 }
 
 // end releases the session locally. Its context decides whether another is asked for.
@@ -55,7 +55,7 @@ func (s *session) end(why error) {
 		return
 	}
 	s.context.session, s.context.wanted = nil, s.context.wanted && !s.context.implicit
-	s.ue.voice.onSessionEnd(s)
+	s.access.voice.onSessionEnd(s)
 	s.finish(why)
 	s.Close()
 	s.uplink.Close()

@@ -33,61 +33,61 @@ func (r *request) lowPriority() bool {
 }
 
 // begin enters the state of a procedure, starts its timer and sends its request, opening a connection if need be.
-func (u *UE) begin(state mmState, p purpose, r *request) {
-	u.enter(state)
-	u.request, r.fromIdle = r, u.conn == nil
-	u.start(r.guard, r.expired)
-	u.sendRequest(p)
+func (a *access) begin(state mmState, p purpose, r *request) {
+	a.enter(state)
+	a.request, r.fromIdle = r, a.conn == nil
+	a.start(r.guard, r.expired)
+	a.sendRequest(p)
 }
 
-func (u *UE) sendRequest(p purpose) {
-	r, n := u.request, u.nas
-	if u.conn != nil && u.conn.secureNAS {
-		u.send(r.message)
+func (a *access) sendRequest(p purpose) {
+	r, n := a.request, a.nas
+	if a.conn != nil && a.conn.secureNAS {
+		a.send(r.message)
 		return
 	}
-	link.Tap(u.node(), link.Point{UE: u.UE, Initial: true}, r.message, func(message proto.Message) {
+	link.Tap(a.node(), link.Point{UE: a.Name(), Initial: true}, r.message, func(message proto.Message) {
 		r.message = message
 		switch {
-		case u.request != r || u.cell == nil:
-		case u.conn == nil:
+		case a.request != r || a.cell == nil:
+		case a.conn == nil:
 			n.connect(p, func() []byte { return n.protectInitial(r) })
-		case u.connected():
-			u.conn.rrc.sendNAS(n.protectInitial(r))
+		case a.connected():
+			a.conn.sendUplink(n.protectInitial(r))
 		}
 	}, nil)
 }
 
 // send sends a NAS message on the open connection.
-func (u *UE) send(message proto.Message) {
-	c := u.conn
-	link.Tap(u.node(), link.Point{UE: u.UE}, message, func(message proto.Message) {
-		if u.conn == c && u.connected() {
-			u.transmit(message)
+func (a *access) send(message proto.Message) {
+	c := a.conn
+	link.Tap(a.node(), link.Point{UE: a.Name()}, message, func(message proto.Message) {
+		if a.conn == c && a.connected() {
+			a.transmit(message)
 		}
 	}, nil)
 }
 
-func (u *UE) transmit(message proto.Message) {
-	if pdu := u.nas.protect(message); pdu != nil {
-		u.conn.rrc.sendNAS(pdu)
+func (a *access) transmit(message proto.Message) {
+	if pdu := a.nas.protect(message); pdu != nil {
+		a.conn.sendUplink(pdu)
 	}
 }
 
-func (u *UE) encode(message proto.Message) []byte {
-	sys := u.system()
-	return u.node().EncodeNAS(u.UE, sys.peer, sys.link, message)
+func (a *access) encode(message proto.Message) []byte {
+	sys := a.system()
+	return a.node().EncodeNAS(a.Name(), sys.peer, sys.link, message)
 }
 
 // admit takes a received message past the clear tap. A UE that is switching off hears nothing (§5.5.2.2.6 d), e)).
-func admit[M proto.Message](u *UE, message M, handle func(M)) {
-	c, late := u.conn, false
-	link.Tap(u.node(), link.Point{UE: u.UE, Way: link.Inbound}, message, func(message M) {
-		if u.conn == c && u.power == on {
+func admit[M proto.Message](a *access, message M, handle func(M)) {
+	c, late := a.conn, false
+	link.Tap(a.node(), link.Point{UE: a.Name(), Way: link.Inbound}, message, func(message M) {
+		if a.conn == c && a.power == on {
 			handle(message)
 		}
 		if late {
-			u.settle()
+			a.settle()
 		}
 	}, nil)
 	late = true

@@ -55,7 +55,7 @@ func (*mm) flows(s *session) (flows []Flow) {
 
 // TS 24.501 §5.4.5.2.2.
 func (m *mm) sendSM(message nas5gs.SMMessage, c *dataContext) {
-	link.Tap(m.node(), link.Point{UE: m.UE.UE}, message, func(message nas5gs.SMMessage) {
+	link.Tap(m.node(), link.Point{UE: m.Name()}, message, func(message nas5gs.SMMessage) {
 		payload, err := nas5gs.Encode(message)
 		if err != nil {
 			m.Problem("cannot encode %s: %v", message.MessageName(), err)
@@ -94,7 +94,7 @@ func (m *mm) onTransport(transport *nas5gs.DLNASTransport) {
 		m.onUndecodable(transport, err)
 		return
 	}
-	admit(m.UE, message, m.handleSM)
+	admit(m.access, message, m.handleSM)
 }
 
 // onNotForwarded takes back a message that the AMF did not pass to an SMF (§6.4.1.4.2, §6.4.1.6 b)).

@@ -45,7 +45,7 @@ func (s *session) onEstablishmentAccept(accept *nas5gs.SessionEstablishmentAccep
 	s.slice = accept.SNSSAI
 	if cause := cmp.Or(accept.QoSError, s.applyQoS(accept.Rules, accept.Flows)); cause != 0 {
 		s.giveUp(fmt.Errorf("its QoS rules cannot be used (%v)", cause))
-		s.ask(s.ue.mm.newTransaction(s, Release, timer.T3582, &nas5gs.SessionReleaseRequest{Cause: cause}))
+		s.ask(s.access.mm.newTransaction(s, Release, timer.T3582, &nas5gs.SessionReleaseRequest{Cause: cause}))
 		return 0
 	}
 	s.applyMapped(accept.EPSBearers)

@@ -45,7 +45,7 @@ func (s *session) onModificationCommand(command *nas5gs.SessionModificationComma
 	case command.PTI != nas5gs.NoPTI && !own && command.PTI != s.lastAnswered:
 		return nas5gs.SMCausePTIMismatch
 	}
-	m := &s.ue.mm
+	m := &s.access.mm
 	m.clearBackOff(s.context.Network)
 	var outcome error
 	if cause := cmp.Or(command.QoSError, s.applyQoS(command.Rules, command.Flows)); cause != 0 {

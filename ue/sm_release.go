@@ -18,6 +18,6 @@ func (s *session) onReleaseCommand(command *nas5gs.SessionReleaseCommand) nas5gs
 		return nas5gs.SMCausePTIMismatch
 	}
 	s.onReleased(fmt.Errorf("released by the network (%v)", command.Cause), command.Cause, command.BackOff)
-	s.ue.mm.sendSM(&nas5gs.SessionReleaseComplete{SMHeader: command.SMHeader}, nil)
+	s.access.mm.sendSM(&nas5gs.SessionReleaseComplete{SMHeader: command.SMHeader}, nil)
 	return 0
 }

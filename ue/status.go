@@ -18,15 +18,23 @@ import (
 
 // Status is what a UE knows of itself.
 type Status struct {
-	On, Registered, Connected bool
-	Cell, State, GUTI         string
-	NetworkName               nasie.NetworkName
-	Slices                    []ident.SNSSAI
-	Sessions                  []Session
-	Timers                    []Timer
-	IMS                       *imsclient.Status
-	LoopClosed                bool
-	Failure                   error // joins all that has gone wrong and stands
+	AccessStatus // of 3GPP access, unless the UE has only the other
+	WLAN         *AccessStatus
+	On           bool
+	GUTI         string
+	NetworkName  nasie.NetworkName
+	Slices       []ident.SNSSAI
+	Sessions     []Session
+	Timers       []Timer
+	IMS          *imsclient.Status
+	LoopClosed   bool
+	Failure      error // joins all that has gone wrong and stands
+}
+
+// AccessStatus is how a UE stands on one access.
+type AccessStatus struct {
+	Registered, Connected bool
+	Cell, State           string
 }
 
 // Session describes a session that can be used.
@@ -36,6 +44,7 @@ type Session struct {
 	Type       ident.SessionType
 	Slice      *ident.SNSSAI
 	Emergency  bool
+	WLAN       bool
 	IPv4, IPv6 netip.Addr
 	DNS        []netip.Addr
 	MTU        int
@@ -58,26 +67,30 @@ type Timer struct {
 
 // Status describes the UE.
 func (u *UE) Status() Status {
-	s := Status{On: u.power != off, Registered: u.isRegistered(), Connected: u.connected(), State: u.stateName(), GUTI: u.nas.identityText()}
-	if u.cell != nil {
-		s.Cell = u.cell.Cell.Name
+	main := u.main()
+	s := Status{AccessStatus: main.status(), On: u.power != off, GUTI: main.nas.identityText(), LoopClosed: u.loop.Load() != nil}
+	if u.wlan != nil {
+		s.WLAN = new(u.wlan.status())
 	}
 	if s.Registered {
-		s.NetworkName = u.name
+		s.NetworkName = main.name
 	}
-	if s.Registered && u.system().rat == radio.NR {
-		s.Slices = u.mm.allowed
+	if s.Registered && main.system().rat != radio.EUTRA {
+		s.Slices = main.mm.allowed
 	}
 	if u.voice != nil {
 		s.IMS = new(u.voice.client.Status())
 	}
-	s.LoopClosed = u.loop.Load() != nil
-	s.addTimers(&u.Scope)
+	var failures []error
+	for a := range u.accesses() {
+		if s.addTimers(&a.Scope); !a.spare() {
+			failures = append(failures, a.unavailable())
+		}
+	}
 	for _, b := range u.backOffs {
 		s.addTimers(&b.Scope)
 	}
-	failures := []error{u.unavailable()}
-	for _, c := range u.contexts {
+	for _, c := range u.allContexts() {
 		if c.session != nil {
 			s.addTimers(&c.session.Scope)
 		}
@@ -87,8 +100,16 @@ func (u *UE) Status() Status {
 			failures = append(failures, &SessionError{c.Request, c.failed})
 		}
 	}
-	if s.On && u.attach {
+	if s.On && main.attach {
 		s.Failure = errors.Join(failures...)
+	}
+	return s
+}
+
+func (a *access) status() AccessStatus {
+	s := AccessStatus{Registered: a.isRegistered(), Connected: a.connected(), State: a.stateName()}
+	if a.cell != nil {
+		s.Cell = a.cell.Cell.Name
 	}
 	return s
 }
@@ -103,23 +124,24 @@ func (s *Status) addTimers(scope *sim.Scope) {
 
 // RefusedSlices returns a SliceError if the UE is registered without a slice that it is configured with.
 func (u *UE) RefusedSlices() error {
-	refused := slices.DeleteFunc(slices.Clone(u.mm.refused), func(s ident.SNSSAI) bool { return !slices.Contains(u.profile().Slices, s) })
-	if len(refused) == 0 || !u.isRegistered() {
+	a := u.main()
+	refused := slices.DeleteFunc(slices.Clone(a.mm.refused), func(s ident.SNSSAI) bool { return !slices.Contains(u.profile().Slices, s) })
+	if len(refused) == 0 || !a.isRegistered() {
 		return nil
 	}
-	return &SliceError{Refused: refused, Allowed: u.mm.allowed}
+	return &SliceError{Refused: refused, Allowed: a.mm.allowed}
 }
 
 func (s *session) describe() Session {
 	e := s.edge.Load()
 	d := Session{
-		PSI: s.psi(), Network: s.network, Type: s.kind, Emergency: s.context.Emergency,
+		PSI: s.psi(), Network: s.network, Type: s.kind, Emergency: s.context.Emergency, WLAN: s.access.isWLAN(),
 		IPv4: e.ipv4, IPv6: e.ipv6, DNS: slices.Clone(s.dns), MTU: s.mtu, UserPlane: s.hasBearer(),
 	}
 	if s.slice != nil {
 		d.Slice = new(*s.slice)
 	}
-	d.Flows = s.ue.origin.flows(s)
+	d.Flows = s.access.origin.flows(s)
 	return d
 }
 

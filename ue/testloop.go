@@ -22,31 +22,31 @@ type looped struct {
 }
 
 // onTestControl ignores a command that does not fit the state, as the protocol has no way to refuse one.
-func (u *UE) onTestControl(m testloop.Message) {
+func (a *access) onTestControl(m testloop.Message) {
 	switch m := m.(type) {
 	case *testloop.ActivateTestMode:
-		u.testMode = true
-		u.send(&testloop.ActivateTestModeComplete{})
+		a.testMode = true
+		a.send(&testloop.ActivateTestModeComplete{})
 	case *testloop.CloseLoop:
-		if u.testMode {
-			u.openLoop()
-			u.loop.Store(&testLoop{ue: u, delay: m.Delay})
-			u.Entered("test loop", "CLOSED")
-			u.send(&testloop.CloseLoopComplete{})
+		if a.testMode {
+			a.openLoop()
+			a.loop.Store(&testLoop{ue: a.UE, delay: m.Delay})
+			a.Entered("test loop", "CLOSED")
+			a.send(&testloop.CloseLoopComplete{})
 		}
 	case *testloop.OpenLoop:
-		u.openLoop()
-		u.send(&testloop.OpenLoopComplete{})
+		a.openLoop()
+		a.send(&testloop.OpenLoopComplete{})
 	case *testloop.DeactivateTestMode:
-		u.leaveTestMode()
-		u.send(&testloop.DeactivateTestModeComplete{})
+		a.leaveTestMode()
+		a.send(&testloop.DeactivateTestModeComplete{})
 	}
 }
 
 func (u *UE) openLoop() {
 	if u.loop.Swap(nil) != nil {
-		u.Stop(timer.LoopDelay)
-		u.Entered("test loop", "OPEN")
+		u.cellular.Stop(timer.LoopDelay)
+		u.cellular.Entered("test loop", "OPEN")
 	}
 }
 
@@ -70,7 +70,7 @@ func (l *testLoop) onPacket(p looped) {
 		p.session.uplink.Send(p.packet)
 	case len(l.held) < link.GateLimit:
 		if l.held = append(l.held, p); len(l.held) == 1 {
-			u.StartFor(timer.LoopDelay, l.delay, l.onDelayOver)
+			u.cellular.StartFor(timer.LoopDelay, l.delay, l.onDelayOver)
 		}
 	}
 }

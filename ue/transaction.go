@@ -59,11 +59,11 @@ func (s *session) abort(err error) {
 	switch s.transaction.procedure {
 	case Establishment:
 		s.end(err)
-		s.ue.fail(s.context, err)
+		s.access.fail(s.context, err)
 	case Release:
 		// The network learns of it from the UE's next status. In EPS that takes an update (TS 24.301 §6.5.2.5).
-		if s.end(err); s.ue.system().rat == radio.EUTRA && s.ue.isRegistered() {
-			s.ue.update = mobilityUpdate
+		if s.end(err); s.access.system().rat == radio.EUTRA && s.access.isRegistered() {
+			s.access.update = mobilityUpdate
 		}
 	default:
 		s.finish(err)
@@ -73,51 +73,51 @@ func (s *session) abort(err error) {
 func (s *session) signallingDue() bool { return s.transaction != nil && s.transaction.due }
 
 // openSessions brings the sessions into line with what is wanted.
-func (u *UE) openSessions() {
-	for _, c := range u.contexts {
+func (a *access) openSessions() {
+	for _, c := range a.contexts {
 		switch s := c.session; {
-		case u.mayAskFor(c):
-			s = u.newSession(c)
-			s.ask(u.nas.establishment(s))
+		case a.mayAskFor(c):
+			s = a.newSession(c)
+			s.ask(a.nas.establishment(s))
 		case !c.wanted && s != nil && s.active && (s.transaction == nil || s.transaction.procedure != Release):
-			s.ask(u.nas.release(s))
+			s.ask(a.nas.release(s))
 		}
 	}
 }
 
 // mayAskFor reports whether a session is to be asked for now. One that is barred fails.
-func (u *UE) mayAskFor(c *dataContext) bool {
-	if !c.wanted || c.session != nil || c.failed != nil && u.Running(timer.Retry) {
+func (a *access) mayAskFor(c *dataContext) bool {
+	if !c.wanted || c.session != nil || c.failed != nil && a.Running(timer.Retry) {
 		return false
 	}
-	if err := u.sessionBar(c); err != nil {
-		u.fail(c, err)
+	if err := a.sessionBar(c); err != nil {
+		a.fail(c, err)
 		return false
 	}
-	if u.system().rat == radio.NR && c.Slice != nil && !c.Emergency && !slices.Contains(u.mm.allowed, *c.Slice) {
-		c.wanted, c.failed = false, &SliceError{Refused: []ident.SNSSAI{*c.Slice}, Allowed: u.mm.allowed}
+	if a.system().rat != radio.EUTRA && c.Slice != nil && !c.Emergency && !slices.Contains(a.mm.allowed, *c.Slice) {
+		c.wanted, c.failed = false, &SliceError{Refused: []ident.SNSSAI{*c.Slice}, Allowed: a.mm.allowed}
 	}
 	return c.wanted
 }
 
-func (u *UE) sendSignalling() {
-	for s := range u.sessions() {
-		if t := s.transaction; u.connected() && s.signallingDue() {
+func (a *access) sendSignalling() {
+	for s := range a.sessions() {
+		if t := s.transaction; a.connected() && s.signallingDue() {
 			t.due = false
 			t.sent++
-			s.Start(t.guard, u.settling(func() {
+			s.Start(t.guard, a.settling(func() {
 				if t.due = t.sent <= t.guard.Row().Retries; !t.due {
 					s.abort(noAnswer(t.procedure, t.guard))
 				}
 			}))
-			u.nas.sendTransaction(s)
+			a.nas.sendTransaction(s)
 		}
 	}
 }
 
 // failSignalling aborts the transactions that wait for a connection which they will not get.
-func (u *UE) failSignalling(why error) {
-	for s := range u.sessions() {
+func (a *access) failSignalling(why error) {
+	for s := range a.sessions() {
 		if s.signallingDue() {
 			s.abort(why)
 		}
@@ -133,7 +133,7 @@ func (s *session) onAccepted(kind ident.SessionType, network ident.DNN) {
 // onRejected takes the reject of the transaction. ESM numbers its causes as 5GSM does.
 func (s *session) onRejected(why error, cause nas5gs.SMCause, backOff nasie.Timer) {
 	if cause == nas5gs.SMCauseInsufficientResources {
-		s.ue.setBackOff(s.context, backOff)
+		s.access.setBackOff(s.context, backOff)
 	}
 	switch {
 	case cause == nas5gs.SMCauseInvalidPSI && s.active:
@@ -148,7 +148,7 @@ func (s *session) onRejected(why error, cause nas5gs.SMCause, backOff nasie.Time
 
 // onReleased takes the network's release. Only cause #39 has the UE ask for the session again.
 func (s *session) onReleased(why error, cause nas5gs.SMCause, backOff nasie.Timer) {
-	u, c := s.ue, s.context
+	u, c := s.access, s.context
 	if u.clearBackOff(c.Network); cause == nas5gs.SMCauseInsufficientResources {
 		u.setBackOff(c, backOff)
 	}
@@ -188,11 +188,14 @@ func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI, done func(error)) {
 
 func (u *UE) modify(network ident.DNN, c flowChange, done func(error)) {
 	s, err := u.usableSession(network)
-	if err = cmp.Or(err, u.unavailable()); err != nil {
+	if err == nil {
+		err = s.access.unavailable()
+	}
+	if err != nil {
 		done(err)
 		return
 	}
-	t, err := u.nas.modification(s, c)
+	t, err := s.access.nas.modification(s, c)
 	if err == nil {
 		_, _, _, err = protect.Encode(t.request)
 	}
@@ -200,7 +203,7 @@ func (u *UE) modify(network ident.DNN, c flowChange, done func(error)) {
 		err = errors.New("another of its procedures is under way")
 	}
 	if err == nil && !c.remove {
-		err = u.sessionBar(s.context)
+		err = s.access.sessionBar(s.context)
 	}
 	ended := err != nil
 	if !ended {

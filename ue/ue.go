@@ -13,8 +13,6 @@ import (
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/ping"
-	"github.com/cellrig/cellrig/internal/sim"
-	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/security"
@@ -32,6 +30,8 @@ type Profile struct {
 	Ciphering        []security.Ciphering
 	Integrity        []security.Integrity
 	Cells            []string // those that it can hear
+	Cellular, WLAN   bool     // it has such cells among them
+	EagerUpdate      bool     // after cause #28 it registers without waiting for the release
 	Sessions         []Request
 	KeepNativeKeys   bool // of 5GS, while it is in EPS
 	NASConfig
@@ -55,22 +55,19 @@ type Device struct {
 
 // UE is one device. Its exported methods run on its group's actor.
 type UE struct {
-	sim.Scope
 	group  *Group
 	imeisv ident.IMEISV
 	usim   usim
 	host   link.Host
-
 	power  power
-	attach bool  // it is to be registered (+CGATT)
-	failed error // why it is not registered, until it next tries
-	selection
-	conn *connection // nil in RRC_IDLE
-	mobility
-	mm  mm
-	emm emm
 
-	contexts []*dataContext
+	cellular access
+	wlan     *access // nil unless it can hear Wi-Fi
+	// Both accesses have one 5G-GUTI and one set of keys (TS 24.501 §4.7.1).
+	guti5G   ident.GUTI5G
+	keysMade uint32
+	lastPTI  nasie.PTI
+
 	backOffs []*backOff
 	pinger   ping.Pinger
 	voice    *voice // nil without a session that has a P-CSCF
@@ -79,6 +76,9 @@ type UE struct {
 	waiters  []*waiter
 	at       atSettings
 }
+
+// Name returns the UE's name.
+func (u *UE) Name() string { return u.cellular.Scope.UE }
 
 type power uint8
 
@@ -95,8 +95,10 @@ func (u *UE) profile() *Profile { return u.usim.Profile }
 // settle follows every event.
 func (u *UE) settle() {
 	if u.power == on {
-		u.selectCell()
-		u.proceed()
+		for a := range u.accesses() {
+			a.selectCell()
+			a.proceed()
+		}
 		u.voice.settle()
 	}
 	u.answerWaiters()
@@ -110,38 +112,25 @@ func (u *UE) settling(handler func()) func() {
 	}
 }
 
-// start starts a timer whose expiry is an event.
-func (u *UE) start(id timer.ID, expired func()) { u.Start(id, u.settling(expired)) }
-
-// hold starts a timer that does nothing but keep something from starting while it runs.
-func (u *UE) hold(id timer.ID, d time.Duration) { u.StartFor(id, d, u.settle) }
-
 // between draws a duration.
 func (u *UE) between(least, most time.Duration) time.Duration {
 	return least + time.Duration(u.node().Uint64()%uint64(most-least))
 }
 
 func (u *UE) powerOn() {
-	u.power, u.attach, u.failed = on, true, nil
-	for _, c := range u.contexts {
-		c.wanted, c.failed = c.automatic, nil
+	u.power = on
+	for a := range u.accesses() {
+		a.attach, a.failed = true, nil
+		for _, c := range a.contexts {
+			c.wanted, c.failed = c.automatic, nil
+		}
+		a.enter(deregistered)
 	}
-	u.enter(deregistered)
 }
 
-// powerOff keeps what TS 24.501 Annex C stores, and the back-off timers (§5.3.9, §6.2.7).
+// powerOff follows the last of the accesses. The back-off timers run on (TS 24.501 §5.3.9, §6.2.7).
 func (u *UE) powerOff() {
-	u.power = off
-	u.dropConnection()
-	u.leave()
-	u.enter(null)
-	u.forgetChallenge()
-	u.mm.forgetSUCI()
+	u.power, u.usim.invalid = off, false
 	u.leaveTestMode()
-	sys := u.system()
-	u.Stop(timer.T302, timer.Response, timer.Retry, sys.retry, sys.longRetry, sys.serviceHold, sys.release)
-	u.attempts, u.areas, u.serviceArea, u.mm.refused, u.longRetry = 0, nil, nil, nil, nasie.Timer{}
-	u.selection.powerOff(u.profile().Home)
-	u.usim.invalid = false
 	u.backOffs = slices.DeleteFunc(u.backOffs, func(b *backOff) bool { return b.forever })
 }

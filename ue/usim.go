@@ -68,7 +68,7 @@ func (s *usim) accessIdentity(in ident.PLMN, rat radio.RAT) (lowest AccessIdenti
 }
 
 // highPriority reports whether the UE is configured for high priority access in the selected PLMN.
-func (u *UE) highPriority() bool { return u.usim.accessIdentity(u.tai.PLMN, u.system().rat) != 0 }
+func (a *access) highPriority() bool { return a.usim.accessIdentity(a.tai.PLMN, a.system().rat) != 0 }
 
 // overrides reports whether a session is asked for at normal priority by a UE that has dual priority.
 func (u *UE) overrides(c *dataContext) bool {
@@ -76,16 +76,16 @@ func (u *UE) overrides(c *dataContext) bool {
 }
 
 // overriding reports whether the UE has such a session, or is asking for one.
-func (u *UE) overriding() bool {
-	return u.findContext(func(c *dataContext) bool { return u.overrides(c) && (c.wanted || c.session != nil) }) != nil
+func (a *access) overriding() bool {
+	return a.findContext(func(c *dataContext) bool { return a.overrides(c) && (c.wanted || c.session != nil) }) != nil
 }
 
 // priority is the low priority indicator (TS 24.301 §4.2A). A UE that is not configured for it leaves it out.
-func (u *UE) priority(excepted bool) naseps.Priority {
+func (a *access) priority(excepted bool) naseps.Priority {
 	switch {
-	case !u.profile().LowPriority:
+	case !a.profile().LowPriority:
 		return 0
-	case excepted || u.highPriority():
+	case excepted || a.highPriority():
 		return naseps.NormalPriority
 	}
 	return naseps.LowPriority

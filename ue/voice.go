@@ -55,7 +55,7 @@ func (u *UE) voiceOn(s *session, e *edge) *imsclient.Client {
 	if u.voice == nil {
 		config := imsclient.Config{IMSI: u.usim.imsi, IMEI: u.imei(), Home: u.profile().Home, AutoAnswer: u.profile().IMS.AutoAnswer}
 		u.voice = &voice{ue: u}
-		u.voice.client = imsclient.New(u.node(), u.UE, config, u.voice)
+		u.voice.client = imsclient.New(u.node(), u.Name(), config, u.voice)
 	}
 	u.voice.session, u.voice.local, u.voice.pcscf = s, local, s.pcscf[i]
 	return u.voice.client
@@ -77,8 +77,8 @@ func (v *voice) onSessionEnd(s *session) {
 	}
 }
 
-func (v *voice) onRegistered(moved bool) {
-	if v != nil && moved && v.ue.profile().IMS.Reregister {
+func (v *voice) onRegistered(a *access, moved bool) {
+	if v != nil && moved && v.session != nil && v.session.access == a && v.ue.profile().IMS.Reregister {
 		v.settle()
 		v.client.Reregister()
 	}
@@ -86,10 +86,10 @@ func (v *voice) onRegistered(moved bool) {
 
 // settle tells the client what has changed below it.
 func (v *voice) settle() {
-	if v == nil {
+	if v == nil || v.session == nil {
 		return
 	}
-	if u := v.ue; u.read != nil && u.read != v.cell {
+	if u := v.session.access; u.read != nil && u.read != v.cell && !u.isWLAN() {
 		if v.cell = u.read; u.system().rat == radio.NR {
 			v.client.SetAccess(imsclient.NR(u.tai, ident.NCI(u.read.identity)))
 		} else {
@@ -144,7 +144,7 @@ func (v *voice) Authenticate(rand, autn [16]byte) (res []byte, auts *[14]byte, e
 // VoiceBearer is for the client.
 func (v *voice) VoiceBearer() bool {
 	s := v.session
-	return s != nil && (len(s.rules) > 1 || len(s.bearers) > 1) && slices.ContainsFunc(v.ue.origin.flows(s), func(f Flow) bool { return f.Class == qos.Voice })
+	return s != nil && (len(s.rules) > 1 || len(s.bearers) > 1) && slices.ContainsFunc(s.access.origin.flows(s), func(f Flow) bool { return f.Class == qos.Voice })
 }
 
 // Changed is for the client.
@@ -152,7 +152,7 @@ func (v *voice) Changed() { v.ue.settle() }
 
 func (u *UE) withClient(command func(*imsclient.Client) error) error {
 	if u.voice == nil || u.voice.session == nil {
-		return cmp.Or(u.unavailable(), errNoIMS)
+		return cmp.Or(u.main().unavailable(), errNoIMS)
 	}
 	return command(u.voice.client)
 }

@@ -28,7 +28,7 @@ type Connection struct {
 	HasContext bool // in the base station
 	Serving    bool // the procedure that opened it has succeeded, so other messages may use it
 	Releasing  bool
-	Ended bool // it is no longer its UE's
+	Ended      bool // it is no longer its UE's
 }
 
 // Restart ends whatever an earlier request began, for a new one (TS 24.501 §5.5.1.2.8, TS 24.301 §5.5.1.2.7). It reports

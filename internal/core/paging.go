@@ -12,6 +12,7 @@ import (
 var (
 	ErrDeregistered = errors.New("the UE has been deregistered")
 
+	errNoPaging    = errors.New("the UE is idle on an access that has no paging")
 	errNoAnswer    = errors.New("the UE does not answer paging")
 	errUnreachable = errors.New("the UE has missed its periodic update, so it is not paged")
 )
@@ -76,6 +77,8 @@ func (c *Context[U]) failErrands(err error) {
 // page uses both identities while it is unknown which the UE holds (TS 24.501 §5.4.4.6, §5.6.2.2; TS 24.301 §5.6.2.2).
 func (c *Context[U]) page() {
 	switch guard := c.table.kind.Paging; {
+	case guard == 0:
+		c.failErrands(errNoPaging)
 	case c.Running(guard):
 	case c.Running(timer.ImplicitDeregistration):
 		c.failErrands(errUnreachable)

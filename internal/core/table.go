@@ -26,8 +26,8 @@ type Owner interface {
 
 // Kind is what differs between an AMF's table and an MME's.
 type Kind struct {
-	Machine, Mode string // the names of the registration and connection state machines
-	Paging        timer.ID
+	Machine, Mode string        // the names of the registration and connection state machines
+	Paging        timer.ID      // zero on an access that has none
 	Periodic      time.Duration // as the UE is told it
 }
 

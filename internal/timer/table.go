@@ -65,6 +65,7 @@ const (
 	T3592
 	MobileReachable
 	ImplicitDeregistration
+	Non3GPPDeregistration
 	Inactivity
 	Response
 	Retry
@@ -150,6 +151,7 @@ var table = [count]Row{
 
 	MobileReachable:        {"mobile_reachable", 4 * m, 0, "AMF, MME", "added to T3512 or T3412: the silence after which a UE is not paged", "TS 24.501 §5.3.7"},
 	ImplicitDeregistration: {"implicit_deregistration", 4 * m, 0, "AMF, MME", "the further silence after which a UE is deregistered", "TS 24.501 §5.3.7"},
+	Non3GPPDeregistration:  {"non_3gpp_deregistration", 54 * m, 0, "UE", "ends the registration of a UE that is idle on Wi-Fi; sent by the AMF", "TS 24.501 §5.3.7"},
 	Inactivity:             {"inactivity", 10 * s, 0, "gNB, eNB", "releases a connection that carries nothing", "TS 38.413 §8.3.2"},
 	Response:               {"response", 5 * s, 0, "network", "waits for an answer for which 3GPP names no timer", ""},
 	Retry:                  {"retry", 10 * s, 0, "UE", "delays asking again for a session that could not be had", ""},

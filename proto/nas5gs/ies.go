@@ -48,6 +48,7 @@ var (
 	ieRejectedNSSAI         = define("rejected NSSAI", nasframe.TLV, 0x11, 2, 40)
 	ieRejectedNSSAIInReject = define("rejected NSSAI", nasframe.TLV, 0x69, 2, 40)
 	ieAllowedNSSAI          = define("allowed NSSAI", nasframe.TLV, 0x15, 2, 72)
+	ieNon3GPPTimer          = define("non-3GPP de-registration timer value", nasframe.TLV, 0x5d, 1, 1)
 	ieT3502                 = define("T3502 value", nasframe.TLV, 0x16, 1, 1)
 	ieS1Capability          = define("S1 UE network capability", nasframe.TLV, 0x17, 2, 13)
 	ieUsageSetting          = define("UE's usage setting", nasframe.TLV, 0x18, 1, 1)

@@ -41,7 +41,7 @@ var layouts = byMessageType(
 		ieUEStatus, ieGUTI, ieUsageSetting, ieEPSContainer, ieContainer, ieEPSBearerStatus),
 	downlink[RegistrationAccept](mustResult, ieGUTI, ieEquivalentPLMNs, ieTAIs, ieAllowedNSSAI, ieRejectedNSSAI,
 		ieConfiguredNSSAI, ieFeatures, ieSessionStatus, ieReactivationResult, ieReactivationErrors, ieServiceArea,
-		ieT3512, ieT3502, ieEPSBearerStatus),
+		ieT3512, ieNon3GPPTimer, ieT3502, ieEPSBearerStatus),
 	uplink[RegistrationComplete](),
 	downlink[RegistrationReject](mustCause, ieT3346, ieT3502, ieRejectedNSSAIInReject),
 	uplink[DeregistrationRequest](mustKSIAndType, mustIdentity),

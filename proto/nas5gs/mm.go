@@ -43,6 +43,7 @@ type RegistrationAccept struct {
 	ReactivationErrors []ReactivationError
 	ServiceArea        *ServiceArea
 	T3512              nasie.Timer // a GPRS timer 3
+	Non3GPPTimer       nasie.Timer // the non-3GPP de-registration timer: a GPRS timer 2
 	T3502              nasie.Timer // a GPRS timer 2
 	EPSBearerStatus    *EBISet
 }

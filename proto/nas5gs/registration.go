@@ -107,6 +107,7 @@ func (m *RegistrationAccept) encode(e *encoder) error {
 	putTLVE(e, &w.PDUSessionReactivationResultErrorCause, ieReactivationErrors, reactivationErrorOctets(m.ReactivationErrors))
 	putTLV(e, &w.ServiceAreaList, ieServiceArea, e.serviceArea(m.ServiceArea))
 	putTimer(&w.T3512Value, ieT3512, nasie.GPRSTimer3, m.T3512)
+	putTimer(&w.Non3GppDeregistrationTimerValue, ieNon3GPPTimer, nasie.GPRSTimer2, m.Non3GPPTimer)
 	putTimer(&w.T3502Value, ieT3502, nasie.GPRSTimer2, m.T3502)
 	w.EPSBearerContextStatus = wireBearerStatus(m.EPSBearerStatus)
 	return w.EncodeRegistrationAccept(&e.out)
@@ -132,6 +133,7 @@ func (m *RegistrationAccept) decode(d *decoder) error {
 	m.ReactivationErrors = parseReactivationErrors(getTLVE(w.PDUSessionReactivationResultErrorCause))
 	m.ServiceArea = parseServiceArea(getTLV(w.ServiceAreaList))
 	m.T3512 = getTimer(w.T3512Value, nasie.GPRSTimer3)
+	m.Non3GPPTimer = getTimer(w.Non3GppDeregistrationTimerValue, nasie.GPRSTimer2)
 	m.T3502 = getTimer(w.T3502Value, nasie.GPRSTimer2)
 	m.EPSBearerStatus = getBearerStatus(w.EPSBearerContextStatus)
 	return nil
