@@ -2,6 +2,7 @@ package amf
 
 import (
 	"github.com/cellrig/cellrig/internal/core"
+	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/trace"
@@ -97,8 +98,12 @@ func (u *ueContext) run(procedure func(*sim.Proc) error, answer func(nas5gs.Caus
 
 // reject sends a reject, takes the UE's view of its cause, and releases the connection.
 func (u *ueContext) reject(m proto.Message) {
-	if m == nil {
+	switch m := m.(type) {
+	case nil:
 		u.conn.release(ngap.CauseNASUnspecified)
+		return
+	case link.Kept:
+		u.send(m.Message)
 		return
 	}
 	u.send(m)

@@ -73,6 +73,7 @@ func (n *Network) Capture(w io.Writer) (stop func() error) {
 //	Dropped    it goes no further
 //	Delay      it goes on that much later
 //	Refusal    the function answers a request with this reject, by its own reject path
+//	KeepOpen   the AMF or the MME sends that reject and does not release the connection
 //
 // MAC and COUNT stay valid whatever a tap does.
 type Crossing = link.Crossing

@@ -115,6 +115,9 @@ func (u *ueContext) reject(m proto.Message) {
 	case nil:
 		u.conn.release(s1ap.CauseNASUnspecified)
 		return
+	case link.Kept:
+		u.send(m.Message)
+		return
 	case naseps.SMMessage:
 		u.send(m)
 		return

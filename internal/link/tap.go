@@ -58,7 +58,12 @@ type Crossing struct {
 	Dropped bool
 	Delay   time.Duration
 	Refusal proto.Message
+	// KeepOpen has the AMF or the MME send a refusal and no more, where it would release the connection too.
+	KeepOpen bool
 }
+
+// Kept is a refusal after which the connection stays.
+type Kept struct{ proto.Message }
 
 // Point places a message for the clear tap.
 type Point struct {
@@ -83,7 +88,9 @@ func Tap[M proto.Message](n *Node, at Point, m M, proceed, reject func(M)) {
 	}
 	next, outcome := proceed, c.Message
 	if c.Refusal != nil {
-		next, outcome = reject, c.Refusal
+		if next, outcome = reject, c.Refusal; c.KeepOpen {
+			outcome = Kept{c.Refusal}
+		}
 	}
 	m, fits := outcome.(M)
 	switch {
