@@ -31,15 +31,17 @@ func (u *ueContext) secure(p *sim.Proc, req *nas5gs.RegistrationRequest) (*nas5g
 			return nil, err
 		}
 	}
-	context, err := u.authenticate(p, request, core.NextKSI(req.KSI))
+	result, ksi, err := u.authenticate(p, request, core.NextKSI(req.KSI))
 	if err != nil {
 		return nil, err
 	}
-	return u.takeIntoUse(p, context, req)
+	u.IMSI = result.IMSI
+	context := protect.NewNAS5GS(ksi, security.KAMF(result.KSEAF, u.IMSI, abba), security.Downlink).Over(u.access)
+	return u.takeIntoUse(p, context, result.EAP, req)
 }
 
-func (u *ueContext) takeIntoUse(p *sim.Proc, context *protect.NAS5GS, req *nas5gs.RegistrationRequest) (*nas5gs.RegistrationRequest, error) {
-	complete, err := u.securityMode(p, context)
+func (u *ueContext) takeIntoUse(p *sim.Proc, context *protect.NAS5GS, eapSuccess []byte, req *nas5gs.RegistrationRequest) (*nas5gs.RegistrationRequest, error) {
+	complete, err := u.securityMode(p, context, eapSuccess)
 	if err != nil {
 		return nil, err
 	}
@@ -81,59 +83,56 @@ func (u *ueContext) identify(p *sim.Proc, kind nas5gs.IdentityType) (nas5gs.Mobi
 }
 
 // TS 33.501 §6.1.3.2 and TS 24.501 §5.4.1.3. Each of the UE's two curable complaints is cured once.
-func (u *ueContext) authenticate(p *sim.Proc, request link.AuthenticateRequest, ksi nas5gs.KSI) (*protect.NAS5GS, error) {
+func (u *ueContext) authenticate(p *sim.Proc, request link.AuthenticateRequest, ksi nas5gs.KSI) (result link.ConfirmResponse, _ nas5gs.KSI, _ error) {
 	a, firstKSI := u.amf, ksi
 	for {
 		v, err := a.hss.Authenticate.Call(p, a.node, request)
 		switch {
 		case err != nil:
-			return nil, err
+			return result, 0, err
 		case v.Err != nil && request.Resync != nil:
-			return nil, fmt.Errorf("%w: %w", core.ErrNotAuthentic, v.Err)
+			return result, 0, fmt.Errorf("%w: %w", core.ErrNotAuthentic, v.Err)
 		case errors.Is(v.Err, link.ErrNotRevealed):
-			return nil, core.Reject(nas5gs.CauseIllegalUE, "%v", v.Err)
+			return result, 0, core.Reject(nas5gs.CauseIllegalUE, "%v", v.Err)
 		case v.Err != nil:
-			return nil, core.Reject(nas5gs.CauseServicesNotAllowed, "%v", v.Err) // TS 29.524 §4.2.2
+			return result, 0, core.Reject(nas5gs.CauseServicesNotAllowed, "%v", v.Err) // TS 29.524 §4.2.2
+		case v.EAP != nil:
+			result, err = u.relayEAP(p, &v, ksi)
+			return result, ksi, err
 		}
 		challenge := &nas5gs.AuthenticationRequest{KSI: ksi, ABBA: abba, RAND: v.RAND[:], AUTN: v.AUTN[:]}
 		answer, err := core.Exchange(p, timer.T3560, u.send, challenge, sim.Either[*nas5gs.AuthenticationResponse, *nas5gs.AuthenticationFailure])
 		if err != nil {
-			return nil, err
+			return result, 0, err
 		}
 		failure, failed := answer.(*nas5gs.AuthenticationFailure)
 		switch {
 		case !failed:
-			return u.confirm(p, v, answer.(*nas5gs.AuthenticationResponse).RES, ksi)
+			result, err = u.confirm(p, v, answer.(*nas5gs.AuthenticationResponse).RES)
+			return result, ksi, err
 		case failure.Cause == nas5gs.CauseSynchFailure && request.Resync == nil && len(failure.AUTS) == len(link.Resync{}.AUTS):
 			request.Resync = &link.Resync{RAND: v.RAND, AUTS: [14]byte(failure.AUTS)}
 		case failure.Cause == nas5gs.CauseKSIAlreadyInUse && ksi == firstKSI:
 			ksi = core.NextKSI(ksi)
 		default:
-			return nil, fmt.Errorf("%w: the UE answers %v", core.ErrNotAuthentic, failure.Cause)
+			return result, 0, fmt.Errorf("%w: the UE answers %v", core.ErrNotAuthentic, failure.Cause)
 		}
 	}
 }
 
 // TS 33.501 §6.1.3.2 steps 9 to 12.
-func (u *ueContext) confirm(p *sim.Proc, v link.AuthenticateResponse, res []byte, ksi nas5gs.KSI) (*protect.NAS5GS, error) {
-	a := u.amf
-	wrong := fmt.Errorf("%w: RES* is wrong", core.ErrNotAuthentic)
-	if len(res) != len(v.HXRESStar) || security.HRESStar(v.RAND, [16]byte(res)) != v.HXRESStar {
-		return nil, wrong
+func (u *ueContext) confirm(p *sim.Proc, v link.AuthenticateResponse, res []byte) (result link.ConfirmResponse, err error) {
+	if a := u.amf; len(res) == len(v.HXRESStar) && security.HRESStar(v.RAND, [16]byte(res)) == v.HXRESStar {
+		result, err = a.hss.Confirm.Call(p, a.node, link.ConfirmRequest{Context: v.Context, RESStar: [16]byte(res)})
 	}
-	result, err := a.hss.Confirm.Call(p, a.node, link.ConfirmRequest{Context: v.Context, RESStar: [16]byte(res)})
-	if err != nil {
-		return nil, err
+	if err == nil && !result.Success {
+		err = fmt.Errorf("%w: RES* is wrong", core.ErrNotAuthentic)
 	}
-	if !result.Success {
-		return nil, wrong
-	}
-	u.IMSI = result.IMSI
-	return protect.NewNAS5GS(ksi, security.KAMF(result.KSEAF, u.IMSI, abba), security.Downlink).Over(u.access), nil
+	return result, err
 }
 
 // TS 24.501 §5.4.2 and TS 33.501 §6.7.2.
-func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS) (*nas5gs.SecurityModeComplete, error) {
+func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS, eapSuccess []byte) (*nas5gs.SecurityModeComplete, error) {
 	c, forEPS := u.conn, u.chooseEPSAlgorithms()
 	ciphering, integrity, err := u.amf.config.Choose(u.capability.SupportsCiphering, u.capability.SupportsIntegrity)
 	if err != nil {
@@ -142,10 +141,14 @@ func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS) (*nas5gs.
 	context.Select(ciphering, integrity)
 	u.candidate = context
 	defer func() { u.candidate = nil }()
-	answer, err := core.Exchange(p, timer.T3560, u.send, &nas5gs.SecurityModeCommand{
+	command := &nas5gs.SecurityModeCommand{
 		Ciphering: ciphering, Integrity: integrity, KSI: context.KSI, EPSAlgorithms: forEPS,
 		ReplayedCapability: u.capability, IMEISVRequest: true, RetransmitInitial: !c.Secured,
-	}, sim.Either[*nas5gs.SecurityModeComplete, *nas5gs.SecurityModeReject])
+	}
+	if eapSuccess != nil {
+		command.EAP, command.ABBA = eapSuccess, abba
+	}
+	answer, err := core.Exchange(p, timer.T3560, u.send, command, sim.Either[*nas5gs.SecurityModeComplete, *nas5gs.SecurityModeReject])
 	if err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func (u *ueContext) arrive(p *sim.Proc, req *nas5gs.RegistrationRequest) (*nas5g
 	acknowledge(gtpv2.CauseAccepted)
 	if !c.Secured {
 		u.IMSI, u.capability = context.IMSI, req.SecurityCapability
-		if req, err = u.takeIntoUse(p, protect.ImportNASEPS(context.MM).To5GS(), req); err != nil {
+		if req, err = u.takeIntoUse(p, protect.ImportNASEPS(context.MM).To5GS(), nil, req); err != nil {
 			return nil, err
 		}
 	}

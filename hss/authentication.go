@@ -19,6 +19,7 @@ type challenge struct {
 	imsi     ident.IMSI
 	xresStar [16]byte
 	kseaf    security.Key256
+	eap      *eapChallenge
 	keep     func() // cancels its expiry
 }
 
@@ -33,17 +34,25 @@ func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(lin
 		answer(link.AuthenticateResponse{Err: err})
 		return
 	}
-	h.lastContext++
-	id := h.lastContext
-	lifetime := h.node.Duration(timer.T3560) * time.Duration(timer.T3560.Row().Retries+2)
+	if h.find(imsi).EAP {
+		answer(h.challengeByEAP(imsi, v, r.Serving, false))
+		return
+	}
 	c := challenge{
 		imsi:     imsi,
 		xresStar: security.RESStar(v.CK, v.IK, r.Serving, v.RAND, v.XRES[:]),
 		kseaf:    security.KSEAF(security.KAUSF(v.CK, v.IK, r.Serving, v.AUTN), r.Serving),
-		keep:     h.node.After(lifetime, func() { delete(h.challenges, id) }),
 	}
+	answer(link.AuthenticateResponse{Context: h.keep(c), RAND: v.RAND, AUTN: v.AUTN, HXRESStar: security.HRESStar(v.RAND, c.xresStar)})
+}
+
+// keep holds a challenge for as long as the AMF may send it.
+func (h *hss) keep(c challenge) link.AuthContext {
+	h.lastContext++
+	id, lifetime := h.lastContext, h.node.Duration(timer.T3560)*time.Duration(timer.T3560.Row().Retries+2)
+	c.keep = h.node.After(lifetime, func() { delete(h.challenges, id) })
 	h.challenges[id] = c
-	answer(link.AuthenticateResponse{Context: id, RAND: v.RAND, AUTN: v.AUTN, HXRESStar: security.HRESStar(v.RAND, c.xresStar)})
+	return id
 }
 
 func (h *hss) reveal(r link.AuthenticateRequest) (ident.IMSI, error) {
@@ -91,6 +100,10 @@ func (h *hss) confirm(_ string, r link.ConfirmRequest, answer func(link.ConfirmR
 	if known {
 		c.keep()
 		delete(h.challenges, r.Context)
+	}
+	if c.eap != nil {
+		answer(h.confirmByEAP(c, r.EAP))
+		return
 	}
 	if !known || subtle.ConstantTimeCompare(c.xresStar[:], r.RESStar[:]) != 1 {
 		answer(link.ConfirmResponse{})

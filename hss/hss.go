@@ -21,6 +21,7 @@ type Subscribers struct {
 	SQN          security.SQN
 	AMF          [2]byte
 	Subscription link.Subscription
+	EAP          bool        // in 5GS they use EAP-AKA', not 5G-AKA
 	Number       link.Number // of the first; the others count on
 }
 

@@ -165,3 +165,21 @@ func TestSequenceNumbersWrapWithoutALoss(t *testing.T) {
 	}
 	r.calm()
 }
+
+func TestEAPAKAPrime(t *testing.T) {
+	const byEAP = "subscribers: [{method: eap-aka-prime}]\n"
+	t.Run("succeeds after a resynchronisation", func(t *testing.T) {
+		r := started(t, byEAP+"ues: [{sqn: f1e8a523a36d}]")
+		r.pings(lab.PingOptions{})
+		equal(t, r.tshark("ngap && eap", "eap.code", "eap.aka.subtype"), []string{"1 1", "2 4", "1 1", "2 1", "3 "})
+	})
+	t.Run("fails with a wrong key", func(t *testing.T) {
+		r := wired(t, byEAP+"ues: [{k: 00112233445566778899aabbccddeeff}]")
+		says(t, r.try(r.Start()), "authentication rejected", "ues.k")
+	})
+	t.Run("fails with a changed response", func(t *testing.T) {
+		r := wired(t, byEAP)
+		on(r, "amf", func(_ *lab.Crossing, m *nas5gs.AuthenticationResponse) { m.EAP[len(m.EAP)-1] ^= 1 })
+		says(t, r.try(r.Start()), "authentication rejected")
+	})
+}

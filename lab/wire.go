@@ -86,6 +86,7 @@ func (n *Network) wireCore() {
 	for _, s := range c.Subscribers {
 		home.Subscribers = append(home.Subscribers, hss.Subscribers{
 			First: s.IMSI, Last: s.IMSIAt(s.Count - 1), Credentials: security.Credentials{K: s.K, OPc: s.OPc}, SQN: s.SQN, Number: link.Number(s.Number),
+EAP: s.Method == config.MethodEAPAKAPrime,
 			AMF:          [2]byte(binary.BigEndian.AppendUint16(nil, *s.AMF)),
 			Subscription: link.Subscription{Slices: s.Slices, DefaultSlices: s.DefaultSlices, Networks: s.Networks},
 		})

@@ -155,7 +155,7 @@ func allowedUnprotected(message proto.Message, header nas5gs.SecurityHeader) boo
 		return header == nas5gs.IntegrityNewContext
 	case *nas5gs.IdentityRequest:
 		return header == nas5gs.Plain && message.Type == nas5gs.IdentitySUCI
-	case *nas5gs.AuthenticationRequest, *nas5gs.AuthenticationReject, *nas5gs.RegistrationReject,
+	case *nas5gs.AuthenticationRequest, *nas5gs.AuthenticationResult, *nas5gs.AuthenticationReject, *nas5gs.RegistrationReject,
 		*nas5gs.DeregistrationAccept, *nas5gs.ServiceReject:
 		return header == nas5gs.Plain
 	}
@@ -167,6 +167,8 @@ func (m *mm) handle(message proto.Message, protected nas5gs.Protected, genuine b
 	switch message := message.(type) {
 	case *nas5gs.AuthenticationRequest:
 		m.onAuthenticationRequest(message)
+	case *nas5gs.AuthenticationResult:
+		m.onAuthenticationResult(message)
 	case *nas5gs.AuthenticationReject:
 		m.onAuthenticationReject()
 	case *nas5gs.SecurityModeCommand:

@@ -13,6 +13,10 @@ import (
 
 // §5.4.1.3.3.
 func (m *mm) onAuthenticationRequest(req *nas5gs.AuthenticationRequest) {
+	if req.EAP != nil {
+		m.onEAP(req)
+		return
+	}
 	if len(req.RAND) != 16 || len(req.AUTN) != 16 {
 		m.send(&nas5gs.MMStatus{Cause: nas5gs.CauseConditionalIEError})
 		return
@@ -21,14 +25,18 @@ func (m *mm) onAuthenticationRequest(req *nas5gs.AuthenticationRequest) {
 	m.onChallenge(authentication{
 		rand: rand, autn: autn, keyInUse: m.ksi() == req.KSI,
 		accept: func(r security.Response) proto.Message {
-			kseaf := security.KSEAF(security.KAUSF(r.CK, r.IK, serving, autn), serving)
-			m.partial = protect.NewNAS5GS(req.KSI, security.KAMF(kseaf, m.usim.imsi, req.ABBA), security.Uplink).Over(m.accessType())
+			m.deriveKeys(security.KAUSF(r.CK, r.IK, serving, autn), req)
 			return &nas5gs.AuthenticationResponse{RES: new(security.RESStar(r.CK, r.IK, serving, rand, r.RES[:]))[:]}
 		},
 		refuse: func(cause nas5gs.Cause, auts []byte) (proto.Message, fmt.Stringer) {
 			return &nas5gs.AuthenticationFailure{Cause: cause, AUTS: auts}, cause
 		},
 	})
+}
+
+func (m *mm) deriveKeys(kausf security.Key256, req *nas5gs.AuthenticationRequest) {
+	kamf := security.KAMF(security.KSEAF(kausf, m.tai.PLMN), m.usim.imsi, req.ABBA)
+	m.partial = protect.NewNAS5GS(req.KSI, kamf, security.Uplink).Over(m.accessType())
 }
 
 // §5.4.3.3.

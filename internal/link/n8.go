@@ -40,7 +40,7 @@ type CancelLocation struct {
 	IMSI ident.IMSI
 }
 
-// AuthenticateRequest asks for a 5G-AKA challenge for the IMSI or, if that is empty, the SUCI.
+// AuthenticateRequest asks for a challenge for the IMSI or, if that is empty, the SUCI.
 type AuthenticateRequest struct {
 	IMSI    ident.IMSI
 	SUCI    ident.SUCI
@@ -59,6 +59,7 @@ type AuthenticateResponse struct {
 	Context    AuthContext
 	RAND, AUTN [16]byte
 	HXRESStar  [16]byte
+	EAP        []byte // in place of those three, for a subscriber of EAP-AKA'
 	Err        error
 }
 
@@ -72,6 +73,7 @@ type AuthContext uint64
 type ConfirmRequest struct {
 	Context AuthContext
 	RESStar [16]byte
+	EAP     []byte
 }
 
 // ConfirmResponse tells the serving network, only now, who the subscriber is (TS 33.501 §6.1.3.2 step 12).
@@ -79,6 +81,8 @@ type ConfirmResponse struct {
 	Success bool
 	IMSI    ident.IMSI
 	KSEAF   security.Key256
+	EAP     []byte                // the EAP-Success or EAP-Failure
+	Next    *AuthenticateResponse // in place of all else: EAP goes on
 }
 
 // SubscriptionRequest asks what a subscriber may use.
