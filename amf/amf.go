@@ -49,7 +49,7 @@ type AMF struct {
 	n11    link.AMF
 	n26    *link.ControlEndpoint
 
-	ran         []*ranNode
+	ran         *core.Stations[*ranNode]
 	connections map[ngap.AMFUEID]*connection
 	ues, wlan   *core.Table[*ueContext]
 	keysMade    uint64
@@ -60,6 +60,7 @@ type AMF struct {
 // New puts an AMF on the node.
 func New(node *link.Node, config Config, hss link.HSS, smf link.SMF) *AMF {
 	a := &AMF{node: node, config: config, hss: hss, smf: smf, connections: map[ngap.AMFUEID]*connection{}}
+	a.ran = core.NewStations[*ranNode](node, link.N2)
 	periodic, _ := nasie.GPRSTimer3.Round(nasie.After(node.Duration(timer.T3512))).Duration()
 	a.ues = core.NewTable[*ueContext](node, core.Kind{Machine: "5GMM", Mode: "CM", Paging: timer.T3513, Periodic: periodic}, trace.N8)
 	absent, _ := nasie.GPRSTimer2.Round(nasie.After(node.Duration(timer.Non3GPPDeregistration))).Duration()
@@ -82,6 +83,24 @@ func (a *AMF) Listener() link.Listener {
 func (a *AMF) Counts() (registered, connections int) {
 	return a.ues.Count() + a.wlan.Count(), len(a.connections)
 }
+
+// Visitors describes the base stations and the UEs of other processes.
+func (a *AMF) Visitors() ([]core.StationStatus, []core.Visitor) {
+	return a.ran.Outside(), append(a.ues.Visitors(), a.wlan.Visitors()...)
+}
+
+// Announce sends every base station an NGAP message.
+func (a *AMF) Announce(m proto.Message) error { return a.ran.Announce(m) }
+
+// Restart has the AMF lose its associations and all that it knows of UEs.
+func (a *AMF) Restart() {
+	a.ran.DropAll()
+	a.wlan.Clear()
+	a.ues.Clear()
+}
+
+// Release ends a UE's connection.
+func (a *AMF) Release(imsi ident.IMSI, done func(error)) { a.tableOf(imsi).Release(imsi, done) }
 
 // Inject sends a connected UE a NAS message that no procedure asked for, protected like any other.
 func (a *AMF) Inject(imsi ident.IMSI, m proto.Message) error {

@@ -18,7 +18,7 @@ type connection struct {
 	wantsContext bool       // the RAN asked for one
 }
 
-func (c *connection) send(m ngap.Message) { c.ran.send(c.UE, m) }
+func (c *connection) send(m ngap.Message) { c.ran.Send(c.UE, m) }
 
 func (c *connection) sendNAS(pdu []byte) {
 	if pdu != nil {

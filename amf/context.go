@@ -64,6 +64,12 @@ func (u *ueContext) unbind() {
 	}
 }
 
+func (u *ueContext) Release() {
+	if u.conn != nil {
+		u.conn.release(ngap.CauseNormalRelease)
+	}
+}
+
 // succeed makes u the context of its subscriber.
 func (u *ueContext) succeed() {
 	u.Succeed(func(old *ueContext) {

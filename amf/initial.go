@@ -8,6 +8,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -19,6 +20,7 @@ var errNoKeys = errors.New("the AMF does not have the keys that the message name
 // initial is a NAS message that opens a connection, with what could be made of it.
 type initial struct {
 	message nas5gs.Message
+	plain   []byte
 	tmsi    ident.TMSI
 	claimed *ueContext // whose identity it bears, if anybody's
 	genuine bool       // it passed the integrity check with that context
@@ -31,7 +33,7 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 	open := func() *connection {
 		a.lastID = a.lastID%ngap.MaxAMFUEID + 1
 		c := &connection{
-			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: r.areaOf(m.Location)}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
+			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: r.areaOf(m.Location), Outside: r.Outside()}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
 			wantsContext: m.ContextRequested || r.access == nas5gs.AccessNon3GPP,
 		}
 		a.connections[c.ids.AMF] = c
@@ -42,6 +44,12 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 		c.Problem("an initial NAS message is discarded: %v", err)
 		c.release(ngap.CauseNASUnspecified)
 		return
+	}
+	if r.Outside() {
+		if in.claimed != nil {
+			ue = in.claimed.UE
+		}
+		a.node.Heard(ue, ue, trace.N1, in.message, in.plain)
 	}
 	link.Tap(a.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, proto.Message(in.message),
 		func(message proto.Message) { in.contextFor(open()).handle(message) },
@@ -71,7 +79,8 @@ func (a *AMF) readInitial(pdu []byte, access nas5gs.Access) (in initial, err err
 	if err != nil {
 		return in, err
 	}
-	if in.message, err = nas5gs.Decode(protected.Payload); err != nil {
+	in.plain = protected.Payload
+	if in.message, err = nas5gs.Decode(in.plain); err != nil {
 		return in, err
 	}
 	var container []byte
@@ -104,7 +113,8 @@ func (a *AMF) readInitial(pdu []byte, access nas5gs.Access) (in initial, err err
 	if in.genuine = true; container == nil {
 		return in, nil
 	}
-	whole, err := nas5gs.Decode(u.security.OpenContainer(container))
+	in.plain = u.security.OpenContainer(container)
+	whole, err := nas5gs.Decode(in.plain)
 	if err != nil || whole.MessageName() != in.message.MessageName() {
 		return in, errors.Join(errors.New("its container does not hold the same message"), err)
 	}

@@ -20,6 +20,9 @@ func (u *ueContext) receive(pdu []byte) {
 		return
 	}
 	m, err := protect.Decode5GS(plain)
+	if err == nil && u.conn.Outside {
+		u.amf.node.Heard(u.UE, u.UE, trace.N1, m, plain)
+	}
 	switch {
 	case err != nil:
 		u.Problem("a NAS message is not understood: %v", err)

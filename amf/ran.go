@@ -1,9 +1,14 @@
 package amf
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -12,46 +17,82 @@ import (
 
 // ranNode is a gNB or an N3IWF at the other end of an association.
 type ranNode struct {
+	core.Link
 	amf    *AMF
-	n2     link.Association
 	access nas5gs.Access
 	areas  []ngap.SupportedTA // none until NG Setup has succeeded
 }
 
-func (a *AMF) accept(n2 link.Association) link.Receiver {
-	r := &ranNode{amf: a, n2: n2}
-	a.ran = append(a.ran, r)
-	handle := r.onN2
-	return func(pdu link.PDU) { link.N2.Receive(a.node, n2, pdu, handle) }
+func (a *AMF) accept(n2 *link.Association) link.Handler {
+	r := &ranNode{Link: core.Link{Association: n2}, amf: a}
+	a.ran.All = append(a.ran.All, r)
+	return r
 }
 
-func (r *ranNode) send(ue string, m ngap.Message) { link.N2.Send(r.amf.node, r.n2, ue, m) }
+func (r *ranNode) Lost(why error) { r.amf.ran.Drop(r, why) }
 
-func (r *ranNode) onN2(ue string, m proto.Message) {
+func (r *ranNode) Whose(m proto.Message) string {
+	a := r.amf
+	if initial, ok := m.(*ngap.InitialUEMessage); ok {
+		return a.ues.NameFor(cmp.Or(initial.STMSI, &ident.STMSI5G{}).TMSI, uint64(a.lastID+1))
+	}
+	if ids, _ := link.N2.IDs(m); r.connection(ngap.AMFUEID(ids.Core)) != nil {
+		return a.connections[ngap.AMFUEID(ids.Core)].UE
+	}
+	return ""
+}
+
+func (r *ranNode) connection(id ngap.AMFUEID) *connection {
+	if c := r.amf.connections[id]; c != nil && c.ran == r {
+		return c
+	}
+	return nil
+}
+
+func (r *ranNode) Handle(ue string, m proto.Message) {
+	if r.areas == nil && !sim.Either[*ngap.NGSetupRequest, *ngap.ErrorIndication](m) {
+		m = nil
+	}
 	switch m := m.(type) {
 	case *ngap.NGSetupRequest:
 		r.onSetup(m)
-		return
+	case *ngap.RANConfigurationUpdate:
+		r.onConfigurationUpdate(m)
+	case *ngap.NGReset:
+		r.Reset(m)
+		r.Send("", &ngap.NGResetAcknowledge{Connections: m.Connections})
 	case *ngap.ErrorIndication:
 		r.onErrorIndication(ue, m)
-		return
 	case *ngap.InitialUEMessage:
-		if r.areas != nil {
-			r.onInitialMessage(ue, m)
-			return
-		}
+		r.onInitialMessage(ue, m)
 	case ngap.UEMessage:
 		r.onUEMessage(ue, m)
+	case *ngap.NGResetAcknowledge, *ngap.AMFConfigurationUpdateAcknowledge, *ngap.AMFConfigurationUpdateFailure:
+	default:
+		r.Send(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+	}
+}
+
+// TS 38.413 §8.7.4.
+func (r *ranNode) Reset(m proto.Message) {
+	var named []ngap.Connection
+	if reset, ok := m.(*ngap.NGReset); ok {
+		named = reset.Connections
+	} else if m != nil {
 		return
 	}
-	r.send(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+	core.Each(r.amf.connections, func(c *connection) {
+		if c.ran == r && (named == nil || slices.ContainsFunc(named, func(n ngap.Connection) bool { return core.Names(n.AMF, n.RAN, c.ids.AMF, c.ids.RAN) })) {
+			c.releaseLocally()
+		}
+	})
 }
 
 // TS 38.413 §10.6.
 func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
 	ids := m.IDs()
-	c, cause := r.amf.connections[ids.AMF], ngap.CauseUnknownLocalUEID
-	if c != nil && c.ran == r {
+	c, cause := r.connection(ids.AMF), ngap.CauseUnknownLocalUEID
+	if c != nil {
 		if c.ids == ids {
 			c.onN2(m)
 			return
@@ -59,41 +100,74 @@ func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
 		cause = ngap.CauseInconsistentRemoteUEID
 	}
 	if _, last := m.(*ngap.UEContextReleaseComplete); !last {
-		r.send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: cause})
+		r.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: cause})
 	}
 }
 
 // TS 38.413 §10.6: a connection that the RAN does not know is released locally.
 func (r *ranNode) onErrorIndication(ue string, m *ngap.ErrorIndication) {
 	scope := r.amf.node.Scope(ue)
-	scope.Problem("%s reports an error: %v", r.n2.Peer(), m.Cause)
+	scope.Problem("%s reports an error: %v", r.Peer(), m.Cause)
 	if m.AMF == nil || m.Cause != ngap.CauseUnknownLocalUEID && m.Cause != ngap.CauseInconsistentRemoteUEID {
 		return
 	}
-	if c := r.amf.connections[*m.AMF]; c != nil && c.ran == r {
+	if c := r.connection(*m.AMF); c != nil {
 		c.releaseLocally()
 	}
 }
 
 // TS 38.413 §8.7.1.
 func (r *ranNode) onSetup(req *ngap.NGSetupRequest) {
-	config := &r.amf.config
+	if cause := r.amf.judge(req.Areas); !cause.IsZero() {
+		r.amf.ran.Problem("NG Setup of %s refused (%v): it has %v, the AMF serves PLMN %v with slices %v", r.Peer(), cause, describe(req.Areas), r.amf.config.PLMNs, r.amf.config.Slices)
+		r.Send("", &ngap.NGSetupFailure{Cause: cause})
+		return
+	}
+	id := fmt.Sprintf("gNB %v/%d", req.PLMN, req.GNB.Value)
+	if r.areas, r.access = req.Areas, nas5gs.Access3GPP; req.N3IWF != nil {
+		id, r.access = fmt.Sprintf("N3IWF %v/%d", req.PLMN, *req.N3IWF), nas5gs.AccessNon3GPP
+	}
+	r.amf.ran.Join(r, id, req.Name)
+	r.Send("", r.amf.setupResponse())
+}
+
+// judge returns why the AMF cannot serve any of the areas, or zero.
+func (a *AMF) judge(areas []ngap.SupportedTA) ngap.Cause {
 	cause := ngap.CauseUnknownPLMN
-	for _, area := range req.Areas {
+	for _, area := range areas {
 		for _, broadcast := range area.PLMNs {
-			if !slices.Contains(config.PLMNs, broadcast.PLMN) {
+			if !slices.Contains(a.config.PLMNs, broadcast.PLMN) {
 				continue
 			}
-			if len(common(broadcast.Slices, config.Slices)) > 0 {
-				r.areas = req.Areas
-				r.send("", r.amf.setupResponse())
-				return
+			if cause = ngap.CauseSliceNotSupported; len(common(broadcast.Slices, a.config.Slices)) > 0 {
+				return 0
 			}
-			cause = ngap.CauseSliceNotSupported
 		}
 	}
-	r.areas = nil
-	r.send("", &ngap.NGSetupFailure{Cause: cause})
+	return cause
+}
+
+func describe(areas []ngap.SupportedTA) string {
+	var all []string
+	for _, area := range areas {
+		for _, broadcast := range area.PLMNs {
+			all = append(all, fmt.Sprintf("PLMN %v with slices %v", broadcast.PLMN, broadcast.Slices))
+		}
+	}
+	return strings.Join(slices.Compact(all), " and ")
+}
+
+// TS 38.413 §8.7.2.
+func (r *ranNode) onConfigurationUpdate(m *ngap.RANConfigurationUpdate) {
+	if m.Areas != nil {
+		if cause := r.amf.judge(m.Areas); !cause.IsZero() {
+			r.Send("", &ngap.RANConfigurationUpdateFailure{Cause: cause})
+			return
+		}
+		r.areas = m.Areas
+	}
+	r.Name = cmp.Or(m.Name, r.Name)
+	r.Send("", &ngap.RANConfigurationUpdateAcknowledge{})
 }
 
 func (a *AMF) setupResponse() *ngap.NGSetupResponse {

@@ -48,6 +48,8 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 		c.Enqueue(func(p *sim.Proc) { c.onBearerModify(p, m) })
 	case *s1ap.BearerReleaseCommand:
 		c.Enqueue(func(p *sim.Proc) { c.onBearerRelease(p, m) })
+	case *s1ap.UEContextModificationRequest:
+		c.InTurn(func() { c.onContextModification(m) })
 	case *s1ap.UEContextReleaseCommand:
 		c.InTurn(c.onReleaseCommand)
 	default:
@@ -62,7 +64,7 @@ func (c *connection) onSetupRequest(req *lterrc.SetupRequest) {
 	if req.Cause == lterrc.CauseDelayTolerantAccess {
 		reject.ExtendedWaitTime = c.enb.config.ExtendedWait
 	}
-	if reject.ExtendedWaitTime > 0 || c.Full() && req.Cause != lterrc.CauseEmergency {
+	if reject.ExtendedWaitTime > 0 || c.Full() && req.Cause != lterrc.CauseEmergency || c.Unwanted(ran.Cause(req.Cause)) {
 		c.Refuse(reject)
 		return
 	}
@@ -74,7 +76,9 @@ func (c *connection) onSetupRequest(req *lterrc.SetupRequest) {
 		if !req.Random {
 			initial.STMSI = new(ident.STMSIFromUint40(req.Identity))
 		}
-		c.SendCore(initial)
+		if c.route(initial, complete.RegisteredMME) {
+			c.SendCore(initial)
+		}
 	})
 }
 

@@ -32,6 +32,15 @@ func (c *connection) onContextSetup(p *sim.Proc, req *s1ap.InitialContextSetupRe
 	c.SendCore(response)
 }
 
+// TS 36.413 §8.3.4. A new key would need a handover within the cell, which is not modelled.
+func (c *connection) onContextModification(req *s1ap.UEContextModificationRequest) {
+	if req.Key != nil {
+		c.SendCore(&s1ap.UEContextModificationFailure{UEIDs: c.ids(), Cause: s1ap.CauseRadioProcedureFailure})
+	} else {
+		c.SendCore(&s1ap.UEContextModificationResponse{UEIDs: c.ids()})
+	}
+}
+
 // TS 33.401 §7.2.4.5.
 func (c *connection) startSecurity(p *sim.Proc, req *s1ap.InitialContextSetupRequest) error {
 	ciphering, integrity, err := c.Choose(req.Capabilities.Ciphering, req.Capabilities.Integrity)

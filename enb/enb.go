@@ -37,42 +37,42 @@ func New(node *link.Node, config Config, air *radio.Air) *ENB {
 	e := &ENB{config: config}
 	e.Station = ran.New(node, config.Config, air, ran.Kind{
 		RAT: radio.EUTRA, Control: link.S1, User: trace.S1U, MaxID: ran.ID(s1ap.MaxENBUEID), MaxDRBs: int(lterrc.MaxDRB),
-		Broadcast: e.systemInformation, Receive: e.onS1,
+		Broadcast: e.systemInformation, Receive: e.onS1, Reset: reset,
 		Accept: func(c *ran.Connection) ran.Procedures { return &connection{Connection: c, enb: e} },
 	})
 	return e
 }
 
-func (e *ENB) onS1(ue string, m proto.Message) {
+func (e *ENB) onS1(mme *ran.Core, ue string, m proto.Message) {
 	switch m := m.(type) {
+	case s1ap.UEMessage:
+		onUEMessage(mme, ue, m)
 	case *s1ap.Paging:
 		e.onPaging(ue, m)
 	case *s1ap.ErrorIndication:
 		e.Problem("the MME reports an error: %v", m.Cause)
-		if m.ENB != nil && (m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownUEIDPair) {
-			e.Forget(ran.ID(*m.ENB))
+		if m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownUEIDPair {
+			mme.Forget(ran.IDOf[ran.ID](m.ENB), ran.IDOf[ran.CoreID](m.MME))
 		}
-	case s1ap.UEMessage:
-		e.onUEMessage(ue, m)
 	default:
-		e.SendCore(ue, &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
+		onManagement(mme, m)
 	}
 }
 
 // TS 36.413 §10.6.
-func (e *ENB) onUEMessage(ue string, m s1ap.UEMessage) {
+func onUEMessage(mme *ran.Core, ue string, m s1ap.UEMessage) {
 	ids := m.IDs()
-	c, cause := e.FindByCore(ran.CoreID(ids.MME)), s1ap.CauseUnknownMMEUEID
+	c, cause := mme.Lookup(nil, new(ran.CoreID(ids.MME))), s1ap.CauseUnknownMMEUEID
 	if release, ok := m.(*s1ap.UEContextReleaseCommand); !ok || !release.OnlyMMEID {
 		var known bool
-		if c, known = e.Find(ran.ID(ids.ENB), ran.CoreID(ids.MME)); known {
+		if c, known = mme.Find(ran.ID(ids.ENB), ran.CoreID(ids.MME)); known {
 			cause = s1ap.CauseUnknownUEIDPair
 		} else {
 			cause = s1ap.CauseUnknownENBUEID
 		}
 	}
 	if c == nil {
-		e.SendCore(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: cause})
+		mme.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: cause})
 		return
 	}
 	c.Procedures.(*connection).onS1(m)

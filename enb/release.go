@@ -17,6 +17,7 @@ var causes = map[error]s1ap.Cause{
 	ran.ErrInactive:    s1ap.CauseUserInactivity,
 	ran.ErrLost:        s1ap.CauseRadioConnectionLost,
 	ran.ErrNoAlgorithm: s1ap.CauseAlgorithmsNotSupported,
+	ran.ErrTunnel:      s1ap.CauseTransportResourceUnavailable,
 	ran.ErrRedirected:  s1ap.CauseRedirection,
 }
 
@@ -30,7 +31,7 @@ func (c *connection) ReleaseRequest(why error) proto.Message {
 // TS 36.413 §8.3.3.
 func (c *connection) onReleaseCommand() {
 	c.ReleaseRadio()
-	c.enb.SendCore(c.UE, &s1ap.UEContextReleaseComplete{UEIDs: c.ids(), Location: c.enb.location(c.Cell)})
+	c.Core.Send(c.UE, &s1ap.UEContextReleaseComplete{UEIDs: c.ids(), Location: c.enb.location(c.Cell)})
 }
 
 // TS 36.331 §5.3.8.

@@ -35,15 +35,14 @@ func (c *connection) OnRRC(m proto.Message) {
 
 // TS 38.331 §5.3.3 and TS 38.413 §8.6.1.
 func (c *connection) onSetupRequest(req *nrrrc.SetupRequest) {
-	if c.Full() && req.Cause != nrrrc.CauseEmergency {
+	cause := min(ngap.EstablishmentCause(req.Cause), ngap.EstablishmentNotAvailable)
+	if c.Full() && req.Cause != nrrrc.CauseEmergency || c.Unwanted(ran.Cause(cause)) {
 		c.Refuse(&nrrrc.Reject{WaitTime: ran.RejectWait})
 		return
 	}
 	ran.Establish(c.Connection.Connection, &nrrrc.Setup{Transaction: c.transaction()}, func(complete *nrrrc.SetupComplete) {
-		c.SendInitial(&ngap.InitialUEMessage{
-			NAS: complete.NAS, STMSI: stmsiOf(req, complete),
-			Cause: min(ngap.EstablishmentCause(req.Cause), ngap.EstablishmentNotAvailable),
-		})
+		initial := &ngap.InitialUEMessage{NAS: complete.NAS, STMSI: stmsiOf(req, complete), Cause: cause}
+		c.SendInitial(initial, ng.Hints{Registered: complete.RegisteredAMF, Slices: complete.Slices})
 	})
 }
 

@@ -40,7 +40,7 @@ func New(node *link.Node, config Config, air *radio.Air) *GNB {
 }
 
 // Start joins the core and puts the cells on the air.
-func (g *GNB) Start(dial link.Dial, done func(error)) { g.core.Start(dial, done) }
+func (g *GNB) Start(amfs []link.Peer, done func(error)) { g.core.Start(amfs, done) }
 
 func (g *GNB) accept(rrc *ran.Connection) ran.Procedures {
 	c := &connection{gnb: g}

@@ -19,7 +19,7 @@ type connection struct {
 	opening []byte
 }
 
-func (c *connection) send(m s1ap.Message) { c.ran.send(c.UE, m) }
+func (c *connection) send(m s1ap.Message) { c.ran.Send(c.UE, m) }
 
 func (c *connection) sendNAS(pdu []byte) {
 	if pdu != nil {

@@ -65,6 +65,12 @@ func (u *ueContext) unbind() {
 	}
 }
 
+func (u *ueContext) Release() {
+	if c := u.conn; c != nil {
+		c.release(s1ap.CauseNormalRelease)
+	}
+}
+
 // succeed makes u the context of its subscriber.
 func (u *ueContext) succeed() {
 	u.Succeed(func(old *ueContext) {

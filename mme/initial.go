@@ -6,6 +6,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/naseps"
@@ -16,6 +17,7 @@ import (
 // initial is a NAS message that opens a connection, with what could be made of it.
 type initial struct {
 	message naseps.Message
+	plain   []byte
 	tmsi    ident.TMSI
 	claimed *ueContext // whose identity it bears, if anybody's
 	genuine bool       // it passed the integrity check with that context
@@ -29,7 +31,7 @@ func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
 			m.lastID++
 		}
 		c := &connection{ran: r, ids: s1ap.UEIDs{MME: m.lastID, ENB: message.ENB}, opening: message.NAS}
-		c.Connection = core.Connection{Scope: m.node.Scope(ue), TAI: message.Location.TAI}
+		c.Connection = core.Connection{Scope: m.node.Scope(ue), TAI: message.Location.TAI, Outside: r.Outside()}
 		m.connections[c.ids.MME] = c
 		return c
 	}
@@ -39,6 +41,12 @@ func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
 		c.Problem("an initial NAS message is discarded: %v", err)
 		c.release(s1ap.CauseNASUnspecified)
 		return
+	}
+	if in.claimed != nil && r.Outside() {
+		ue = in.claimed.UE
+	}
+	if r.Outside() {
+		m.node.Heard(ue, ue, trace.NAS, in.message, in.plain)
 	}
 	link.Tap(m.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, proto.Message(in.message),
 		func(request proto.Message) { in.contextFor(open()).handle(request) },
@@ -61,7 +69,8 @@ func (in initial) contextFor(c *connection) *ueContext {
 func (m *MME) readInitial(message *s1ap.InitialUEMessage) (in initial, err error) {
 	protected, err := naseps.Unwrap(message.NAS)
 	if err == nil {
-		in.message, err = naseps.Decode(protected.Payload, nasie.FromUE)
+		in.plain = protected.Payload
+		in.message, err = naseps.Decode(in.plain, nasie.FromUE)
 	}
 	if err != nil {
 		return in, err

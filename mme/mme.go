@@ -44,7 +44,7 @@ type MME struct {
 	s11     link.MME
 	n26     *link.ControlEndpoint
 
-	ran         []*ranNode
+	ran         *core.Stations[*ranNode]
 	connections map[s1ap.MMEUEID]*connection
 	ues         *core.Table[*ueContext]
 	lastID      s1ap.MMEUEID
@@ -54,6 +54,7 @@ type MME struct {
 // New puts an MME on the node.
 func New(node *link.Node, config Config, hss link.S6a, gateway link.Gateway) *MME {
 	m := &MME{node: node, config: config, hss: hss, gateway: gateway, connections: map[s1ap.MMEUEID]*connection{}, lastContext: link.FirstEPSContext}
+	m.ran = core.NewStations[*ranNode](node, link.S1)
 	periodic, _ := nasie.GPRSTimer.Round(nasie.After(node.Duration(timer.T3412))).Duration()
 	m.ues = core.NewTable[*ueContext](node, core.Kind{Machine: "EMM", Mode: "ECM", Paging: timer.T3413, Periodic: periodic}, trace.S6a)
 	m.s11 = link.MME{
@@ -71,6 +72,23 @@ func (m *MME) Listener() link.Listener {
 
 // Counts returns how many UEs are attached, and how many connections there are.
 func (m *MME) Counts() (registered, connections int) { return m.ues.Count(), len(m.connections) }
+
+// Visitors describes the base stations and the UEs of other processes.
+func (m *MME) Visitors() ([]core.StationStatus, []core.Visitor) {
+	return m.ran.Outside(), m.ues.Visitors()
+}
+
+// Announce sends every eNB an S1AP message.
+func (m *MME) Announce(message proto.Message) error { return m.ran.Announce(message) }
+
+// Restart has the MME lose its associations and all that it knows of UEs.
+func (m *MME) Restart() {
+	m.ran.DropAll()
+	m.ues.Clear()
+}
+
+// Release ends a UE's connection.
+func (m *MME) Release(imsi ident.IMSI, done func(error)) { m.ues.Release(imsi, done) }
 
 // Inject sends a connected UE a NAS message that no procedure asked for, protected like any other.
 func (m *MME) Inject(imsi ident.IMSI, message proto.Message) error {

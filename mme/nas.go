@@ -20,7 +20,11 @@ func (u *ueContext) receive(pdu []byte) {
 		u.Problem("a NAS message is discarded: %v", err)
 		return
 	}
-	switch m, err := protect.DecodeEPS(plain, nasie.FromUE); {
+	m, err := protect.DecodeEPS(plain, nasie.FromUE)
+	if err == nil && u.conn.Outside {
+		u.mme.node.Heard(u.UE, u.UE, trace.NAS, m, plain)
+	}
+	switch {
 	case err != nil:
 		u.Problem("a NAS message is not understood: %v", err)
 		if status := protect.EPSStatus(plain, err); genuine && status != nil {

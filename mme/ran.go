@@ -1,9 +1,13 @@
 package mme
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/s1ap"
@@ -11,36 +15,65 @@ import (
 
 // ranNode is an eNB at the other end of an association.
 type ranNode struct {
+	core.Link
 	mme   *MME
-	s1    link.Association
 	areas []ident.TAI // none until S1 Setup has succeeded
 }
 
-func (m *MME) accept(s1 link.Association) link.Receiver {
-	r := &ranNode{mme: m, s1: s1}
-	m.ran = append(m.ran, r)
-	handle := r.onS1
-	return func(pdu link.PDU) { link.S1.Receive(m.node, s1, pdu, handle) }
+func (m *MME) accept(s1 *link.Association) link.Handler {
+	r := &ranNode{Link: core.Link{Association: s1}, mme: m}
+	m.ran.All = append(m.ran.All, r)
+	return r
 }
 
-func (r *ranNode) send(ue string, m s1ap.Message) { link.S1.Send(r.mme.node, r.s1, ue, m) }
+func (r *ranNode) Lost(why error) { r.mme.ran.Drop(r, why) }
 
-func (r *ranNode) onS1(ue string, m proto.Message) {
-	initial, isInitial := m.(*s1ap.InitialUEMessage)
-	if isInitial && r.areas != nil {
-		r.onInitialMessage(ue, initial)
-		return
+func (r *ranNode) Whose(m proto.Message) string {
+	ids, _ := link.S1.IDs(m)
+	if initial, ok := m.(*s1ap.InitialUEMessage); ok {
+		return r.mme.ues.NameFor(cmp.Or(initial.STMSI, &ident.STMSI{}).TMSI, uint64(r.mme.lastID+1))
+	} else if c := r.connection(s1ap.MMEUEID(ids.Core)); c != nil {
+		return c.UE
+	}
+	return ""
+}
+
+func (r *ranNode) Handle(ue string, m proto.Message) {
+	if r.areas == nil && !sim.Either[*s1ap.S1SetupRequest, *s1ap.ErrorIndication](m) {
+		m = nil
 	}
 	switch m := m.(type) {
-	case *s1ap.S1SetupRequest:
-		r.onSetup(m)
-	case *s1ap.ErrorIndication:
-		r.onErrorIndication(ue, m)
+	case *s1ap.InitialUEMessage:
+		r.onInitialMessage(ue, m)
 	case s1ap.UEMessage:
 		r.onUEMessage(ue, m)
+	case *s1ap.ErrorIndication:
+		r.onErrorIndication(ue, m)
+	case *s1ap.S1SetupRequest:
+		r.onSetup(m)
+	case *s1ap.ENBConfigurationUpdate:
+		r.onConfigurationUpdate(m)
+	case *s1ap.Reset:
+		r.Reset(m)
+		r.Send("", &s1ap.ResetAcknowledge{Connections: m.Connections})
+	case *s1ap.ResetAcknowledge, *s1ap.MMEConfigurationUpdateAcknowledge, *s1ap.MMEConfigurationUpdateFailure:
 	default:
-		r.send(ue, &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
+		r.Send(ue, &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
 	}
+}
+
+// TS 36.413 §8.7.1.
+func (r *ranNode) Reset(m proto.Message) {
+	reset, ok := m.(*s1ap.Reset)
+	if m != nil && !ok {
+		return
+	}
+	core.Each(r.mme.connections, func(c *connection) {
+		named := func(n s1ap.Connection) bool { return core.Names(n.MME, n.ENB, c.ids.MME, c.ids.ENB) }
+		if c.ran == r && (!ok || reset.Connections == nil || slices.ContainsFunc(reset.Connections, named)) {
+			c.releaseLocally()
+		}
+	})
 }
 
 // TS 36.413 §10.6.
@@ -52,9 +85,9 @@ func (r *ranNode) onUEMessage(ue string, m s1ap.UEMessage) {
 		c.onS1(m)
 	case last:
 	case c != nil:
-		r.send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownUEIDPair})
+		r.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownUEIDPair})
 	default:
-		r.send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownMMEUEID})
+		r.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownMMEUEID})
 	}
 }
 
@@ -68,7 +101,7 @@ func (r *ranNode) connection(id s1ap.MMEUEID) *connection {
 // TS 36.413 §10.6: a connection that the eNB does not know is released locally.
 func (r *ranNode) onErrorIndication(ue string, m *s1ap.ErrorIndication) {
 	scope := r.mme.node.Scope(ue)
-	scope.Problem("%s reports an error: %v", r.s1.Peer(), m.Cause)
+	scope.Problem("%s reports an error: %v", r.Peer(), m.Cause)
 	unknown := m.Cause == s1ap.CauseUnknownENBUEID || m.Cause == s1ap.CauseUnknownUEIDPair
 	if unknown && m.MME != nil && r.connection(*m.MME) != nil {
 		r.connection(*m.MME).releaseLocally()
@@ -78,18 +111,41 @@ func (r *ranNode) onErrorIndication(ue string, m *s1ap.ErrorIndication) {
 // TS 36.413 §8.7.3.
 func (r *ranNode) onSetup(req *s1ap.S1SetupRequest) {
 	m := r.mme
-	r.areas = nil
-	for _, area := range req.Areas {
+	if !r.serve(req.Areas) {
+		r.Send("", &s1ap.S1SetupFailure{Cause: s1ap.CauseUnknownPLMN})
+		return
+	}
+	m.ran.Join(r, fmt.Sprintf("eNB %v/%d", req.PLMN, req.ENB.Value), req.Name)
+	served := s1ap.ServedGUMMEIs{PLMNs: m.config.PLMNs, Groups: []uint16{m.config.ID.Group}, Codes: []uint8{m.config.ID.Code}}
+	r.Send("", &s1ap.S1SetupResponse{Name: m.node.Name(), GUMMEIs: []s1ap.ServedGUMMEIs{served}, Capacity: 255})
+}
+
+// serve takes the eNB's areas, unless none is of a PLMN of the MME's.
+func (r *ranNode) serve(areas []s1ap.SupportedTA) bool {
+	var own []ident.TAI
+	var broadcast []ident.PLMN
+	for _, area := range areas {
+		broadcast = append(broadcast, area.PLMNs...)
 		for _, plmn := range area.PLMNs {
-			if slices.Contains(m.config.PLMNs, plmn) {
-				r.areas = append(r.areas, ident.TAI{PLMN: plmn, TAC: area.TAC})
+			if slices.Contains(r.mme.config.PLMNs, plmn) {
+				own = append(own, ident.TAI{PLMN: plmn, TAC: area.TAC})
 			}
 		}
 	}
-	if r.areas == nil {
-		r.send("", &s1ap.S1SetupFailure{Cause: s1ap.CauseUnknownPLMN})
+	if own == nil {
+		r.mme.ran.Problem("%s is refused: it broadcasts PLMN %v, the MME serves %v", r.Peer(), slices.Compact(broadcast), r.mme.config.PLMNs)
+		return false
+	}
+	r.areas = own
+	return true
+}
+
+// TS 36.413 §8.7.4.
+func (r *ranNode) onConfigurationUpdate(m *s1ap.ENBConfigurationUpdate) {
+	if m.Areas != nil && !r.serve(m.Areas) {
+		r.Send("", &s1ap.ENBConfigurationUpdateFailure{Cause: s1ap.CauseUnknownPLMN})
 		return
 	}
-	served := s1ap.ServedGUMMEIs{PLMNs: m.config.PLMNs, Groups: []uint16{m.config.ID.Group}, Codes: []uint8{m.config.ID.Code}}
-	r.send("", &s1ap.S1SetupResponse{Name: m.node.Name(), GUMMEIs: []s1ap.ServedGUMMEIs{served}, Capacity: 255})
+	r.Name = cmp.Or(m.Name, r.Name)
+	r.Send("", &s1ap.ENBConfigurationUpdateAcknowledge{})
 }

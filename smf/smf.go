@@ -108,6 +108,24 @@ func (f *SMF) SetLoopback(imsi ident.IMSI, on bool, done func()) {
 // Sessions counts the sessions.
 func (f *SMF) Sessions() int { return len(f.sessions) }
 
+// Session describes one that is active.
+type Session struct {
+	PSI     ident.PSI
+	Network ident.DNN
+	IPv4    netip.Addr
+	IPv6    netip.Prefix
+}
+
+// SessionsOf describes those of a subscriber, the oldest first.
+func (f *SMF) SessionsOf(imsi ident.IMSI) (sessions []Session) {
+	for _, s := range f.byIMSI[imsi] {
+		if s.state == active {
+			sessions = append(sessions, Session{s.psi, s.network.Name, s.ipv4, s.ipv6})
+		}
+	}
+	return sessions
+}
+
 // Target names a subscriber's session for a command of the operator.
 type Target struct {
 	IMSI    ident.IMSI

@@ -100,12 +100,33 @@ func (f *SMF) switchUserPlane(_ string, r link.UserPlaneRequest, answer func(lin
 // TS 23.502 §4.2.3.3 steps 2a to 3a.
 func (f *SMF) onDownlinkData(_ string, r link.DownlinkDataReport) {
 	switch s := f.bySEID[r.SEID]; {
-	case s == nil || s.state != active || s.up != deactivated:
+	case s == nil || s.state != active:
+	case !r.Unknown.IsZero():
+		s.onTunnelLost(r.Unknown)
+	case s.up != deactivated:
 	case s.mme != nil:
 		s.notify()
 	default:
 		s.transfer(nil, s.activate())
 	}
+}
+
+// onTunnelLost takes the user plane down, so that the next packet has it set up afresh (TS 23.527 §5.3.2.1).
+func (s *session) onTunnelLost(t ident.Tunnel) {
+	if t != s.downlink {
+		return
+	}
+	s.Problem("the base station at %v does not have the tunnel of the session on %q", t.Addr, s.network.Name)
+	if s.mme != nil {
+		s.mme.Notify.Ask(s.smf.node, s.UE, link.DownlinkDataNotification{IMSI: s.imsi, ErrorIndication: true}, func(link.BearerOutcome) {})
+	} else {
+		s.releaseInRAN(ngap.CauseTransportResourceUnavailable)
+	}
+}
+
+func (s *session) releaseInRAN(cause ngap.Cause) {
+	s.deactivate(false, nil)
+	s.transfer(nil, s.n2(link.ReleaseCommand, ngap.ReleaseCommandTransfer{Cause: cause}))
 }
 
 // TS 23.502 §4.2.3.3 step 5.
@@ -179,8 +200,7 @@ func (f *SMF) Deactivate(t Target, done func(error)) {
 				done(nil)
 				return
 			}
-			s.deactivate(false, nil)
-			s.transfer(nil, s.n2(link.ReleaseCommand, ngap.ReleaseCommandTransfer{Cause: ngap.CauseUserInactivity}))
+			s.releaseInRAN(ngap.CauseUserInactivity)
 			_, err := p.Wait(timer.Response, sim.Is[released])
 			done(err)
 		})

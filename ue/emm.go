@@ -110,7 +110,7 @@ func (e *emm) receive(pdu []byte) {
 			e.send(status)
 		}
 	case genuine || allowedUnprotectedInEPS(message, h):
-		admit(e.access, message, func(message proto.Message) { e.handle(message, p, genuine) })
+		admit(e.access, message, plain, func(message proto.Message) { e.handle(message, p, genuine) })
 	default:
 		e.Problem("%s is discarded: it is not integrity protected", message.MessageName())
 	}

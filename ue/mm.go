@@ -144,7 +144,7 @@ func (m *mm) receive(pdu []byte) {
 	case !genuine && !allowedUnprotected(message, p.Header):
 		m.Problem("%s is discarded: it is not integrity protected", message.MessageName())
 	default:
-		admit(m.access, message, func(message proto.Message) { m.handle(message, p, genuine) })
+		admit(m.access, message, plain, func(message proto.Message) { m.handle(message, p, genuine) })
 	}
 }
 

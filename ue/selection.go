@@ -216,6 +216,10 @@ func (a *access) suitable(c *cell) (tai ident.TAI, ok bool) {
 
 func (a *access) camp(c *cell, tai ident.TAI) {
 	if c != a.cell {
+		if c == nil && a.profile().OutsideCore && a.isRegistered() {
+			// Cells go off the air when their core does, which may come back knowing nothing of an idle UE.
+			a.update = mobilityUpdate
+		}
 		a.cell, a.read = c, nil
 		a.Stop(timer.T302) // TS 38.331 §7.1.1
 		if c == nil {

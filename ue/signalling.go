@@ -80,7 +80,10 @@ func (a *access) encode(message proto.Message) []byte {
 }
 
 // admit takes a received message past the clear tap. A UE that is switching off hears nothing (§5.5.2.2.6 d), e)).
-func admit[M proto.Message](a *access, message M, handle func(M)) {
+func admit[M proto.Message](a *access, message M, plain []byte, handle func(M)) {
+	if sys := a.system(); a.profile().OutsideCore && plain != nil {
+		a.node().Heard(a.Name(), sys.peer, sys.link, message, plain)
+	}
 	c, late := a.conn, false
 	link.Tap(a.node(), link.Point{UE: a.Name(), Way: link.Inbound}, message, func(message M) {
 		if a.conn == c && a.power == on {

@@ -94,7 +94,7 @@ func (m *mm) onTransport(transport *nas5gs.DLNASTransport) {
 		m.onUndecodable(transport, err)
 		return
 	}
-	admit(m.access, message, m.handleSM)
+	admit(m.access, message, nil, m.handleSM)
 }
 
 // onNotForwarded takes back a message that the AMF did not pass to an SMF (§6.4.1.4.2, §6.4.1.6 b)).

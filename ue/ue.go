@@ -32,6 +32,8 @@ type Profile struct {
 	Cells            []string // those that it can hear
 	Cellular, WLAN   bool     // it has such cells among them
 	EagerUpdate      bool     // after cause #28 it registers without waiting for the release
+	OutsideCore bool // the core is in another process
+	AccessClass *uint8
 	Sessions         []Request
 	KeepNativeKeys   bool // of 5GS, while it is in EPS
 	NASConfig

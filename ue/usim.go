@@ -50,7 +50,12 @@ func (s *usim) authenticate(rand, autn [16]byte, separated bool) (security.Respo
 func (s *usim) auts(rand [16]byte) [14]byte { return s.Credentials.AUTS(rand, s.sqn) }
 
 // accessClass is the one from 0 to 9 that every USIM has. Operators commonly take the IMSI's last digit.
-func (s *usim) accessClass() uint8 { return s.imsi[len(s.imsi)-1] - '0' }
+func (s *usim) accessClass() uint8 {
+	if s.AccessClass != nil {
+		return *s.AccessClass
+	}
+	return s.imsi[len(s.imsi)-1] - '0'
+}
 
 // accessIdentity returns the lowest of the USIM's identities that holds in a PLMN, or zero (TS 24.501 §4.5.2).
 // EPS knows only the access classes.

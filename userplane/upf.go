@@ -29,21 +29,23 @@ type UPF struct {
 
 // session is an N4 session. The forwarding path reads loopback and what never changes.
 type session struct {
-	upf       *UPF
-	ue        string
-	network   *DataNetwork
-	ipv4      netip.Addr
-	ipv6      netip.Prefix
-	downlink  link.Gate
-	loopback  atomic.Bool
-	buffering bool
-	bearers   []link.FlowEnd // the dedicated ones
-	teid      ident.TEID
+	upf      *UPF
+	ue       string
+	network  *DataNetwork
+	ipv4     netip.Addr
+	ipv6     netip.Prefix
+	downlink link.Gate
+	loopback atomic.Bool
+	bearers  []link.FlowEnd // the dedicated ones
+	teid     ident.TEID
+	seid     link.SEID
+	reports  link.Port[link.DownlinkDataReport]
+	forward  ident.Tunnel // of the default rule
 }
 
 // New puts a UPF on the node.
 func New(node *link.Node, networks []NetworkConfig) *UPF {
-	u := &UPF{node: node, sessions: map[link.SEID]*session{}, tunnels: pool.NewTunnels[session]()}
+	u := &UPF{node: node, sessions: map[link.SEID]*session{}, tunnels: pool.NewTunnels[session](pool.Share{})}
 	u.n3 = node.NewEndpoint(trace.N3, u.uplink)
 	for _, config := range networks {
 		u.networks = append(u.networks, &DataNetwork{NetworkConfig: config, upf: u})
@@ -72,10 +74,9 @@ func (u *UPF) Network(name ident.DNN) *DataNetwork {
 func (u *UPF) Counts() (tunnels int, spoofed uint64) { return u.tunnels.Len(), u.spoofed.Load() }
 
 func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link.SessionEstablished)) {
-	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, buffering: true}
+	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, seid: r.SEID, reports: r.Reports}
 	s.loopback.Store(r.Rules.Loopback)
-	seid, reports := r.SEID, r.Reports
-	s.downlink.Waiting = func() { u.node.Post(func() { s.report(seid, reports) }) }
+	s.downlink.Waiting = func() { u.node.Post(s.report) }
 	var ok bool
 	if s.network != nil {
 		s.teid, ok = u.tunnels.Add(s)
@@ -84,15 +85,28 @@ func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link
 		answer(link.SessionEstablished{})
 		return
 	}
-	u.sessions[seid] = s
+	u.sessions[s.seid] = s
 	s.network.route(s, s)
-	answer(link.SessionEstablished{Uplink: ident.Tunnel{Addr: u.node.Addr(), TEID: s.teid}})
+	answer(link.SessionEstablished{Uplink: ident.Tunnel{Addr: u.n3.Addr(), TEID: s.teid}})
 }
 
 // TS 23.502 §4.2.3.3 step 2a.
-func (s *session) report(seid link.SEID, to link.Port[link.DownlinkDataReport]) {
-	if s.buffering && s.downlink.Holding() {
-		to.Send(s.upf.node, s.ue, link.DownlinkDataReport{SEID: seid})
+func (s *session) report() {
+	if s.forward.IsZero() && s.downlink.Holding() {
+		s.reports.Send(s.upf.node, s.ue, link.DownlinkDataReport{SEID: s.seid})
+	}
+}
+
+// TunnelLost is TS 23.527 §5.3.2.1.
+func (s *session) TunnelLost() {
+	s.reports.Send(s.upf.node, s.ue, link.DownlinkDataReport{SEID: s.seid, Unknown: s.forward})
+}
+
+func (s *session) forwardTo(t ident.Tunnel) {
+	if t != s.forward {
+		s.upf.n3.Leave(s.forward, s)
+		s.upf.n3.Use(t, s)
+		s.forward = t
 	}
 }
 
@@ -102,14 +116,14 @@ func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.Sess
 		answer(link.SessionModified{})
 		return
 	}
-	s.buffering = r.Rules.Buffering()
+	s.forwardTo(r.Rules.Default())
 	s.loopback.Store(r.Rules.Loopback)
 	s.keepTunnels(r.Rules)
 	defer answer(link.SessionModified{Uplinks: slices.Clone(s.bearers)})
 	if r.DropBuffered {
 		s.downlink.Discard()
 	}
-	if !s.buffering {
+	if !s.forward.IsZero() {
 		s.downlink.Open(&downlinkRoute{s, r.Rules})
 		return
 	}
@@ -138,7 +152,7 @@ func (s *session) keepTunnels(r link.Rules) {
 			continue
 		}
 		if teid, ok := s.upf.tunnels.Add(s); ok {
-			s.bearers = append(s.bearers, link.FlowEnd{QFI: rule.QFI, Tunnel: ident.Tunnel{Addr: s.upf.node.Addr(), TEID: teid}})
+			s.bearers = append(s.bearers, link.FlowEnd{QFI: rule.QFI, Tunnel: ident.Tunnel{Addr: s.upf.n3.Addr(), TEID: teid}})
 		}
 	}
 }
@@ -148,6 +162,7 @@ func (u *UPF) delete(_ string, r link.SessionDeletion) {
 		delete(u.sessions, r.SEID)
 		u.tunnels.Remove(s.teid)
 		s.keepTunnels(link.Rules{})
+		s.forwardTo(ident.Tunnel{})
 		s.network.route(s, nil)
 		s.downlink.Close()
 		s.downlink.Discard()

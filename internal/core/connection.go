@@ -23,6 +23,7 @@ type Connection struct {
 	TAI ident.TAI
 	// KeyCount is the uplink NAS COUNT from which the radio's key is derived (TS 33.501 §6.8.1.2).
 	KeyCount   security.Count
+	Outside    bool // the UE is in another process
 	Secured    bool // the UE has proved itself on it
 	Answered   bool // it has been sent a protected message, so from now on it ciphers
 	HasContext bool // in the base station

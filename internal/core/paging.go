@@ -5,6 +5,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -49,6 +50,20 @@ func (t *Table[U]) Command(imsi ident.IMSI, done func(error), procedure func(U, 
 			done(procedure(u, p))
 		})
 	}})
+}
+
+// Release ends a UE's connection, and calls done once the UE is idle.
+func (t *Table[U]) Release(imsi ident.IMSI, done func(error)) {
+	u, err := t.Registered(imsi)
+	if err != nil || u.Link() == nil {
+		done(err)
+		return
+	}
+	u.Release()
+	u.Link().Go(func(p *sim.Proc) {
+		_, _ = p.Wait(timer.Response, func(proto.Message) bool { return false }) // the connection's end aborts it
+		t.node.Post(func() { done(nil) })
+	})
 }
 
 // Awaited reports whether an errand waits.

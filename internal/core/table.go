@@ -22,6 +22,8 @@ type Owner interface {
 	Page(ident.TMSI)
 	// Expire ends the registration of a UE that is no longer there, with no word to it.
 	Expire()
+	// Release ends its connection, if it has one.
+	Release()
 }
 
 // Kind is what differs between an AMF's table and an MME's.
@@ -55,6 +57,13 @@ func NewTable[U Owner](node *link.Node, kind Kind, hss trace.Interface) *Table[U
 
 // Count returns how many UEs are registered.
 func (t *Table[U]) Count() int { return t.registered }
+
+// Clear forgets every UE, as a restart does.
+func (t *Table[U]) Clear() {
+	Each(t.byIMSI, func(c *Context[U]) { c.self.Expire() })
+	clear(t.byIMSI)
+	clear(t.byTMSI)
+}
 
 // ByIMSI returns a subscriber's context, or the zero U.
 func (t *Table[U]) ByIMSI(imsi ident.IMSI) U { return t.byIMSI[imsi].owner() }
@@ -129,6 +138,10 @@ func (c *Context[U]) Deregister() {
 // called for the rest.
 func (c *Context[U]) Succeed(inherit func(old U)) {
 	t := c.table
+	if conn := c.self.Link(); conn != nil && conn.Outside {
+		c.UE = VisitorName(c.IMSI)
+		conn.UE = c.UE
+	}
 	old := t.byIMSI[c.IMSI]
 	if t.byIMSI[c.IMSI] = c; old == nil || old == c {
 		return

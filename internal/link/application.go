@@ -14,6 +14,9 @@ type Application struct {
 	Interface trace.Interface
 	Protocol  trace.Protocol
 	Port      uint16
+	PPID      uint32
+	// IDs returns the identities in a message that concerns one UE. One that it lacks is zero.
+	IDs func(proto.Message) (ids UEIDs, concernsUE bool)
 
 	encode func(proto.Message) ([]byte, error)
 	decode func([]byte) (proto.Message, error)
@@ -21,30 +24,55 @@ type Application struct {
 	complaint func(pdu []byte, err error) proto.Message
 }
 
+// UEIDs are a connection's identities in the base station and in the core.
+type UEIDs struct {
+	RAN  uint32
+	Core uint64
+}
+
 // N2 is NGAP (TS 38.412 §7).
 var N2 = &Application{
-	Interface: trace.N2, Protocol: trace.NGAP, Port: 38412,
-	encode: encoder(ngap.Encode),
-	decode: func(b []byte) (proto.Message, error) { return ngap.Decode(b) },
-	complaint: func(pdu []byte, err error) proto.Message {
-		if ngap.Ignorable(pdu) {
-			return nil
+	Interface: trace.N2, Protocol: trace.NGAP, Port: 38412, PPID: 60,
+	encode:    encoder(ngap.Encode),
+	decode:    func(b []byte) (proto.Message, error) { return ngap.Decode(b) },
+	complaint: func(pdu []byte, err error) proto.Message { return ngap.Complaint(pdu, err) },
+	IDs: func(m proto.Message) (UEIDs, bool) {
+		switch m := m.(type) {
+		case ngap.UEMessage:
+			return UEIDs{uint32(m.IDs().RAN), uint64(m.IDs().AMF)}, true
+		case *ngap.InitialUEMessage:
+			return UEIDs{RAN: uint32(m.RAN)}, true
+		case *ngap.ErrorIndication:
+			return optionalIDs(m.RAN, m.AMF)
 		}
-		return &ngap.ErrorIndication{Cause: ngap.CauseOf(err)}
+		return UEIDs{}, false
 	},
 }
 
 // S1 is S1AP (TS 36.412 §7).
 var S1 = &Application{
-	Interface: trace.S1MME, Protocol: trace.S1AP, Port: 36412,
-	encode: encoder(s1ap.Encode),
-	decode: func(b []byte) (proto.Message, error) { return s1ap.Decode(b) },
-	complaint: func(pdu []byte, err error) proto.Message {
-		if s1ap.Ignorable(pdu) {
-			return nil
+	Interface: trace.S1MME, Protocol: trace.S1AP, Port: 36412, PPID: 18,
+	encode:    encoder(s1ap.Encode),
+	decode:    func(b []byte) (proto.Message, error) { return s1ap.Decode(b) },
+	complaint: func(pdu []byte, err error) proto.Message { return s1ap.Complaint(pdu, err) },
+	IDs: func(m proto.Message) (UEIDs, bool) {
+		switch m := m.(type) {
+		case s1ap.UEMessage:
+			return UEIDs{uint32(m.IDs().ENB), uint64(m.IDs().MME)}, true
+		case *s1ap.InitialUEMessage:
+			return UEIDs{RAN: uint32(m.ENB)}, true
+		case *s1ap.ErrorIndication:
+			return optionalIDs(m.ENB, m.MME)
 		}
-		return &s1ap.ErrorIndication{Cause: s1ap.CauseOf(err)}
+		return UEIDs{}, false
 	},
+}
+
+func optionalIDs[RAN ~uint32, Core ~uint32 | ~uint64](ran *RAN, core *Core) (UEIDs, bool) {
+	if ran == nil || core == nil {
+		return UEIDs{}, false
+	}
+	return UEIDs{uint32(*ran), uint64(*core)}, true
 }
 
 func encoder[M proto.Message](encode func(M) ([]byte, error)) func(proto.Message) ([]byte, error) {
@@ -56,33 +84,8 @@ func encoder[M proto.Message](encode func(M) ([]byte, error)) func(proto.Message
 	}
 }
 
-// Send takes a message past the clear tap and sends it. Stream 0 is for what concerns no one UE.
-func (a *Application) Send(n *Node, to Association, ue string, m proto.Message) {
-	Tap(n, Point{UE: ue}, m, func(m proto.Message) {
-		b, err := a.encode(m)
-		if err != nil {
-			n.problem(ue, "cannot encode %s: %v", m.MessageName(), err)
-			return
-		}
-		pdu := PDU{Bytes: b, UE: ue, Name: m.MessageName()}
-		switch m.(type) {
-		case ngap.UEMessage, *ngap.InitialUEMessage, s1ap.UEMessage, *s1ap.InitialUEMessage:
-			pdu.Stream = 1
-		}
-		to.Send(pdu)
-	}, nil)
-}
-
-// Receive decodes a PDU and takes it past the clear tap. One that cannot be decoded is reported to its sender
-// (TS 38.413 and TS 36.413 §10).
-func (a *Application) Receive(n *Node, from Association, pdu PDU, handle func(ue string, m proto.Message)) {
-	m, err := a.decode(pdu.Bytes)
-	if err != nil {
-		n.problem(pdu.UE, "a message from %s is not understood: %v", from.Peer(), err)
-		if answer := a.complaint(pdu.Bytes, err); answer != nil {
-			a.Send(n, from, pdu.UE, answer)
-		}
-		return
-	}
-	Tap(n, Point{UE: pdu.UE, Way: Inbound}, m, func(m proto.Message) { handle(pdu.UE, m) }, nil)
+// Check returns why a message cannot be sent in this protocol, or nil.
+func (a *Application) Check(m proto.Message) error {
+	_, err := a.encode(m)
+	return err
 }

@@ -39,8 +39,8 @@ type Rules struct {
 	Loopback bool
 }
 
-// Buffering reports whether packets are to be held, and the first reported: the last rule has no tunnel.
-func (r Rules) Buffering() bool { return r.Detection[len(r.Detection)-1].Forward.IsZero() }
+// Default returns the last rule's tunnel. While it is zero, packets are held and the first is reported.
+func (r Rules) Default() ident.Tunnel { return r.Detection[len(r.Detection)-1].Forward }
 
 // DetectionRule takes the packets that pass one of its filters, or all if it has none, into a QoS flow.
 type DetectionRule struct {
@@ -79,9 +79,11 @@ type SessionDeletion struct {
 	SEID SEID
 }
 
-// DownlinkDataReport says that packets are being buffered.
+// DownlinkDataReport says that packets are being buffered, or else that they cannot be forwarded.
 type DownlinkDataReport struct {
 	SEID SEID
+	// Unknown is the tunnel for which the base station has sent an Error Indication, if it has.
+	Unknown ident.Tunnel
 }
 
 func (SessionEstablishment) MessageName() string { return "Session Establishment Request" }
@@ -89,4 +91,10 @@ func (SessionEstablished) MessageName() string   { return "Session Establishment
 func (SessionModification) MessageName() string  { return "Session Modification Request" }
 func (SessionModified) MessageName() string      { return "Session Modification Response" }
 func (SessionDeletion) MessageName() string      { return "Session Deletion Request" }
-func (DownlinkDataReport) MessageName() string   { return "Session Report Request (downlink data)" }
+
+func (r DownlinkDataReport) MessageName() string {
+	if r.Unknown.IsZero() {
+		return "Session Report Request (downlink data)"
+	}
+	return "Session Report Request (error indication)"
+}

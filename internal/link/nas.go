@@ -16,3 +16,13 @@ func (n *Node) EncodeNAS(ue, to string, on trace.Interface, m proto.Message) []b
 	n.Sent(ue, to, on, protocol, named, plain)
 	return plain
 }
+
+// Heard records a NAS message that was sent by another process, and so is in no trace of ours yet.
+func (n *Node) Heard(ue, from string, on trace.Interface, m proto.Message, plain []byte) {
+	if bus := n.Trace(); bus.Wants(trace.Message) {
+		protocol, named := protect.Label(m)
+		bus.Emit(trace.Event{
+			Kind: trace.Message, Node: from, To: n.NameFor(ue), UE: ue, Interface: on, Protocol: protocol, Name: named.MessageName(), Bytes: plain,
+		})
+	}
+}

@@ -17,13 +17,13 @@ type Fabric struct {
 	Wire  Taps[Frame]
 
 	// These are written only while the network is wired.
-	endpoints map[netip.Addr]*Endpoint
-	controls  map[netip.Addr]*ControlEndpoint
+	sites    map[netip.Addr]*Site
+	controls map[netip.Addr]*ControlEndpoint
 }
 
 // NewFabric returns a fabric with nothing on it.
 func NewFabric(w *sim.World) *Fabric {
-	return &Fabric{World: w, endpoints: map[netip.Addr]*Endpoint{}, controls: map[netip.Addr]*ControlEndpoint{}}
+	return &Fabric{World: w, sites: map[netip.Addr]*Site{}, controls: map[netip.Addr]*ControlEndpoint{}}
 }
 
 // Node is an actor with a place on the fabric.
@@ -31,6 +31,8 @@ type Node struct {
 	*sim.Actor
 	fabric *Fabric
 	addr   netip.Addr
+	// Site is where its GTP-U entity is, if not at its address. It is set before that is made.
+	Site *Site
 }
 
 // NewNode adds an actor. One that speaks no IP needs no address.

@@ -105,6 +105,8 @@ type DeleteSession struct {
 // DownlinkDataNotification says that packets wait for the UE.
 type DownlinkDataNotification struct {
 	IMSI ident.IMSI
+	// ErrorIndication says that the eNB does not have a tunnel that it should (TS 23.007 §21.7).
+	ErrorIndication bool
 }
 
 // Operation is what a BearerRequest does.

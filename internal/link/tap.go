@@ -123,7 +123,7 @@ func (n *Node) Tapped() bool { return len(n.fabric.Wire.load()) > 0 }
 func (n *Node) Carry(to *Node, latency time.Duration, f Frame, arrive func([]byte)) {
 	b, delay, replays := f.Bytes, time.Duration(0), []time.Duration(nil)
 	if n.Tapped() {
-		tapped := n.tapWire(to, f)
+		tapped := n.tapWire(n.NameFor(f.UE), to.NameFor(f.UE), f)
 		if tapped.Dropped {
 			return
 		}
@@ -139,8 +139,31 @@ func (n *Node) Carry(to *Node, latency time.Duration, f Frame, arrive func([]byt
 	}
 }
 
-func (n *Node) tapWire(to *Node, f Frame) *Frame {
-	f.From, f.To = n.NameFor(f.UE), to.NameFor(f.UE)
+// cross takes a frame past the wire taps on its way to or from another process. pass is called at once, later on the
+// node's actor, or never.
+func (n *Node) cross(from, to string, f Frame, pass func([]byte)) {
+	if !n.Tapped() {
+		pass(f.Bytes)
+		return
+	}
+	f.Bytes = bytes.Clone(f.Bytes)
+	tapped := n.tapWire(from, to, f)
+	if tapped.Dropped {
+		return
+	}
+	for _, after := range tapped.Replays {
+		replay := bytes.Clone(tapped.Bytes)
+		defer n.PostAfter(tapped.Delay+after, func() { pass(replay) })
+	}
+	if tapped.Delay > 0 {
+		n.PostAfter(tapped.Delay, func() { pass(tapped.Bytes) })
+	} else {
+		pass(tapped.Bytes)
+	}
+}
+
+func (n *Node) tapWire(from, to string, f Frame) *Frame {
+	f.From, f.To = from, to
 	for _, tap := range n.fabric.Wire.load() {
 		if (*tap)(&f); f.Dropped {
 			break

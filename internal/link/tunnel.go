@@ -1,28 +1,57 @@
 package link
 
 import (
-	"bytes"
 	"net/netip"
+	"time"
 
+	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/gtpu"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
-// Endpoint is a node's GTP-U entity (TS 29.281). Its methods may be called from anywhere.
+// indicationGrace is how long an Error Indication waits for the signalling that may explain it. A packet that crosses
+// an orderly release draws one too.
+const indicationGrace = time.Second
+
+// Endpoint is a node's GTP-U entity (TS 29.281). Addr and Send may be called from anywhere; the other methods are for
+// the node's actor.
 type Endpoint struct {
 	node    *Node
+	site    *Site
 	on      trace.Interface
 	deliver func(gtpu.Header, Packet) (known bool)
+
+	users  map[ident.Tunnel]TunnelUser
+	doubts map[ident.Tunnel]func() // cancels the grace of one that its peer says it does not know
+	paths  map[netip.Addr]*path    // to other processes
+	echoes map[uint16]*path
 }
 
-// NewEndpoint puts a GTP-U entity at the node's address. It is called while the network is wired.
+// TunnelUser is what sends down a tunnel.
+type TunnelUser interface {
+	// TunnelLost says that the peer does not have the tunnel (TS 23.527 §5.3).
+	TunnelLost()
+}
+
+// NewEndpoint puts a GTP-U entity at the node's site. It is called while the network is wired.
 // deliver gets each G-PDU's payload on the sender's goroutine, and reports whether the tunnel exists.
 func (n *Node) NewEndpoint(on trace.Interface, deliver func(gtpu.Header, Packet) (known bool)) *Endpoint {
-	e := &Endpoint{n, on, deliver}
-	n.fabric.endpoints[n.addr] = e
+	if n.Site == nil {
+		n.Site = &Site{Addr: n.addr, Advertised: n.addr}
+	}
+	e := &Endpoint{
+		node: n, site: n.Site, on: on, deliver: deliver,
+		users: map[ident.Tunnel]TunnelUser{}, doubts: map[ident.Tunnel]func(){}, paths: map[netip.Addr]*path{}, echoes: map[uint16]*path{},
+	}
+	e.site.endpoints = append(e.site.endpoints, e)
+	n.fabric.sites[e.site.Advertised] = e.site
 	return e
 }
+
+// Addr returns the address to which peers are to send.
+func (e *Endpoint) Addr() netip.Addr { return e.site.Advertised }
 
 // Send wraps a packet in a G-PDU and sends it down a tunnel.
 func (e *Endpoint) Send(ue string, to ident.Tunnel, container gtpu.Container, p Packet) {
@@ -30,42 +59,94 @@ func (e *Endpoint) Send(ue string, to ident.Tunnel, container gtpu.Container, p 
 	size := len(p.Bytes())
 	p = p.Push(h.Len())
 	h.Put(p.Bytes(), size)
-	e.transmit(ue, to.Addr, h.Type, p)
+	e.transmit(ue, netip.AddrPortFrom(to.Addr, gtpu.Port), h, p)
 }
 
-func (e *Endpoint) transmit(ue string, to netip.Addr, kind gtpu.MessageType, p Packet) {
-	from, peer := e.node, e.node.fabric.endpoints[to]
-	if peer == nil {
+// Use says who sends down a tunnel, until Leave. The path of one that leads out of the process is watched meanwhile.
+func (e *Endpoint) Use(t ident.Tunnel, user TunnelUser) {
+	if t.IsZero() || e.users[t] == user {
 		return
 	}
-	on := e.on
-	if peer.on == trace.S1U {
-		on = peer.on // the UPF serves both
+	e.Leave(t, e.users[t])
+	e.users[t] = user
+	if e.site.Wire == nil || e.node.fabric.sites[t.Addr] != nil {
+		return
 	}
-	if bus := from.Trace(); bus.Wants(trace.Packet) {
-		bus.Emit(trace.Event{
-			Kind: trace.Packet, Node: from.Name(), To: peer.node.Name(), UE: ue, Name: kind.String(),
-			Interface: on, Protocol: trace.GTPU, Bytes: p.Bytes(),
-			Source: netip.AddrPortFrom(from.addr, gtpu.Port), Destination: netip.AddrPortFrom(to, gtpu.Port),
+	p := e.paths[t.Addr]
+	if p == nil {
+		p = &path{Scope: e.node.Scope(""), entity: e, to: t.Addr}
+		e.paths[t.Addr] = p
+		defer p.echo()
+	}
+	p.tunnels++
+}
+
+// Leave undoes Use.
+func (e *Endpoint) Leave(t ident.Tunnel, user TunnelUser) {
+	if user == nil || e.users[t] != user {
+		return
+	}
+	delete(e.users, t)
+	if cancel := e.doubts[t]; cancel != nil {
+		cancel()
+		delete(e.doubts, t)
+	}
+	if p := e.paths[t.Addr]; p != nil {
+		p.tunnels--
+	}
+}
+
+func (e *Endpoint) onErrorIndication(t ident.Tunnel) {
+	if user := e.users[t]; user != nil && e.doubts[t] == nil {
+		e.doubts[t] = e.node.After(indicationGrace, func() {
+			delete(e.doubts, t)
+			user.TunnelLost()
 		})
 	}
-	if !from.Tapped() {
-		peer.receive(ue, from.addr, p)
-		return
-	}
-	frame := Frame{UE: ue, Interface: on, Name: kind.String(), Bytes: bytes.Clone(p.Bytes())}
-	from.Carry(peer.node, 0, frame, func(b []byte) { peer.receive(ue, from.addr, PacketOf(b)) })
 }
 
-// receive drops what does not parse, as TS 29.281 §9.1 has it.
-func (e *Endpoint) receive(ue string, from netip.Addr, p Packet) {
-	h, payload, err := gtpu.Parse(p.Bytes())
-	if err != nil || h.Type != gtpu.GPDU || len(payload) == 0 {
+// path is the way to a peer in another process (TS 29.281 §7.2.1). A dead one is reported and its tunnels are kept,
+// since it is the end of the association that says a peer has gone.
+type path struct {
+	sim.Scope
+	entity   *Endpoint
+	to       netip.Addr
+	tunnels  int
+	sequence uint16
+	down     bool
+}
+
+func (p *path) echo() {
+	e := p.entity
+	if p.tunnels == 0 {
+		delete(e.paths, p.to)
 		return
 	}
-	if !e.deliver(h, p.Within(payload)) && h.TEID != 0 {
-		// TS 29.281 §7.3.1.
-		indication := gtpu.AppendErrorIndication(NewBuffer(48), ident.Tunnel{Addr: e.node.addr, TEID: h.TEID})
-		e.transmit(ue, from, gtpu.ErrorIndication, PacketIn(indication))
+	for p.sequence = uint16(e.node.Uint64()); e.echoes[p.sequence] != nil; {
+		p.sequence++
+	}
+	e.echoes[p.sequence] = p
+	p.Repeat(timer.T3Response, func() {
+		request := gtpu.AppendEchoRequest(NewBuffer(16), p.sequence)
+		e.transmit("", netip.AddrPortFrom(p.to, gtpu.Port), gtpu.Header{Type: gtpu.EchoRequest}, PacketIn(request))
+	}, func() {
+		if !p.down {
+			p.Problem("%v does not answer GTP-U echo from %v: check the addresses that both ends advertise", p.to, e.site.Addr)
+		}
+		p.rest(true)
+	})
+}
+
+func (p *path) rest(down bool) {
+	p.down = down
+	delete(p.entity.echoes, p.sequence)
+	p.Start(timer.Echo, p.echo)
+}
+
+// onEchoResponse goes by the sequence number alone, as a NAT may have changed the address.
+func (e *Endpoint) onEchoResponse(sequence uint16) {
+	if p := e.echoes[sequence]; p != nil {
+		p.Stop(timer.T3Response)
+		p.rest(false)
 	}
 }

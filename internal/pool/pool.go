@@ -75,7 +75,8 @@ func grow[T any](at *atomic.Pointer[T]) *T {
 type Tunnels[T any] struct {
 	slots Numbers
 	table Table[tunnel[T]]
-	uses  []uint8
+	first uint32
+	uses  []uint8 // of each slot from the first
 }
 
 type tunnel[T any] struct {
@@ -83,8 +84,15 @@ type tunnel[T any] struct {
 	entry *T
 }
 
+// Share is one of several equal parts of the TEIDs, for nodes that have one address between them. The zero value is all.
+type Share struct{ Index, Of int }
+
 // NewTunnels returns an empty table. TEID 0 is never used (TS 29.281 §5.1).
-func NewTunnels[T any]() *Tunnels[T] { return &Tunnels[T]{slots: Range(1, Size), uses: []uint8{0}} }
+func NewTunnels[T any](s Share) *Tunnels[T] {
+	size := uint32(Size / max(s.Of, 1))
+	first := uint32(s.Index)*size + 1
+	return &Tunnels[T]{slots: Range(first, uint64(first+size-1)), first: first}
+}
 
 // Add gives the entry a TEID, or returns false if the table is full.
 func (t *Tunnels[T]) Add(entry *T) (ident.TEID, bool) {
@@ -92,11 +100,12 @@ func (t *Tunnels[T]) Add(entry *T) (ident.TEID, bool) {
 	if !ok {
 		return 0, false
 	}
-	if int(slot) == len(t.uses) {
+	i := slot - t.first
+	if int(i) == len(t.uses) {
 		t.uses = append(t.uses, 0)
 	}
-	teid := ident.TEID(t.uses[slot])<<24 | ident.TEID(slot)
-	t.uses[slot]++
+	teid := ident.TEID(t.uses[i])<<24 | ident.TEID(slot)
+	t.uses[i]++
 	t.table.Set(slot, &tunnel[T]{teid, entry})
 	return teid, true
 }
@@ -118,4 +127,4 @@ func (t *Tunnels[T]) Remove(teid ident.TEID) {
 }
 
 // Len counts the tunnels.
-func (t *Tunnels[T]) Len() int { return len(t.uses) - 1 - len(t.slots.returned) }
+func (t *Tunnels[T]) Len() int { return len(t.uses) - len(t.slots.returned) }

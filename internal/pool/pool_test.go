@@ -28,7 +28,7 @@ func TestPoolSparesTheGatewayAndTheBroadcastAddress(t *testing.T) {
 }
 
 func TestLatePacketDoesNotEnterTheNextTunnel(t *testing.T) {
-	tunnels := NewTunnels[int]()
+	tunnels := NewTunnels[int](Share{})
 	old, _ := tunnels.Add(new(1))
 	tunnels.Remove(old)
 	next, _ := tunnels.Add(new(2))

@@ -17,7 +17,6 @@ func Encode(m proto.Message) (plain []byte, protocol trace.Protocol, named proto
 	switch m := m.(type) {
 	case nas5gs.Message:
 		plain, err = nas5gs.Encode(m)
-		return plain, trace.NAS5GS, Named(m), err
 	case naseps.Message:
 		plain, err = naseps.Encode(m)
 	case testloop.Message:
@@ -25,7 +24,16 @@ func Encode(m proto.Message) (plain []byte, protocol trace.Protocol, named proto
 	default:
 		err = fmt.Errorf("%T is not a NAS message", m)
 	}
-	return plain, trace.NASEPS, m, err
+	protocol, named = Label(m)
+	return plain, protocol, named, err
+}
+
+// Label returns the protocol and the name under which a NAS message appears in the trace.
+func Label(m proto.Message) (trace.Protocol, proto.Message) {
+	if m, ok := m.(nas5gs.Message); ok {
+		return trace.NAS5GS, Named(m)
+	}
+	return trace.NASEPS, m
 }
 
 // Decode5GS reads a plain message of 5GS NAS or of the test mode.

@@ -23,6 +23,7 @@ var (
 	ErrInactive    = errors.New("the connection carries nothing")
 	ErrLost        = errors.New("the UE has left the link")
 	ErrNoAlgorithm = errors.New("the UE has none of the network's algorithms")
+	ErrTunnel      = errors.New("the core does not have a tunnel of the connection")
 	ErrRedirected  = errors.New("the UE is sent to another radio")
 )
 
@@ -64,6 +65,7 @@ type Connection struct {
 	Procedures  Owner
 	Cell        *Cell
 	SRB         radio.Signalling // of an RRC connection
+	Core        *Core            // nil until it has been routed
 	ID          ID
 	CoreID      CoreID
 	KnownToCore bool
@@ -76,11 +78,12 @@ type Connection struct {
 	lost        bool // the UE is no longer on the link
 	releasing   bool // the core has been asked to release it
 	transaction uint8
+	lot         uint8        // below 100, to decide which share of the UEs an overloaded core is spared
 	lastActive  atomic.Int64 // by the network's clock; the forwarding path writes it too
 }
 
 func (s *Station) newConnection(cell *Cell, l *radio.Link) *Connection {
-	c := &Connection{Scope: s.Node.Scope(l.UE), station: s, Cell: cell, SRB: radio.NewSignalling(l, security.Downlink)}
+	c := &Connection{Scope: s.Node.Scope(l.UE), station: s, lot: s.drawLot(), Cell: cell, SRB: radio.NewSignalling(l, security.Downlink)}
 	c.rrc = s.kind.Accept(c)
 	c.Procedures, c.path = c.rrc, l
 	return c
@@ -88,9 +91,15 @@ func (s *Station) newConnection(cell *Cell, l *radio.Link) *Connection {
 
 // Connect returns an established connection over a path that has no RRC, and so no inactivity timer.
 func (s *Station) Connect(ue string, cell *Cell, path Path, owner Owner) *Connection {
-	c := &Connection{Scope: s.Node.Scope(ue), Procedures: owner, Cell: cell, station: s, path: path, state: connected}
+	c := &Connection{Scope: s.Node.Scope(ue), Procedures: owner, Cell: cell, station: s, lot: s.drawLot(), path: path, state: connected}
 	c.enrol()
 	return c
+}
+
+// drawLot strides through the lots, so that any run of connections is spread evenly over them.
+func (s *Station) drawLot() uint8 {
+	s.lastLot = (s.lastLot + 61) % 100
+	return s.lastLot
 }
 
 // enrol gives the connection its identity.
@@ -190,8 +199,8 @@ func (c *Connection) SendRRC(m proto.Message) {
 
 // SendCore sends a message about the connection, unless it has ended.
 func (c *Connection) SendCore(m proto.Message) {
-	if c.state != gone {
-		c.station.SendCore(c.UE, m)
+	if c.state != gone && c.Core != nil {
+		c.Core.Send(c.UE, m)
 	}
 }
 

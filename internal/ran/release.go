@@ -57,7 +57,9 @@ func (c *Connection) ReleaseRadio() {
 		c.Tunnels[0].Close()
 	}
 	deleteOwn(s.connections, c.ID, c)
-	deleteOwn(s.byCoreID, c.CoreID, c)
+	if c.KnownToCore {
+		deleteOwn(c.Core.connections, c.CoreID, c)
+	}
 	deleteOwn(s.byName, c.UE, c)
 	c.Close()
 }

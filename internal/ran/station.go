@@ -3,6 +3,7 @@
 package ran
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,7 +12,6 @@ import (
 	"github.com/cellrig/cellrig/internal/pool"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/sim"
-	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -25,20 +25,19 @@ type Config struct {
 	Integrity      []security.Integrity
 	Emergency      bool // the core takes emergency sessions
 	MaxConnections int  // zero is no limit
+	TEIDs          pool.Share
 }
 
 // CellConfig describes a cell. The station fills in its own part of Cell.
 type CellConfig struct {
 	radio.Cell
 	radio.Setting
-	TAI ident.TAI
+	TAI    ident.TAI
+	Number uint16 // within the station
 }
 
 // Cell is one of a station's cells.
-type Cell struct {
-	CellConfig
-	Number uint16 // within the station, from 1
-}
+type Cell struct{ CellConfig }
 
 // Kind is what makes a station a gNB, an eNB or an N3IWF.
 type Kind struct {
@@ -50,7 +49,8 @@ type Kind struct {
 	Broadcast   func(*Cell) (radio.Signal, error) // encodes a cell's system information
 	Accept      func(*Connection) Procedures      // for a radio with RRC
 	AccessPoint func(*Cell) *radio.AccessPoint    // for a WLAN
-	Receive     func(ue string, m proto.Message)  // from the core
+	Receive     func(from *Core, ue string, m proto.Message)
+	Reset       func(*Core, proto.Message) // ends the connections that a message names, if it is a reset
 }
 
 // ID is the station's number for a connection, and CoreID the core's.
@@ -68,26 +68,26 @@ type Station struct {
 	kind    Kind
 	air     *radio.Air
 	cells   []*Cell
-	core    link.Association
-	serving bool // the core has accepted it
+	cores   []*Core
+	serving bool // a core has accepted it
 	user    *link.Endpoint
 	tunnels *pool.Tunnels[Tunnel]
 
 	connections map[ID]*Connection
-	byCoreID    map[CoreID]*Connection
 	byName      map[string]*Connection // the latest of each UE, for the operator's commands
 	lastID      ID
+	lastLot     uint8
 }
 
 // New puts a station on the node. Its cells stay off the air until it has joined the core.
 func New(node *link.Node, config Config, air *radio.Air, kind Kind) *Station {
 	s := &Station{
-		Scope: node.Scope(""), Config: config, Node: node, kind: kind, air: air, tunnels: pool.NewTunnels[Tunnel](),
-		connections: map[ID]*Connection{}, byCoreID: map[CoreID]*Connection{}, byName: map[string]*Connection{},
+		Scope: node.Scope(""), Config: config, Node: node, kind: kind, air: air, tunnels: pool.NewTunnels[Tunnel](config.TEIDs),
+		connections: map[ID]*Connection{}, byName: map[string]*Connection{},
 	}
 	s.user = node.NewEndpoint(kind.User, s.downlink)
-	for i, own := range config.Cells {
-		c := &Cell{own, uint16(i + 1)}
+	for _, own := range config.Cells {
+		c := &Cell{own}
 		c.RAT, c.Station = kind.RAT, node
 		if kind.RAT == radio.WLAN {
 			c.AccessPoint = kind.AccessPoint(c)
@@ -99,43 +99,21 @@ func New(node *link.Node, config Config, air *radio.Air, kind Kind) *Station {
 	return s
 }
 
-// SetupError is the core's refusal of a station.
-type SetupError struct {
-	Procedure string
-	Cause     fmt.Stringer // of NGAP or S1AP
-}
-
-func (e *SetupError) Error() string { return fmt.Sprintf("%s refused (%v)", e.Procedure, e.Cause) }
-
-// Join opens the association, sends the setup request, and puts the cells on the air unless judge finds a refusal in
-// the answer.
-func (s *Station) Join(dial link.Dial, request proto.Message, isAnswer func(proto.Message) bool, judge func(proto.Message) error, done func(error)) {
-	receive := func(ue string, m proto.Message) {
-		if !s.Deliver(m) {
-			s.kind.Receive(ue, m)
-		}
-	}
-	s.core = dial(s.Node, func(pdu link.PDU) { s.kind.Control.Receive(s.Node, s.core, pdu, receive) })
-	s.Go(func(p *sim.Proc) {
-		answer, err := p.Exchange(timer.Response, func() { s.SendCore("", request) }, isAnswer)
-		if err != nil {
-			done(fmt.Errorf("%s: %w", request.MessageName(), err))
-			return
-		}
-		err = judge(answer)
-		s.serving = err == nil
-		for i := 0; err == nil && i < len(s.cells); i++ {
-			err = s.broadcast(s.cells[i])
-		}
-		done(err)
-	})
-}
-
-// Serving reports whether the station has joined the core.
+// Serving reports whether the station has joined a core.
 func (s *Station) Serving() bool { return s.serving }
 
-// SendCore sends a message to the core.
-func (s *Station) SendCore(ue string, m proto.Message) { s.kind.Control.Send(s.Node, s.core, ue, m) }
+// reviewService has the cells on the air for as long as there is a core behind them.
+func (s *Station) reviewService() (err error) {
+	serving := slices.ContainsFunc(s.cores, func(c *Core) bool { return c.Offer != nil })
+	if serving == s.serving {
+		return nil
+	}
+	s.serving = serving
+	for i := 0; err == nil && i < len(s.cells); i++ {
+		err = s.broadcast(s.cells[i])
+	}
+	return err
+}
 
 // Adjust changes a cell's setting, and returns the result.
 func (s *Station) Adjust(name string, change func(*radio.Setting)) (radio.Setting, error) {
@@ -169,7 +147,7 @@ func (s *Station) Page(ue string, areas []ident.TAI, m proto.Message) {
 	}
 	for _, c := range s.cells {
 		if !c.Off && slices.Contains(areas, c.TAI) {
-			s.Node.Sent(ue, ue, trace.Uu, protocol, m, b)
+			s.Node.Sent(ue, cmp.Or(ue, "(idle UEs)"), trace.Uu, protocol, m, b)
 			s.air.Page(&c.Cell, b)
 		}
 	}
@@ -193,32 +171,6 @@ func (s *Station) Areas() (areas []Area) {
 		}
 	}
 	return areas
-}
-
-// Find returns the connection that a message of the core names, and whether the station's own identity is known at
-// all. The first message for a connection brings the core's identity.
-func (s *Station) Find(id ID, core CoreID) (c *Connection, known bool) {
-	c = s.connections[id]
-	switch {
-	case c == nil || c.state != connected:
-		return nil, false
-	case !c.KnownToCore:
-		c.CoreID, c.KnownToCore = core, true
-		s.byCoreID[core] = c
-	case c.CoreID != core:
-		return nil, true
-	}
-	return c, true
-}
-
-// FindByCore returns the connection with that identity in the core, or nil.
-func (s *Station) FindByCore(core CoreID) *Connection { return s.byCoreID[core] }
-
-// Forget ends a connection that the core says it does not know (TS 38.413 and TS 36.413 §10.6).
-func (s *Station) Forget(id ID) {
-	if c := s.connections[id]; c != nil {
-		c.ReleaseRadio()
-	}
 }
 
 // Counts returns how many connections and tunnels the station holds.

@@ -44,6 +44,7 @@ func (c *Connection) NewTunnel(id uint8, uplink ident.Tunnel) *Tunnel {
 		return nil
 	}
 	c.Tunnels = append(c.Tunnels, t)
+	c.station.user.Use(uplink, t)
 	return t
 }
 
@@ -61,7 +62,7 @@ func (c *Connection) FreeDRBs() int { return c.station.kind.MaxDRBs - len(c.drbs
 
 // End returns where the core is to send downlink packets.
 func (t *Tunnel) End() ident.Tunnel {
-	return ident.Tunnel{Addr: t.connection.station.Node.Addr(), TEID: t.teid}
+	return ident.Tunnel{Addr: t.connection.station.user.Addr(), TEID: t.teid}
 }
 
 // Find returns the place of a flow's bearer, or -1.
@@ -99,10 +100,17 @@ func (t *Tunnel) Close() {
 		return
 	}
 	c.station.tunnels.Remove(t.teid)
+	c.station.user.Leave(t.uplink, t)
 	for _, b := range t.Bearers {
 		c.path.Bind(b.DRB, nil)
 	}
 	c.Tunnels = slices.DeleteFunc(c.Tunnels, func(other *Tunnel) bool { return other == t })
+}
+
+// TunnelLost ends the connection, so that the UE's next one has its tunnels set up afresh (TS 23.527 §5.3.3).
+func (t *Tunnel) TunnelLost() {
+	t.connection.Problem("%v, at %v", ErrTunnel, t.uplink.Addr)
+	t.connection.RequestRelease(ErrTunnel)
 }
 
 // Packet takes an uplink packet from the radio.

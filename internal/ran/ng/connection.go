@@ -77,6 +77,8 @@ func (c *Connection) onN2(m ngap.UEMessage) {
 		c.Enqueue(func(p *sim.Proc) { c.onSessionModify(p, m) })
 	case *ngap.SessionReleaseCommand:
 		c.Enqueue(func(p *sim.Proc) { c.onSessionRelease(p, m) })
+	case *ngap.UEContextModificationRequest:
+		c.InTurn(func() { c.onContextModification(m) })
 	case *ngap.UEContextReleaseCommand:
 		c.InTurn(c.onReleaseCommand)
 	default:
@@ -85,10 +87,12 @@ func (c *Connection) onN2(m ngap.UEMessage) {
 	}
 }
 
-// SendInitial fills in and sends the message that opens the connection (TS 38.413 §8.6.1).
-func (c *Connection) SendInitial(m *ngap.InitialUEMessage) {
-	m.RAN, m.Location = c.IDs().RAN, c.access.Location()
-	c.SendCore(m)
+// SendInitial picks an AMF, and fills in and sends the message that opens the connection (TS 38.413 §8.6.1).
+func (c *Connection) SendInitial(m *ngap.InitialUEMessage, hints Hints) {
+	if c.route(m, hints) {
+		m.RAN, m.Location = c.IDs().RAN, c.access.Location()
+		c.SendCore(m)
+	}
 }
 
 // Uplink passes on a later NAS message of the UE (TS 38.413 §8.6.3).
@@ -124,10 +128,23 @@ func (c *Connection) onContextSetup(p *sim.Proc, req *ngap.InitialContextSetupRe
 	c.SendCore(response)
 }
 
+// TS 38.413 §8.3.4. A new key would need a handover within the cell, which is not modelled.
+func (c *Connection) onContextModification(req *ngap.UEContextModificationRequest) {
+	if req.Key != nil {
+		c.SendCore(&ngap.UEContextModificationFailure{UEIDs: c.IDs(), Cause: ngap.CauseRadioProcedureFailure})
+		return
+	}
+	if req.NewAMF != nil && c.OnAir() {
+		c.Rename(ran.CoreID(*req.NewAMF))
+	}
+	c.SendCore(&ngap.UEContextModificationResponse{UEIDs: c.IDs()})
+}
+
 var causes = map[error]ngap.Cause{
 	ran.ErrInactive:    ngap.CauseUserInactivity,
 	ran.ErrLost:        ngap.CauseRadioConnectionLost,
 	ran.ErrNoAlgorithm: ngap.CauseAlgorithmsNotSupported,
+	ran.ErrTunnel:      ngap.CauseTransportResourceUnavailable,
 	ran.ErrRedirected:  ngap.CauseRedirection,
 }
 
@@ -142,5 +159,5 @@ func (c *Connection) ReleaseRequest(why error) proto.Message {
 func (c *Connection) onReleaseCommand() {
 	complete := &ngap.UEContextReleaseComplete{UEIDs: c.IDs(), Location: c.access.Location(), Sessions: c.sessionIDs()}
 	c.ReleaseRadio()
-	c.node.SendCore(c.UE, complete)
+	c.Core.Send(c.UE, complete)
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/ran"
-	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -36,31 +35,13 @@ type Node struct {
 // New puts a station on the node. Its cells stay off the air until Start has succeeded.
 func New(node *link.Node, config ran.Config, slices []ident.SNSSAI, air *radio.Air, kind Kind) *Node {
 	n := &Node{kind: kind, slices: slices}
-	kind.Control, kind.User, kind.Receive = link.N2, trace.N3, n.onN2
+	kind.Control, kind.User, kind.Receive, kind.Reset = link.N2, trace.N3, n.onN2, reset
 	kind.MaxID, kind.MaxDRBs = math.MaxUint32, maxBearers
 	n.Station = ran.New(node, config, air, kind.Kind)
 	return n
 }
 
-// Start joins the core and puts the cells on the air (TS 38.413 §8.7.1).
-func (n *Node) Start(dial link.Dial, done func(error)) {
-	request := &ngap.NGSetupRequest{PLMN: n.Cells[0].TAI.PLMN, GNB: n.kind.GNB, N3IWF: n.kind.N3IWF, Name: n.Node.Name()}
-	for _, area := range n.Areas() {
-		supported := ngap.SupportedTA{TAC: area.TAC}
-		for _, plmn := range area.PLMNs {
-			supported.PLMNs = append(supported.PLMNs, ngap.PLMNSlices{PLMN: plmn, Slices: n.slices})
-		}
-		request.Areas = append(request.Areas, supported)
-	}
-	n.Join(dial, request, sim.Either[*ngap.NGSetupResponse, *ngap.NGSetupFailure], func(answer proto.Message) error {
-		if failure, ok := answer.(*ngap.NGSetupFailure); ok {
-			return &ran.SetupError{Procedure: "NG Setup", Cause: failure.Cause}
-		}
-		return nil
-	}, done)
-}
-
-func (n *Node) onN2(ue string, m proto.Message) {
+func (n *Node) onN2(amf *ran.Core, ue string, m proto.Message) {
 	switch m := m.(type) {
 	case *ngap.Paging:
 		if n.kind.Page != nil {
@@ -68,29 +49,29 @@ func (n *Node) onN2(ue string, m proto.Message) {
 		}
 	case *ngap.ErrorIndication:
 		n.Problem("the AMF reports an error: %v", m.Cause)
-		if m.RAN != nil && (m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID) {
-			n.Forget(ran.ID(*m.RAN))
+		if m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID {
+			amf.Forget(ran.IDOf[ran.ID](m.RAN), ran.IDOf[ran.CoreID](m.AMF))
 		}
 	case ngap.UEMessage:
-		n.onUEMessage(ue, m)
+		onUEMessage(amf, ue, m)
 	default:
-		n.SendCore(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+		onManagement(amf, m)
 	}
 }
 
 // TS 38.413 §10.6.
-func (n *Node) onUEMessage(ue string, m ngap.UEMessage) {
+func onUEMessage(amf *ran.Core, ue string, m ngap.UEMessage) {
 	ids := m.IDs()
-	c, known := n.FindByCore(ran.CoreID(ids.AMF)), true
+	c, known := amf.Lookup(nil, new(ran.CoreID(ids.AMF))), true
 	if release, ok := m.(*ngap.UEContextReleaseCommand); !ok || !release.OnlyAMFID {
-		c, known = n.Find(ran.ID(ids.RAN), ran.CoreID(ids.AMF))
+		c, known = amf.Find(ran.ID(ids.RAN), ran.CoreID(ids.AMF))
 	}
 	switch {
 	case c != nil:
 		c.Procedures.(owner).connection().onN2(m)
 	case known:
-		n.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseInconsistentRemoteUEID})
+		amf.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseInconsistentRemoteUEID})
 	default:
-		n.SendCore(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseUnknownLocalUEID})
+		amf.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseUnknownLocalUEID})
 	}
 }
