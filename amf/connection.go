@@ -75,9 +75,13 @@ func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
 		c.send(&ngap.SessionSetupRequest{UEIDs: c.ids, NAS: nas, Sessions: sessions, AMBR: config.AMBR})
 	default:
 		c.HasContext = true
+		derive := security.KgNB
+		if u.overWLAN() {
+			derive = security.KN3IWF
+		}
 		c.send(&ngap.InitialContextSetupRequest{
 			UEIDs: c.ids, GUAMI: u.guti().GUAMI, AMBR: config.AMBR, AllowedSlices: u.allowed, Capabilities: u.radioAlgorithms(),
-			Key: security.KgNB(u.security.KAMF, c.KeyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
+			Key: derive(u.security.KAMF, c.KeyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
 		})
 	}
 }

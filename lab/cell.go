@@ -19,7 +19,7 @@ const maxAccessClass = 9 // of the ordinary ones (TS 22.011 §4.2)
 type Cell struct {
 	network *Network
 	config  config.Cell
-	station *station // nil if its radio is not modelled
+	station *station // nil if it has no core
 }
 
 // Cell returns the cell of that name.
@@ -47,7 +47,12 @@ func (n *Network) cellNamed(name string) *Cell {
 func (c *Cell) Switch(on bool) Action { return c.adjust(func(s *radio.Setting) { s.Off = !on }) }
 
 // Bar keeps UEs from camping on the cell, or lets them.
-func (c *Cell) Bar(barred bool) Action { return c.adjust(func(s *radio.Setting) { s.Barred = barred }) }
+func (c *Cell) Bar(barred bool) Action {
+	if c.config.RAT == config.WLAN && barred {
+		return c.network.failed(invalidf("an access point cannot be barred: switch it off"))
+	}
+	return c.adjust(func(s *radio.Setting) { s.Barred = barred })
+}
 
 // SetLevel sets the level, in dBm, at which UEs receive the cell. Below -120 they lose it.
 func (c *Cell) SetLevel(dBm int) Action {
@@ -71,7 +76,7 @@ func (c *Cell) BarExtended(eab config.EAB) Action {
 // adjust ends when the change is on the air. UEs hear it before any later command.
 func (c *Cell) adjust(change func(*radio.Setting)) Action {
 	if c.station == nil {
-		return c.network.failed(fmt.Errorf("cell %s is off the air: %s cells are not modelled", c.config.Name, c.config.RAT))
+		return c.network.failed(fmt.Errorf("cell %s is off the air: it has no core", c.config.Name))
 	}
 	a := c.network.newAction()
 	c.station.do(func(g *ran.Station) {

@@ -11,6 +11,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/gtpu"
 	"github.com/cellrig/cellrig/proto/gtpv2"
+	"github.com/cellrig/cellrig/proto/ike"
 	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/naseps"
@@ -35,6 +36,7 @@ var describers = func() map[Protocol]describer {
 	all["nas-eps.ul"] = func(b []byte) (proto.Description, error) { return naseps.Describe(b, nasie.FromUE) }
 	all["nas-eps.dl"] = func(b []byte) (proto.Description, error) { return naseps.Describe(b, nasie.FromNetwork) }
 	all[trace.NASEPS] = func(b []byte) (proto.Description, error) { return naseps.Describe(b, naseps.GuessSender(b)) }
+	all[radio.IKE] = ike.Describe
 	all["nas-eps"] = all[trace.NASEPS]
 	for c := lterrc.ULCCCH; c <= lterrc.MCCH; c++ {
 		all[radio.LTEProtocol(c)] = func(b []byte) (proto.Description, error) { return lterrc.Describe(c, b) }

@@ -62,6 +62,10 @@ func (u *UE) cure(err error) string {
 	switch {
 	case errors.Is(err, ue.ErrNoCell):
 		return "those that it can hear (ues.cells) are off, barred, too weak or forbidden to it"
+	case u.network.config.Core.Outside && rejection != nil:
+		return u.outsideCure(in5GS(rejection.Cause))
+	case u.network.config.Core.Outside:
+		return ""
 	case refused != nil:
 		return u.sliceCure(refused.Refused)
 	case rejection == nil:
@@ -83,13 +87,30 @@ func in5GS(cause fmt.Stringer) fmt.Stringer {
 	return cause
 }
 
-func (u *UE) subscription() *config.Subscriber {
-	for i, s := range u.network.config.Subscribers {
-		if _, ok := s.Index(u.imsi); ok {
-			return &u.network.config.Subscribers[i]
+func (u *UE) subscription() *config.Subscriber { return u.network.subscription(u.imsi) }
+
+func (n *Network) subscription(imsi ident.IMSI) *config.Subscriber {
+	for i, s := range n.config.Subscribers {
+		if _, ok := s.Index(imsi); ok {
+			return &n.config.Subscribers[i]
 		}
 	}
 	return nil
+}
+
+// outsideCure can only say where to look, as the config of the other end is not ours.
+func (u *UE) outsideCure(cause fmt.Stringer) string {
+	switch cause {
+	case nas5gs.CauseMACFailure:
+		return fmt.Sprintf("the core has another K or OPc for %s; check ues.k and ues.opc, and put an OP under op", u.imsi)
+	case nas5gs.CauseIllegalUE, nas5gs.CauseServicesNotAllowed, nas5gs.CausePLMNNotAllowed, nas5gs.CauseUEIdentityNotDerived, nas5gs.Cause(naseps.CauseAllServicesNotAllowed):
+		return fmt.Sprintf("check that the core has the subscriber %s and serves PLMN %v", u.imsi, u.config.PLMN)
+	case nas5gs.CauseNoSlicesAvailable:
+		return "check ues.slices and gnbs.slices against the core's and the subscriber's"
+	case nas5gs.SMCauseUnknownDNN, nas5gs.SMCauseUnknownDNNInSlice, nas5gs.SMCauseServiceOptionNotSubscribed:
+		return "check ues.sessions against the core's networks and the subscriber's"
+	}
+	return ""
 }
 
 func (u *UE) registrationCure(cause fmt.Stringer) string {
@@ -190,16 +211,26 @@ func (u *UE) sessionCure(r ue.Request, cause fmt.Stringer) string {
 }
 
 func (n *Network) explainSetup(s *station, err error) error {
-	if err == nil {
-		return nil
+	var lines []error
+	for leaf := range leaves(err) {
+		lines = append(lines, n.explainRefusal(s, leaf))
 	}
+	return errors.Join(lines...)
+}
+
+func (n *Network) explainRefusal(s *station, err error) error {
 	var plmns []ident.PLMN
+	var tacs []ident.TAC
 	for _, cell := range s.f.Cells {
-		plmns = append(plmns, cell.TAI.PLMN)
+		plmns, tacs = append(plmns, cell.TAI.PLMN), append(tacs, cell.TAI.TAC)
 	}
 	const wrongPLMN = "%w: it broadcasts PLMN %v and the %s serves %v; change cells.plmn or core.plmns"
 	switch refusal, ok := errors.AsType[*ran.SetupError](err); {
 	case !ok:
+	case n.config.Core.Outside && s.slices == nil:
+		err = fmt.Errorf("%w: it offers PLMN %v and TAC %v; check plmn and cells against the core's", err, slices.Compact(plmns), slices.Compact(tacs))
+	case n.config.Core.Outside:
+		err = fmt.Errorf("%w: it offers PLMN %v, TAC %v and slices %v; check plmn, cells and slices against the core's", err, slices.Compact(plmns), slices.Compact(tacs), s.slices)
 	case refusal.Cause == ngap.CauseUnknownPLMN:
 		err = fmt.Errorf(wrongPLMN, err, slices.Compact(plmns), "AMF", n.config.Core.PLMNs)
 	case refusal.Cause == s1ap.CauseUnknownPLMN:

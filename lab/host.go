@@ -19,7 +19,7 @@ func (n *Network) openHostStack(ues int) error {
 		n.notes = append(n.notes, "using the built-in IP stack: "+n.noStack)
 		return nil
 	}
-	options := hoststack.Options{BothEnds: true}
+	options := hoststack.Options{BothEnds: ues > 0 && !n.config.Core.Outside}
 	for _, dn := range n.config.Networks {
 		if dn.Emergency {
 			options.Emergency = append(options.Emergency, dn.Name)
@@ -37,7 +37,9 @@ func (n *Network) openHostStack(ues int) error {
 	if stack.Reason() != "" {
 		n.notes = append(n.notes, stack.Reason())
 	}
-	n.stack = stack
+	if n.stack = stack; n.config.Core.Outside {
+		return nil
+	}
 	for _, dn := range n.config.Networks {
 		far := n.upf.f.Network(dn.Name)
 		device, err := stack.Network(hoststack.NetworkConfig{
@@ -57,6 +59,9 @@ func (n *Network) openHostStack(ues int) error {
 func (n *Network) Namespace(name string) (string, error) {
 	if _, err := n.UE(name); err != nil && name != hoststack.DataNetworks {
 		return "", err
+	}
+	if name == hoststack.DataNetworks && n.config.Core.Outside {
+		return "", fmt.Errorf("there is no data network here: %w", ErrOutside)
 	}
 	if n.stack == nil {
 		return "", fmt.Errorf("the network has no TUN devices, so there is no namespace to run a program in: %s",

@@ -20,7 +20,9 @@ import (
 	"github.com/cellrig/cellrig/ims"
 	"github.com/cellrig/cellrig/internal/hoststack"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/nwu"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/remote"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/lab/config"
@@ -37,20 +39,34 @@ type Options struct {
 	Seed uint64
 	// TUN gives sessions and data networks real devices, where there is the privilege for it. It needs real time.
 	TUN bool
+	// IPsecKeys, if set, gets the keys of each IKE SA and child SA on Wi-Fi, as a line to add to a table of Wireshark's.
+	// The rules are those of a tap.
+	IPsecKeys func(table KeyTable, line string)
 }
+
+// KeyTable is the name of a file in Wireshark's configuration folder.
+type KeyTable = nwu.KeyFile
+
+// The tables for IKE and for ESP.
+const (
+	IKEKeys = nwu.IKEKeys
+	ESPKeys = nwu.ESPKeys
+)
 
 // Network is a wired network.
 type Network struct {
-	config *config.Config
-	world  *sim.World
-	fabric *link.Fabric
-	air    radio.Air
-	node   *link.Node // runs what is the lab's own
-	stack  *hoststack.Stack
-	notes  []string
+	config  *config.Config
+	world   *sim.World
+	fabric  *link.Fabric
+	air     radio.Air
+	node    *link.Node // runs what is the lab's own
+	stack   *hoststack.Stack
+	notes   []string
+	sockets *remote.Sockets // nil unless some function is in another process
 	// noStack says why stack is nil, if devices were asked for.
 	noStack string
 
+	// These have no node if the core is outside.
 	upf      function[*userplane.UPF]
 	smf      function[*smf.SMF]
 	amf      function[*amf.AMF]
@@ -100,7 +116,9 @@ func New(c *config.Config, o Options) (*Network, error) {
 
 // Close stops the network, and removes its devices and namespaces.
 func (n *Network) Close() error {
-	n.world.Close()
+	if n.world.Close(); n.sockets != nil {
+		n.sockets.Close()
+	}
 	if n.stack == nil {
 		return nil
 	}

@@ -2,14 +2,18 @@ package lab
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/ping"
+	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/smf"
 	"github.com/cellrig/cellrig/ue"
 	"github.com/cellrig/cellrig/userplane"
 )
@@ -48,16 +52,53 @@ type PingReply struct {
 // Ping is a run under way.
 type Ping struct {
 	*Result[PingReport]
-	ue   *UE
-	stop func() // the UE's actor's
+	node *link.Node // on which it begins
+	stop func()     // that node's
 }
 
 // Stop ends the run early.
-func (p *Ping) Stop() { p.ue.device.node.Post(func() { p.stop() }) }
+func (p *Ping) Stop() { p.node.Post(func() { p.stop() }) }
 
 // Ping sends echo requests from the built-in IP stack, over the same bearers and tunnels as any other packet.
 func (u *UE) Ping(o PingOptions) *Ping {
-	p := &Ping{Result: newResult[PingReport](u.network), ue: u, stop: func() {}}
+	p := &Ping{Result: newResult[PingReport](u.network), node: u.device.node, stop: func() {}}
+	u.device.do(func(d *ue.UE) {
+		s, err := d.Session(o.Network, o.To)
+		if err == nil {
+			err = p.begin(s, o, func(r ping.Request, done func(ping.Result)) func() { return d.Ping(s.PSI, r, done) })
+		}
+		if err != nil {
+			p.end(PingReport{}, u.explain(err))
+		}
+	})
+	return p
+}
+
+// Ping has the gateway ping the UE. One of another process is pinged by IPv4, since the rest of an IPv6 address is the
+// UE's own choice.
+func (s Subscriber) Ping(o PingOptions) *Ping {
+	n := s.network
+	if o.Downlink = true; s.ue != nil {
+		return s.ue.Ping(o)
+	}
+	p := &Ping{Result: newResult[PingReport](n), node: n.smf.node, stop: func() {}}
+	n.smf.do(func(f *smf.SMF) {
+		sessions, err := f.SessionsOf(s.imsi), errors.New("it has no such session with an IPv4 address")
+		if i := slices.IndexFunc(sessions, func(s smf.Session) bool { return s.IPv4.IsValid() && (o.Network == "" || s.Network.Is(o.Network)) }); i >= 0 {
+			err = p.begin(ue.Session{Network: sessions[i].Network, IPv4: sessions[i].IPv4}, o, nil)
+		}
+		if err != nil {
+			p.end(PingReport{}, s.explain(err))
+		}
+	})
+	return p
+}
+
+func (p *Ping) begin(s ue.Session, o PingOptions, fromUE func(ping.Request, func(ping.Result)) (stop func())) error {
+	request, network, err := p.network.pingRequest(s, o)
+	if err != nil {
+		return err
+	}
 	replies := []PingReply{}
 	report := func(r ping.Result) PingReport {
 		for _, reply := range r.Replies[len(replies):] {
@@ -66,29 +107,19 @@ func (u *UE) Ping(o PingOptions) *Ping {
 		return PingReport{From: r.From, To: r.To, Sent: r.Sent, Replies: slices.Clip(replies)}
 	}
 	done := func(r ping.Result) { p.end(report(r), nil) }
-	u.device.do(func(d *ue.UE) {
-		s, err := d.Session(o.Network, o.To)
-		var request ping.Request
-		var network ident.DNN
-		if err == nil {
-			request, network, err = u.network.pingRequest(s, o)
-		}
-		if o.Progress != nil {
-			request.Progress = func(r ping.Result) { o.Progress(report(r)) }
-		}
-		switch upf := u.network.upf; {
-		case err != nil:
-			p.end(PingReport{}, u.explain(err))
-		case o.Downlink:
-			var stop func()
-			request.To = request.From
-			upf.do(func(f *userplane.UPF) { stop = f.Network(network).Ping(request, done) })
-			p.stop = func() { upf.node.Post(func() { stop() }) }
-		default:
-			p.stop = d.Ping(s.PSI, request, done)
-		}
-	})
-	return p
+	if o.Progress != nil {
+		request.Progress = func(r ping.Result) { o.Progress(report(r)) }
+	}
+	if !o.Downlink {
+		p.stop = fromUE(request, done)
+		return nil
+	}
+	var stop func()
+	upf := p.network.upf
+	request.To = request.From
+	upf.do(func(f *userplane.UPF) { stop = f.Network(network).Ping(request, done) })
+	p.stop = func() { upf.node.Post(func() { stop() }) }
+	return nil
 }
 
 func (n *Network) pingRequest(s ue.Session, o PingOptions) (r ping.Request, network ident.DNN, err error) {
@@ -101,9 +132,16 @@ func (n *Network) pingRequest(s ue.Session, o PingOptions) (r ping.Request, netw
 		r.From, family, headers = s.IPv6, "IPv6", 48
 	}
 	dn := n.networkOf(r.From)
+	if outside := n.config.Core.Outside; outside && o.Downlink {
+		return r, "", fmt.Errorf("a downlink ping starts at the gateway, and %w", ErrOutside)
+	} else if outside && dn == nil && r.To.IsValid() {
+		dn = &config.Network{MTU: s.MTU}
+	}
 	switch {
-	case dn == nil:
+	case !r.From.IsValid():
 		return r, "", fmt.Errorf("the session on %q has no %s address", s.Network, family)
+	case dn == nil:
+		return r, "", fmt.Errorf("the gateway of %v is not known: give an address, or put the core's prefix in networks", r.From)
 	case o.Downlink && r.To.IsValid():
 		return r, "", invalidf("a downlink ping aims at the UE, not at %v", r.To)
 	case r.Count < 1 || r.Count > math.MaxUint16:

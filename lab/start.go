@@ -25,7 +25,9 @@ func (n *Network) Start() Action {
 			a.end(errors.New("the network has already been started"))
 			return
 		}
-		n.started = true
+		if n.started = true; n.sockets != nil {
+			n.sockets.Start()
+		}
 		outcomes := make([]error, len(n.stations)+len(n.ues))
 		ofStations, ofUEs := outcomes[:len(n.stations)], outcomes[len(n.stations):]
 		n.startStations(ofStations, func() {
@@ -45,7 +47,7 @@ func (n *Network) startStations(outcomes []error, then func()) {
 	n.gather(len(n.stations), func(i int, done func()) {
 		s := n.stations[i]
 		s.node.Post(func() {
-			s.start(func(err error) {
+			s.start(s.cores, func(err error) {
 				outcomes[i] = n.explainSetup(s, err)
 				done()
 			})

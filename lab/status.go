@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/ims"
+	"github.com/cellrig/cellrig/internal/nwu"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
@@ -24,6 +25,9 @@ type Status struct {
 	Cells []CellStatus `json:"cells"`
 	UEs   []UEStatus   `json:"ues"`
 	Held  Held         `json:"held"`
+	// Peers and Visitors are the functions and the UEs of other processes.
+	Peers    []PeerStatus    `json:"peers,omitempty"`
+	Visitors []VisitorStatus `json:"visitors,omitempty"`
 }
 
 // CellStatus describes a cell.
@@ -37,7 +41,12 @@ type CellStatus struct {
 	Barred  bool       `json:"barred"`
 	Level   int        `json:"level_dbm"`
 	EAB     *EABStatus `json:"eab,omitempty"`
+	// ESPDrops counts the packets that an access point's N3IWF has dropped.
+	ESPDrops *ESPDrops `json:"esp_drops,omitempty"`
 }
+
+// ESPDrops counts packets by the reason: Malformed, UnknownSPI, Replayed, Integrity or Policy.
+type ESPDrops = nwu.Drops
 
 // EABStatus describes the extended access barring of a cell that bars some class.
 type EABStatus struct {
@@ -77,9 +86,11 @@ type UEStatus struct {
 	Cell string     `json:"cell,omitempty"`
 	RAT  config.RAT `json:"rat,omitempty"` // of that cell
 	// State is as the specification spells it, such as 5GMM-REGISTERED.NORMAL-SERVICE.
-	State       string         `json:"state"`
-	Registered  bool           `json:"registered"`
-	Connected   bool           `json:"connected"`
+	State      string `json:"state"`
+	Registered bool   `json:"registered"`
+	Connected  bool   `json:"connected"`
+	// WLAN is its state on Wi-Fi, if it can hear any. The fields above are of that too if it can hear nothing else.
+	WLAN        *AccessStatus  `json:"wlan,omitempty"`
 	GUTI        string         `json:"guti,omitempty"`
 	NetworkName string         `json:"network_name,omitempty"`
 	Slices      []ident.SNSSAI `json:"slices"` // those allowed
@@ -91,12 +102,21 @@ type UEStatus struct {
 	Problems []string `json:"problems"`
 }
 
+// AccessStatus is how a UE stands on one access.
+type AccessStatus struct {
+	Registered bool   `json:"registered"`
+	Connected  bool   `json:"connected"`
+	Cell       string `json:"cell,omitempty"`
+	State      string `json:"state"`
+}
+
 // Session describes a PDU session or a PDN connection.
 type Session struct {
 	ID        ident.PSI         `json:"id"`
 	Network   ident.DNN         `json:"network"`
 	Type      ident.SessionType `json:"type"`
 	Slice     *ident.SNSSAI     `json:"slice,omitempty"`
+	Access    config.Access     `json:"access"`
 	Emergency bool              `json:"emergency,omitempty"`
 	IPv4      netip.Addr        `json:"ipv4,omitzero"`
 	IPv6      netip.Addr        `json:"ipv6,omitzero"`
@@ -129,7 +149,7 @@ func (u *UE) status(d *ue.UE) UEStatus {
 	s := UEStatus{
 		Name: u.name, IMSI: u.imsi, On: own.On, Cell: own.Cell, State: own.State, Registered: own.Registered, Connected: own.Connected,
 		GUTI: own.GUTI, NetworkName: string(own.NetworkName), Slices: append([]ident.SNSSAI{}, own.Slices...),
-		IMS: imsStatusOf(own.IMS), LoopClosed: own.LoopClosed, Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
+		WLAN: (*AccessStatus)(own.WLAN), IMS: imsStatusOf(own.IMS), LoopClosed: own.LoopClosed, Sessions: []Session{}, Timers: []TimerStatus{}, Problems: []string{},
 	}
 	if c := u.network.cellNamed(own.Cell); c != nil {
 		s.RAT = c.config.RAT
@@ -149,7 +169,10 @@ func (u *UE) status(d *ue.UE) UEStatus {
 func sessionOf(s ue.Session) Session {
 	session := Session{
 		ID: s.PSI, Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency,
-		IPv4: s.IPv4, IPv6: s.IPv6, DNS: s.DNS, MTU: s.MTU, UserPlane: s.UserPlane,
+		IPv4: s.IPv4, IPv6: s.IPv6, DNS: s.DNS, MTU: s.MTU, UserPlane: s.UserPlane, Access: config.Access3GPP,
+	}
+	if s.WLAN {
+		session.Access = config.AccessWLAN
 	}
 	for _, f := range s.Flows {
 		session.Flows = append(session.Flows, Flow{f.QFI, f.Class, f.EBI})
@@ -170,7 +193,9 @@ func (n *Network) Status() *Result[Status] {
 				now, _ := g.Adjust(own.Name, func(*radio.Setting) {})
 				cell := &s.Cells[i]
 				cell.Station, cell.On, cell.Barred, cell.Level = c.station.node.Name(), g.Serving() && !now.Off, now.Barred, now.Level
-				cell.EAB = eabStatusOf(now.EAB)
+				if cell.EAB = eabStatusOf(now.EAB); c.station.n3iwf != nil {
+					cell.ESPDrops = new(c.station.n3iwf.Drops())
+				}
 			}))
 		}
 	}
@@ -188,9 +213,14 @@ func (n *Network) Status() *Result[Status] {
 	for i, u := range n.ues {
 		looks = append(looks, look(u.device, func(d *ue.UE) { s.UEs[i] = u.status(d) }))
 	}
-	looks = append(looks,
-		look(n.smf, func(f *smf.SMF) { s.Held.Sessions = f.Sessions() }),
-		look(n.upf, func(f *userplane.UPF) { s.Held.CoreTunnels, _ = f.Counts() }))
+	if !n.config.Core.Outside {
+		looks = append(looks,
+			look(n.smf, func(f *smf.SMF) { s.Held.Sessions = f.Sessions() }),
+			look(n.upf, func(f *userplane.UPF) { s.Held.CoreTunnels, _ = f.Counts() }))
+	}
+	if n.sockets != nil {
+		looks = append(looks, func(done func()) { n.lookOutside(&s, done) })
+	}
 	n.gather(len(looks), func(i int, done func()) { looks[i](done) }, func() {
 		for _, held := range parts {
 			s.Held.Registrations += held.Registrations

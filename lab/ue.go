@@ -105,11 +105,12 @@ func (u *UE) ReleaseFlow(network ident.DNN, qfi qos.QFI) Action {
 	return u.act(func(d *ue.UE, done func(error)) { d.ReleaseFlow(network, qfi, done) })
 }
 
-// Idle has the base station release the UE's connection now, as it would after a time with no traffic.
+// Idle has the base station release the UE's connection now, as it would after a time with no traffic. On Wi-Fi that is the
+// tunnel, which otherwise stays.
 func (u *UE) Idle() Action {
 	return u.act(func(d *ue.UE, done func(error)) {
-		if cell := u.network.cellNamed(d.ConnectedCell()); cell != nil {
-			cell.station.do(func(g *ran.Station) { _ = g.Release(u.name) }) // with no connection there, its end is on the way
+		for _, name := range d.ConnectedCells() {
+			u.network.cellNamed(name).station.do(func(g *ran.Station) { _ = g.Release(u.name) }) // with no connection there, its end is on the way
 		}
 		d.AwaitRelease(done)
 	})
@@ -123,4 +124,13 @@ func (u *UE) AT(line string) *Result[[]string] {
 // Inject has a connected UE send a NAS or RRC message that no procedure asked for, protected like any other.
 func (u *UE) Inject(m proto.Message) Action {
 	return u.act(func(d *ue.UE, done func(error)) { done(d.Inject(m)) })
+}
+
+// LimitUplink lets the UE send only so many more NAS messages and open no connection, as a network does that holds back
+// its uplink grants. A negative number lifts the limit.
+func (u *UE) LimitUplink(messages int) Action {
+	return u.act(func(d *ue.UE, done func(error)) {
+		d.LimitUplink(messages)
+		done(nil)
+	})
 }

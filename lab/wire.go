@@ -12,6 +12,7 @@ import (
 	"github.com/cellrig/cellrig/hss"
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/remote"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/mme"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -40,8 +41,17 @@ func (n *Network) wire(o Options) error {
 	if total > maxUEs {
 		return fmt.Errorf("the config has %d UEs and a network holds %d: lower ues.count", total, maxUEs)
 	}
-	n.wireCore()
-	n.wireRadio()
+	if err := n.prepareSockets(); err != nil {
+		return err
+	}
+	if !n.config.Core.Outside {
+		if err := n.wireCore(); err != nil {
+			return err
+		}
+	}
+	if err := n.wireRadio(o); err != nil {
+		return err
+	}
 	if o.TUN {
 		if err := n.openHostStack(total); err != nil {
 			return err
@@ -50,17 +60,21 @@ func (n *Network) wire(o Options) error {
 	return n.wireUEs(total)
 }
 
-// newNode adds a network function. Links are in-process, so a host name is not looked up: in captures, an address
-// from the benchmarking range (RFC 2544) stands for it.
 func (n *Network) newNode(name string, host config.Host, number int) *link.Node {
-	addr, ok := host.Addr()
-	if !ok && host != "" {
-		addr = netip.AddrFrom4([4]byte{198, 18, byte(number >> 8), byte(number)})
-	}
-	return n.fabric.NewNode(name, addr)
+	return n.fabric.NewNode(name, standIn(host, number))
 }
 
-func (n *Network) wireCore() {
+// standIn returns an address for the links within the process, for which a host name is not looked up: in captures, one
+// from the benchmarking range (RFC 2544) stands for it.
+func standIn(host config.Host, number int) netip.Addr {
+	addr, ok := host.Addr()
+	if !ok && host != "" || addr.IsUnspecified() {
+		addr = netip.AddrFrom4([4]byte{198, 18, byte(number >> 8), byte(number)})
+	}
+	return addr
+}
+
+func (n *Network) wireCore() error {
 	c := n.config
 	var forUPF []userplane.NetworkConfig
 	var forSMF []smf.Network
@@ -86,22 +100,39 @@ func (n *Network) wireCore() {
 	for _, s := range c.Subscribers {
 		home.Subscribers = append(home.Subscribers, hss.Subscribers{
 			First: s.IMSI, Last: s.IMSIAt(s.Count - 1), Credentials: security.Credentials{K: s.K, OPc: s.OPc}, SQN: s.SQN, Number: link.Number(s.Number),
-EAP: s.Method == config.MethodEAPAKAPrime,
+			EAP:          s.Method == config.MethodEAPAKAPrime,
 			AMF:          [2]byte(binary.BigEndian.AppendUint16(nil, *s.AMF)),
 			Subscription: link.Subscription{Slices: s.Slices, DefaultSlices: s.DefaultSlices, Networks: s.Networks},
 		})
 	}
 	services := hss.New(n.newNode("hss", "", 0), home)
 	n.upf.node, n.smf.node = n.newNode("upf", c.Core.UPF.Address, 1), n.newNode("smf", "", 0)
+	if n.listens() {
+		if err := n.openSite(n.upf.node, place{c.Core.UPF.Address, c.Core.UPF.Advertise}, remote.StationName); err != nil {
+			return err
+		}
+	}
 	n.upf.f = userplane.New(n.upf.node, forUPF)
 	n.smf.f = smf.New(n.smf.node, forSMF, services.N8, n.upf.f.N4())
 	n.wireMobility(mobility, services)
 	n.wireIMS(services.Cx)
+	if own := c.Core.AMF; own.Listen {
+		if err := n.listen(n.amf.f.Listener(), own.Address, own.Port); err != nil {
+			return err
+		}
+	}
+	if own := c.Core.MME; own.Listen {
+		return n.listen(n.mme.f.Listener(), own.Address, own.Port)
+	}
+	return nil
 }
 
 // wireMobility makes the AMF, and an MME that is its like.
 func (n *Network) wireMobility(forAMF amf.Config, home hss.Services) {
 	c := n.config.Core
+	if c.MME.Address == c.AMF.Address {
+		c.MME.Address = "mme" // so that N26 has two
+	}
 	n.amf.node, n.mme.node = n.newNode("amf", c.AMF.Address, 2), n.newNode("mme", c.MME.Address, 3)
 	forMME := mme.Config{
 		Preference: forAMF.Preference, NetworkName: forAMF.NetworkName, ID: c.MME.ID, PLMNs: c.PLMNs, AMBR: forAMF.AMBR, Congestion: c.MME.Congestion,
@@ -129,9 +160,11 @@ func (n *Network) wireUEs(total int) error {
 		groups[i].node = n.newNode("(ues "+strconv.Itoa(i)+")", "", 0)
 		groups[i].f = ue.NewGroup(groups[i].node, &n.air)
 	}
+	trust := n.trust()
 	for i := range n.config.UEs {
 		own := &n.config.UEs[i]
-		profile := profileOf(own)
+		profile := n.profileOf(own)
+		profile.N3IWFs = trust
 		for at := range own.Count {
 			device := ue.Device{Name: own.NameAt(at), IMSI: own.IMSIAt(at), IMEISV: own.IMEISVAt(at), Profile: profile}
 			if n.stack != nil {
@@ -148,13 +181,19 @@ func (n *Network) wireUEs(total int) error {
 	return nil
 }
 
-func profileOf(c *config.UE) *ue.Profile {
+func (n *Network) profileOf(c *config.UE) *ue.Profile {
 	p := &ue.Profile{
 		Home: c.PLMN, Credentials: security.Credentials{K: c.K, OPc: c.OPc}, SQN: c.SQN,
 		HomeKey:          security.HomeKey{ID: c.SUCI.KeyID, Scheme: c.SUCI.Scheme, Key: c.SUCI.PublicKey},
 		RoutingIndicator: c.SUCI.RoutingIndicator, Slices: c.Slices, Ciphering: c.Ciphering, Integrity: c.Integrity, Cells: c.Cells,
 	}
 	p.IMS, p.KeepNativeKeys = ue.IMSSettings(c.IMS), c.KeepNativeKeys
+	p.OutsideCore, p.EagerUpdate, p.AccessClass = n.config.Core.Outside, c.EagerUpdate, (*uint8)(c.AccessClass)
+	for _, cell := range n.config.Cells {
+		if slices.Contains(c.Cells, cell.Name) {
+			p.WLAN, p.Cellular = p.WLAN || cell.RAT == config.WLAN, p.Cellular || cell.RAT != config.WLAN
+		}
+	}
 	if nas := c.NASConfig; *nas.Service96 {
 		p.NASConfig = ue.NASConfig{LowPriority: nas.LowPriority, OverrideLowPriority: nas.OverrideLowPriority, EAB: nas.EAB, OverrideEAB: nas.OverrideEAB}
 	}
@@ -168,5 +207,5 @@ func profileOf(c *config.UE) *ue.Profile {
 }
 
 func requestOf(s config.Session) ue.Request {
-	return ue.Request{Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency, NormalPriority: s.NormalPriority}
+	return ue.Request{Network: s.Network, Type: s.Type, Slice: s.Slice, Emergency: s.Emergency, NormalPriority: s.NormalPriority, WLAN: s.Access == config.AccessWLAN}
 }

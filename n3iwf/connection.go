@@ -25,14 +25,18 @@ type connection struct {
 	secure  bool
 }
 
-// accept takes a UE's first NAS message (TS 23.502 §4.12.2.2 step 6). There is one AMF, so nothing is selected.
+// accept takes a UE's first NAS message (TS 23.502 §4.12.2.2 step 6).
 func (n *N3IWF) accept(sa *nwu.Responder, access ike.AccessParameters, nas []byte) nwu.User {
 	if n.Full() && access.Cause != ngap.EstablishmentEmergency {
 		return nil
 	}
 	c := &connection{sa: sa, bearers: &bearers{sa: sa}}
 	c.Connection = n.core.Associate(n.Connect(sa.UE, n.cells[sa.Cell()], c.bearers, c), c)
-	c.SendInitial(&ngap.InitialUEMessage{NAS: nas, Cause: access.Cause, ContextRequested: true})
+	hints := ng.Hints{Slices: access.Slices}
+	if !access.GUAMI.PLMN.IsZero() {
+		hints.Registered = &access.GUAMI
+	}
+	c.SendInitial(&ngap.InitialUEMessage{NAS: nas, Cause: access.Cause, ContextRequested: true}, hints)
 	return c
 }
 

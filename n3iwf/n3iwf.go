@@ -52,12 +52,12 @@ func New(node *link.Node, config Config, air *radio.Air) *N3IWF {
 }
 
 // Start joins the core and puts the access points on the air.
-func (n *N3IWF) Start(dial link.Dial, done func(error)) {
+func (n *N3IWF) Start(amfs []link.Peer, done func(error)) {
 	if n.unfit != nil {
 		done(n.unfit)
 		return
 	}
-	n.core.Start(dial, done)
+	n.core.Start(amfs, done)
 }
 
 // Certificate returns the one by which UEs know the N3IWF. It may be called from anywhere.

@@ -97,7 +97,7 @@ func (d *device) NAS(pdu []byte) {
 // core asks for the UE's identity, and then sets up its context with one session. It sends each user packet back.
 type core struct {
 	node     *link.Node
-	n2       link.Association
+	n2       *link.Association
 	ids      ngap.UEIDs
 	rejects  bool
 	got      []proto.Message
@@ -106,13 +106,15 @@ type core struct {
 	packets  int
 }
 
-func (c *core) send(m proto.Message) { link.N2.Send(c.node, c.n2, "ue1", m) }
+func (c *core) send(m proto.Message)       { c.n2.Send("ue1", m) }
+func (c *core) Whose(proto.Message) string { return "" }
+func (c *core) Lost(error)                 {}
 
 func (c *core) release() {
 	c.send(&ngap.UEContextReleaseCommand{UEIDs: c.ids, Cause: ngap.CauseNormalRelease})
 }
 
-func (c *core) receive(_ string, m proto.Message) {
+func (c *core) Handle(_ string, m proto.Message) {
 	c.got = append(c.got, m)
 	switch m := m.(type) {
 	case *ngap.NGSetupRequest:
@@ -187,11 +189,11 @@ func newRigAt(t testing.TB, seed uint64, addr netip.Addr, changes ...func(*Confi
 	r.parameters = wlan.Parameters{
 		GUAMI: guami, PLMN: plmn, Slices: config.Slices, Cause: ngap.EstablishmentMOData, Trusted: r.n3iwf.Certificate(), Epoch: config.Epoch,
 	}
-	listener := link.Listener{Node: r.amf.node, Application: link.N2, Accept: func(a link.Association) link.Receiver {
+	listener := link.Listener{Node: r.amf.node, Application: link.N2, Accept: func(a *link.Association) link.Handler {
 		r.amf.n2 = a
-		return func(pdu link.PDU) { link.N2.Receive(r.amf.node, a, pdu, r.amf.receive) }
+		return &r.amf
 	}}
-	r.n3iwf.Start(listener.Dial, func(err error) {
+	r.n3iwf.Start([]link.Peer{listener.Peer()}, func(err error) {
 		if err != nil {
 			r.problems = append(r.problems, err.Error())
 		}

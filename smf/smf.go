@@ -110,7 +110,6 @@ func (f *SMF) Sessions() int { return len(f.sessions) }
 
 // Session describes one that is active.
 type Session struct {
-	PSI     ident.PSI
 	Network ident.DNN
 	IPv4    netip.Addr
 	IPv6    netip.Prefix
@@ -120,7 +119,7 @@ type Session struct {
 func (f *SMF) SessionsOf(imsi ident.IMSI) (sessions []Session) {
 	for _, s := range f.byIMSI[imsi] {
 		if s.state == active {
-			sessions = append(sessions, Session{s.psi, s.network.Name, s.ipv4, s.ipv6})
+			sessions = append(sessions, Session{s.network.Name, s.ipv4, s.ipv6})
 		}
 	}
 	return sessions

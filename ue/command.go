@@ -335,10 +335,10 @@ func (u *UE) Inject(m proto.Message) error {
 	_, _, _, err := protect.Encode(m)
 	switch m := m.(type) {
 	case nrrrc.Message, lterrc.Message:
-		if a.isWLAN() {
-			return errNotConnected
+		if rrc, ok := a.conn.stratum.(interface{ inject(proto.Message) error }); ok {
+			return rrc.inject(m)
 		}
-		return a.conn.srb.Transmit(m)
+		return errNotConnected
 	case nas5gs.SMMessage:
 		if err == nil {
 			a.mm.sendSM(m, a.context(m.Header().PSI))

@@ -15,6 +15,7 @@ import (
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/ue/imsclient"
+	"github.com/cellrig/cellrig/ue/wlan"
 )
 
 // defaultMTU is for a network that names none (TS 23.060 Annex C).
@@ -57,7 +58,7 @@ func (s *session) Packet(_ qos.QFI, p link.Packet) {
 
 // uplinkRoute applies one version of a session's rules to one connection's bearers.
 type uplinkRoute struct {
-	link  *radio.Link
+	link  bearerPath
 	rules []uplinkRule
 }
 
@@ -96,7 +97,7 @@ func (s *session) route() {
 	c := s.access.conn
 	c.bind()
 	s.bearerComing = false
-	s.uplink.Open(&uplinkRoute{c.srb.Link, s.access.nas.uplinkRules(s)})
+	s.uplink.Open(&uplinkRoute{c.stratum.uplink(), s.access.nas.uplinkRules(s)})
 }
 
 // onIdle drops the packets for which a promised bearer never came: see giveUpService.
@@ -145,7 +146,9 @@ func (s *session) onAdvertisement(prefix netip.Prefix, mtu int) {
 // attach hands the session to the host.
 func (s *session) attach(e *edge) {
 	u := s.access
-	s.mtu = cmp.Or(s.mtu, defaultMTU)
+	if s.mtu = cmp.Or(s.mtu, defaultMTU); u.isWLAN() {
+		s.mtu = min(s.mtu, wlan.MTU)
+	}
 	e.ims = u.voiceOn(s, e)
 	switch {
 	case !e.ipv4.IsValid() && !e.ipv6.IsValid():

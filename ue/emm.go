@@ -69,7 +69,7 @@ func (e *emm) protectInitial(r *request) []byte {
 		// TS 33.501 §8.5.2.
 		pdu := native.SealTAU(plain)
 		e.security = native.ToEPS(*e.mm.epsAlgorithms)
-		e.node().TapMappedKey(e.UE.UE, &e.security.KASME)
+		e.node().TapMappedKey(e.Name(), &e.security.KASME)
 		e.security.Select(e.mm.epsAlgorithms.Ciphering, e.mm.epsAlgorithms.Integrity)
 		return pdu
 	case e.security != nil:

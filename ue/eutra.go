@@ -17,7 +17,7 @@ var eutraBands = []uint16{1, 3, 7, 8, 20, 28, 38, 40, 41}
 
 // eutraConnection is the UE's E-UTRA RRC entity (TS 36.331).
 type eutraConnection struct {
-	connection
+	rrcConnection
 	named bool // the request held the S-TMSI
 }
 
@@ -25,7 +25,7 @@ type eutraConnection struct {
 func (e *emm) connect(p purpose, initial func() []byte) {
 	const identityMask = 1<<40 - 1
 	c := &eutraConnection{named: !e.guti.IsZero() && slices.Contains(e.areas, e.tai)}
-	c.open(e.access, c, initial)
+	c.open(e.access, c.handle, c, initial)
 	request := &lterrc.SetupRequest{Identity: e.guti.STMSI().Uint40(), Cause: e.cause(p)}
 	if !c.named {
 		request.Identity, request.Random = e.node().Uint64()&identityMask, true

@@ -56,7 +56,7 @@ func (m *mm) checkSecurityMode(command *nas5gs.SecurityModeCommand, protected na
 	}
 	if eps := m.emm.security; m.moving() && eps != nil && command.KSI == nasie.MappedKSI(eps.KSI.Value()) {
 		named = eps.To5GS() // TS 33.501 §8.6.2
-		m.node().TapMappedKey(m.UE.UE, &named.KAMF)
+		m.node().TapMappedKey(m.Name(), &named.KAMF)
 	}
 	if named == nil || named.KSI != command.KSI || command.HorizontalDerivation || !m.supports(command.Ciphering, command.Integrity) {
 		return nil, nas5gs.CauseSecurityModeRejected

@@ -272,6 +272,9 @@ func (a *access) startPeriodic() {
 // awaitRelease gives the network time to release the connection (§5.3.1.3).
 func (a *access) awaitRelease(lingering bool) {
 	if a.conn != nil {
+		if overWLAN, ok := a.conn.stratum.(*wlanConnection); ok {
+			overWLAN.tunnel.Stop()
+		}
 		a.lingering = lingering
 		a.start(a.system().release, func() { a.endConnection(givenUp) })
 	}

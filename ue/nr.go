@@ -19,7 +19,7 @@ const identityBits = 39
 
 // nrConnection is the UE's NR RRC entity (TS 38.331).
 type nrConnection struct {
-	connection
+	rrcConnection
 	named bool // the request held the first part of the 5G-S-TMSI
 }
 
@@ -31,7 +31,7 @@ func (m *mm) connect(p purpose, initial func() []byte) {
 		return
 	}
 	c := &nrConnection{named: !m.guti5G.IsZero() && slices.Contains(a.areas, a.tai)}
-	c.open(a, c, initial)
+	c.open(a, c.handle, c, initial)
 	request := &nrrrc.SetupRequest{Identity: a.guti5G.STMSI().Uint48(), Random: !c.named, Cause: a.nrCause(p)}
 	if request.Random {
 		request.Identity = a.node().Uint64()

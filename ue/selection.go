@@ -45,6 +45,8 @@ type block struct {
 
 func (c *cell) hear(s radio.Signal) {
 	switch {
+	case s.Cell.RAT == radio.WLAN:
+		c.system = cmp.Or(c.system, &systemInformation{plmns: []ident.PLMN{s.PLMN}, minLevel: radio.MinLevel})
 	case bytes.Equal(s.MIB, c.MIB) && bytes.Equal(s.SIB1, c.SIB1) && bytes.Equal(s.Others, c.Others):
 	case s.Cell.RAT == radio.NR:
 		c.system = readNR(s)

@@ -7,6 +7,7 @@
 package ue
 
 import (
+	"crypto/x509"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -31,13 +32,20 @@ type Profile struct {
 	Integrity        []security.Integrity
 	Cells            []string // those that it can hear
 	Cellular, WLAN   bool     // it has such cells among them
-	EagerUpdate      bool     // after cause #28 it registers without waiting for the release
-	OutsideCore bool // the core is in another process
-	AccessClass *uint8
+	N3IWFs           Trust
+	EagerUpdate      bool // after cause #28 it registers without waiting for the release
+	OutsideCore      bool // the core is in another process
+	AccessClass      *uint8
 	Sessions         []Request
 	KeepNativeKeys   bool // of 5GS, while it is in EPS
 	NASConfig
 	IMS IMSSettings
+}
+
+// Trust is how a UE knows an N3IWF.
+type Trust struct {
+	Certificates map[string]*x509.Certificate // by the name of the access point
+	Epoch        time.Time                    // the date at which the network's clock read zero
 }
 
 // NASConfig is the USIM's EFNASCONFIG (TS 31.102 §4.2.94, TS 24.368 §5).

@@ -27,7 +27,7 @@ var functions = []string{"ue", "gnb", "enb", "n3iwf", "amf", "mme", "smf", "hss"
 var layers = [][]string{
 	{"cmd"},
 	{"conformance", "internal/api", "internal/report", "internal/architecture"},
-	{"lab", "internal/ladder", "internal/capture"},
+	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,
 	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
 	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},

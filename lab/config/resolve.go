@@ -127,8 +127,10 @@ func (r *resolver) mme(m *MME) {
 	if m.Address == "" {
 		m.Address = r.freeAddresses().takeAddress(defaultMMEAddress)
 	}
-	// Both listen on GTPv2-C's port.
-	owners[Host]{r.Core.AMF.Address.folded(): "core.amf"}.claim(r, m.Address.folded(), "core.mme", "address")
+	// Both have GTPv2-C's port. A machine that serves outside stations may have but one address, so there N26 gets another.
+	if !r.listens() {
+		owners[Host]{r.Core.AMF.Address.folded(): "core.amf"}.claim(r, m.Address.folded(), "core.mme", "address")
+	}
 }
 
 func (r *resolver) security() {

@@ -94,7 +94,9 @@ func (r *resolver) baseStations() {
 		if *s.userAddress != "" {
 			key = "user_address"
 		}
-		addresses.claimAs(r, s.gtpuAddress().folded(), s.at, key, "address")
+		if !r.Core.Outside { // there they may share a socket
+			addresses.claimAs(r, s.gtpuAddress().folded(), s.at, key, "address")
+		}
 	}
 	r.n3iwfs(n3iwfs)
 	for i, s := range gnbs {
