@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -18,10 +16,10 @@ import (
 )
 
 type upOptions struct {
-	files  []string
-	pcap   string
-	listen string
-	noTUN  bool
+	files []string
+	pcap  string
+	api   apiServer
+	noTUN bool
 }
 
 func newUpCommand() *cobra.Command {
@@ -38,7 +36,7 @@ As root on Linux, each UE gets a network namespace with TUN devices, for 'cellri
 	}
 	addConfigFlag(cmd, &o.files)
 	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write every interface to this pcapng `FILE`")
-	cmd.Flags().StringVar(&o.listen, "listen", api.DefaultAddress, "serve the API on this loopback `ADDR`; port 0 picks a free one")
+	o.api.addFlags(cmd)
 	cmd.Flags().BoolVar(&o.noTUN, "no-tun", false, "use the built-in IP stack, even as root")
 	return cmd
 }
@@ -49,11 +47,10 @@ func (o upOptions) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	listener, err := listen(o.listen)
-	if err != nil {
+	if err := o.api.listen(); err != nil {
 		return err
 	}
-	defer listener.Close()
+	defer o.api.listener.Close()
 	var capture *captureFile
 	if o.pcap != "" {
 		if capture, err = claimCapture(o.pcap); err != nil {
@@ -74,24 +71,11 @@ func (o upOptions) run(cmd *cobra.Command) (err error) {
 			return err
 		}
 	}
-	return serve(ctx, n, listener, cmd.OutOrStdout(), newLogger(cmd))
-}
-
-func listen(text string) (net.Listener, error) {
-	address, err := api.ListenAddress(text)
-	if err != nil {
-		return nil, usagef("--listen: %w", err)
-	}
-	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(address))
-	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %v (%w): if another network runs there, stop it or give this one another --listen",
-			address, cmp.Or(errors.Unwrap(err), err))
-	}
-	return listener, nil
+	return serve(ctx, n, &o.api, cmd.OutOrStdout(), newLogger(cmd))
 }
 
 // serve starts the network and answers for it until ctx ends.
-func serve(ctx context.Context, n *lab.Network, listener net.Listener, out io.Writer, log *zap.Logger) error {
+func serve(ctx context.Context, n *lab.Network, server *apiServer, out io.Writer, log *zap.Logger) error {
 	// announce gives each failure of the start one line, so the default log begins after it.
 	verbose := log.Core().Enabled(zap.InfoLevel)
 	if verbose {
@@ -100,9 +84,9 @@ func serve(ctx context.Context, n *lab.Network, listener net.Listener, out io.Wr
 	for _, note := range n.Notes() {
 		fmt.Fprintln(out, paletteFor(out).dim.Render("note: "+note))
 	}
-	started := n.Start()
+	started, answer := server.start(n, log)
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return api.Serve(ctx, listener, n, log) })
+	group.Go(func() error { return answer(ctx) })
 	group.Go(func() error {
 		problems, _ := errors.AsType[lab.Problems](started.Wait(ctx))
 		if !verbose {
@@ -111,7 +95,7 @@ func serve(ctx context.Context, n *lab.Network, listener net.Listener, out io.Wr
 		if ctx.Err() != nil {
 			return nil
 		}
-		if err := announce(ctx, n, problems, listener.Addr().String(), out); err != nil && ctx.Err() == nil {
+		if err := announce(ctx, n, problems, server.listener.Addr().String(), out); err != nil && ctx.Err() == nil {
 			return err
 		}
 		<-ctx.Done()

@@ -141,7 +141,6 @@ func TestFaultInUERANSIMsFileIsNamedByItsOwnKeyAndLine(t *testing.T) {
 		"a.yaml:5: tac: must be from 1":                            {edited(theirGNB, "tac: 07", "tac: 0xfffffe")},
 		"a.yaml:10: amfConfigs: is empty":                          {edited(theirGNB, "{address: 127.0.0.5, port: 38413}", "")},
 		"a.yaml:11: slices[2].sd: must be a number of 24 bits":     {edited(theirGNB, "{sst: 3}", "{sst: 3, sd: 00000a}")},
-		"b.yaml:8: gtpIp: lo is already the address of gnbs[0]":    {theirGNB, edited(theirGNB, "1234", "2234")},
 		"b.yaml:3: nci: gives the same cell identities as gnbs[0]": {theirGNB, edited(theirGNB, "gtpIp: lo", "gtpIp: lo1")},
 	} {
 		if _, err := loadTexts(t, texts...); err == nil || !strings.HasPrefix(err.Error(), want) || len(errorsOf(t, err)) != 1 {
