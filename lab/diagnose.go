@@ -107,7 +107,7 @@ func (u *UE) outsideCure(cause fmt.Stringer) string {
 		return fmt.Sprintf("check that the core has the subscriber %s and serves PLMN %v", u.imsi, u.config.PLMN)
 	case nas5gs.CauseNoSlicesAvailable:
 		return "check ues.slices and gnbs.slices against the core's and the subscriber's"
-	case nas5gs.SMCauseUnknownDNN, nas5gs.SMCauseUnknownDNNInSlice, nas5gs.SMCauseServiceOptionNotSubscribed:
+	case nas5gs.CauseDNNNotInSlice, nas5gs.SMCauseUnknownDNN, nas5gs.SMCauseUnknownDNNInSlice, nas5gs.SMCauseServiceOptionNotSubscribed:
 		return "check ues.sessions against the core's networks and the subscriber's"
 	}
 	return ""

@@ -18,6 +18,7 @@ type connection struct {
 	initial   func() []byte // makes the NAS message that opens it; nil once that has been sent
 	waiting   [][]byte      // for an uplink grant
 	bearers   []radioBearer
+	unplaced  int  // refusals of a session that did not say which
 	secureNAS bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
 }
 

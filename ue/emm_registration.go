@@ -26,7 +26,7 @@ func (e *emm) identity() naseps.MobileIdentity {
 	return naseps.MobileIdentity{Type: naseps.IdentityGUTI, GUTI: e.guti}
 }
 
-// §5.5.1.2.2. The APN and the options wait until they can be ciphered (§6.5.1.2).
+// §5.5.1.2.2. An APN waits until it can be ciphered, and the options go with it (§6.5.1.2).
 func (e *emm) attachRequest() (proto.Message, error) {
 	c, err := e.firstContext()
 	if err != nil {
@@ -35,7 +35,9 @@ func (e *emm) attachRequest() (proto.Message, error) {
 	s := e.newSession(c)
 	s.transaction = e.establishment(s)
 	connect := *s.transaction.request.(*naseps.PDNConnectivityRequest)
-	connect.InformationTransfer, connect.APN, connect.PCO = true, "", nil
+	if connect.APN != "" {
+		connect.InformationTransfer, connect.APN, connect.PCO = true, "", nil
+	}
 	req := &naseps.AttachRequest{
 		Type: naseps.EPSAttach, KSI: e.ksi(), Identity: e.identity(), Capability: e.capability(), AdditionalSecurity: e.additionalCapability(),
 		LastVisitedTAI: e.lastVisited, Priority: e.mmPriority(false), Voice: voicePreference(),

@@ -191,8 +191,13 @@ func (m *mm) handle(message proto.Message, protected nas5gs.Protected, genuine b
 		m.onConfigurationUpdate(message)
 	case *nas5gs.DLNASTransport:
 		m.onTransport(message)
+		m.placeRefusals()
 	case *nas5gs.MMStatus:
 		m.Problem("the network reports 5GMM status %v", message.Cause)
+		if message.Cause == nas5gs.CauseDNNNotInSlice && genuine {
+			m.conn.unplaced++
+			m.placeRefusals()
+		}
 	case testloop.Message:
 		m.onTestControl(message)
 	default:

@@ -109,6 +109,27 @@ func (m *mm) onNotForwarded(transport *nas5gs.DLNASTransport) {
 	s.abort(&Rejection{s.transaction.procedure, transport.Cause})
 }
 
+// placeRefusals is the local action for a 5GMM STATUS with cause #91 (§5.4.6.2), by which some cores refuse a DNN.
+// It names no session, so it is taken to mean those that are left once the others have been answered.
+func (m *mm) placeRefusals() {
+	if m.conn == nil || m.conn.unplaced == 0 {
+		return
+	}
+	var waiting []*session
+	for s := range m.sessions() {
+		if t := s.transaction; t != nil && t.procedure == Establishment && t.sent > 0 {
+			waiting = append(waiting, s)
+		}
+	}
+	if len(waiting) > m.conn.unplaced {
+		return
+	}
+	m.conn.unplaced = 0
+	for _, s := range waiting {
+		s.abort(&Rejection{Establishment, nas5gs.CauseDNNNotInSlice})
+	}
+}
+
 // TS 24.501 §7.4 and §7.5.
 func (m *mm) onUndecodable(transport *nas5gs.DLNASTransport, err error) {
 	m.Problem("a 5GSM message for session %d is not understood: %v", transport.PSI, err)
