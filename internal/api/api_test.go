@@ -33,7 +33,12 @@ type served struct {
 
 func serve(t *testing.T) served {
 	t.Helper()
-	n := must(lab.New(config.Default(), lab.Options{}))
+	return serveConfig(t, config.Default())
+}
+
+func serveConfig(t *testing.T, c *config.Config) served {
+	t.Helper()
+	n := must(lab.New(c, lab.Options{}))
 	if err := n.Start().Wait(t.Context()); err != nil {
 		t.Fatal(err)
 	}

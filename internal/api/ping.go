@@ -8,19 +8,29 @@ import (
 	"github.com/cellrig/cellrig/lab"
 )
 
-// ping answers with one report or, if the client accepts a stream, with a line whenever the run has moved on.
+type pinger interface {
+	Ping(lab.PingOptions) *lab.Ping
+}
+
+func ping[P pinger](find func(name string) (P, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		in, err := read[PingRequest](w, r)
+		if err != nil {
+			fail(w, r, err)
+			return
+		}
+		u, err := find(r.PathValue("name"))
+		if err != nil {
+			fail(w, r, err)
+			return
+		}
+		runPing(w, r, u, in)
+	}
+}
+
+// runPing answers with one report or, if the client accepts a stream, with a line whenever the run has moved on.
 // The run ends when the client leaves.
-func (s service) ping(w http.ResponseWriter, r *http.Request) {
-	in, err := read[PingRequest](w, r)
-	if err != nil {
-		fail(w, r, err)
-		return
-	}
-	u, err := s.network.UE(r.PathValue("name"))
-	if err != nil {
-		fail(w, r, err)
-		return
-	}
+func runPing(w http.ResponseWriter, r *http.Request, u pinger, in PingRequest) {
 	// Each report holds all before it, so a slow client needs only the latest and holds nothing up.
 	latest := make(chan lab.PingReport, 1)
 	run := u.Ping(lab.PingOptions{

@@ -36,9 +36,18 @@ func routes(n *lab.Network) http.Handler {
 		{http.MethodPost, "/ues/{name}/call", handle(s.call)},
 		{http.MethodPost, "/ues/{name}/answer", handle(s.ueVerb((*lab.UE).Answer))},
 		{http.MethodPost, "/ues/{name}/hangup", handle(s.ueVerb((*lab.UE).HangUp))},
-		{http.MethodPost, "/ues/{name}/loop", handle(s.loop)},
+		{http.MethodPost, "/ues/{name}/loop", handle(onUE(s, loop))},
+		{http.MethodPost, "/ues/{name}/deregister", handle(onUE(s, deregister))},
 		{http.MethodPost, "/ues/{name}/at", handle(s.at)},
-		{http.MethodPost, "/ues/{name}/ping", s.ping},
+		{http.MethodPost, "/ues/{name}/ping", ping(s.device)},
+
+		{http.MethodGet, "/visitors/{name}", handle(s.visitor)},
+		{http.MethodPost, "/visitors/{name}/idle", handle(onVisitor(s, release))},
+		{http.MethodPost, "/visitors/{name}/loop", handle(onVisitor(s, loop))},
+		{http.MethodPost, "/visitors/{name}/deregister", handle(onVisitor(s, deregister))},
+		{http.MethodPost, "/visitors/{name}/ping", ping(s.subscriber)},
+
+		{http.MethodPost, "/functions/{name}/restart", handle(s.restart)},
 
 		{http.MethodGet, "/cells/{name}", handle(s.cell)},
 		{http.MethodPost, "/cells/{name}/on", handle(s.cellVerb((*lab.Cell).Switch, true))},
@@ -81,7 +90,7 @@ func (s service) namespace(_ context.Context, name string, _ none) (namespace, e
 }
 
 func (s service) ue(ctx context.Context, name string, _ none) (lab.UEStatus, error) {
-	u, err := s.network.UE(name)
+	u, err := s.device(name)
 	if err != nil {
 		return lab.UEStatus{}, err
 	}
@@ -91,7 +100,7 @@ func (s service) ue(ctx context.Context, name string, _ none) (lab.UEStatus, err
 // ueVerb answers with the UE as the procedure has left it.
 func (s service) ueVerb(act func(*lab.UE) lab.Action) operation[none, lab.UEStatus] {
 	return func(ctx context.Context, name string, _ none) (lab.UEStatus, error) {
-		u, err := s.network.UE(name)
+		u, err := s.device(name)
 		if err == nil {
 			err = act(u).Wait(ctx)
 		}
@@ -103,7 +112,7 @@ func (s service) ueVerb(act func(*lab.UE) lab.Action) operation[none, lab.UEStat
 }
 
 func (s service) connect(ctx context.Context, name string, in ConnectRequest) (lab.Session, error) {
-	u, err := s.network.UE(name)
+	u, err := s.device(name)
 	if err == nil {
 		err = checkSession(in.Network, in.Emergency)
 	}
@@ -152,7 +161,7 @@ func checkSession(network ident.DNN, emergency bool) error {
 }
 
 func (s service) call(ctx context.Context, name string, in callRequest) (lab.UEStatus, error) {
-	u, err := s.network.UE(name)
+	u, err := s.device(name)
 	if err == nil {
 		_, err = u.Call(in.Number).Wait(ctx)
 	}
@@ -162,20 +171,8 @@ func (s service) call(ctx context.Context, name string, in callRequest) (lab.UES
 	return u.Status().Wait(ctx)
 }
 
-func (s service) loop(ctx context.Context, name string, in LoopRequest) (lab.UEStatus, error) {
-	if in.Open && in.Delay != 0 {
-		return lab.UEStatus{}, errorf(http.StatusBadRequest, "an open loop has no delay")
-	}
-	return s.ueVerb(func(u *lab.UE) lab.Action {
-		if in.Open {
-			return u.Subscriber().OpenLoop()
-		}
-		return u.Subscriber().CloseLoop(in.Delay)
-	})(ctx, name, none{})
-}
-
 func (s service) at(ctx context.Context, name string, in atRequest) (ATResponse, error) {
-	u, err := s.network.UE(name)
+	u, err := s.device(name)
 	if err != nil {
 		return ATResponse{}, err
 	}
