@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	apiFlag     = "api"
-	apiVariable = "CELLRIG_API"
+	apiFlag       = "api"
+	apiVariable   = "CELLRIG_API"
+	tokenVariable = "CELLRIG_TOKEN"
 )
 
 func addAPIFlag(cmd *cobra.Command) {
@@ -22,13 +23,19 @@ func addAPIFlag(cmd *cobra.Command) {
 
 // withClient runs work against the running network. What the API calls a bad request or an unknown name is wrong usage.
 func withClient(cmd *cobra.Command, work func(*api.Client) error) error {
-	client, err := api.NewClient(cmp.Or(cmd.Flag(apiFlag).Value.String(), os.Getenv(apiVariable), api.DefaultAddress))
+	token, err := api.ParseToken(os.Getenv(tokenVariable))
+	if err != nil {
+		return usagef("%s: %w", tokenVariable, err)
+	}
+	client, err := api.NewClient(cmp.Or(cmd.Flag(apiFlag).Value.String(), os.Getenv(apiVariable), api.DefaultAddress), token)
 	if err != nil {
 		return usagef("--%s or %s: %w", apiFlag, apiVariable, err)
 	}
 	err = work(client)
 	if refusal, ok := errors.AsType[*api.Error](err); ok {
 		switch refusal.Status {
+		case http.StatusUnauthorized:
+			return usagef("%w: set %s", err, tokenVariable)
 		case http.StatusBadRequest, http.StatusNotFound, http.StatusRequestEntityTooLarge:
 			return usagef("%w", err)
 		}

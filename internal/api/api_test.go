@@ -27,6 +27,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 type served struct {
 	t       *testing.T
 	address string
+	network *lab.Network
 	client  *api.Client
 	stop    func()
 }
@@ -38,15 +39,21 @@ func serve(t *testing.T) served {
 
 func serveConfig(t *testing.T, c *config.Config) served {
 	t.Helper()
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	return serveOn(t, c, listener, listener.Addr().String(), api.Access{})
+}
+
+func serveOn(t *testing.T, c *config.Config, listener net.Listener, address string, access api.Access) served {
+	t.Helper()
 	n := must(lab.New(c, lab.Options{}))
-	if err := n.Start().Wait(t.Context()); err != nil {
+	server, started := api.Start(n)
+	if err := started.Wait(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	ctx, cancel := context.WithCancel(t.Context())
 	ended := make(chan error)
-	go func() { ended <- api.Serve(ctx, listener, n, zap.NewNop()) }()
-	s := served{t: t, address: listener.Addr().String(), client: must(api.NewClient(listener.Addr().String()))}
+	go func() { ended <- server.Serve(ctx, listener, access, zap.NewNop()) }()
+	s := served{t: t, address: address, network: n, client: must(api.NewClient(address, access.Token))}
 	s.stop = sync.OnceFunc(func() {
 		cancel()
 		if err := errors.Join(<-ended, n.Close()); err != nil {
@@ -64,11 +71,19 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// url takes a path under the API's prefix or, after a second slash, under the root.
+func (s served) url(path string) string {
+	if strings.HasPrefix(path, "//") {
+		return "http://" + s.address + path[1:]
+	}
+	return api.URL(s.address) + path
+}
+
 // ask sends a request such as "GET /status" as curl would, with headers of the form "Name: value".
 func (s served) ask(request, body string, headers ...string) (status int, answer string) {
 	s.t.Helper()
 	method, path, _ := strings.Cut(request, " ")
-	r := must(http.NewRequest(method, api.URL(s.address)+path, strings.NewReader(body)))
+	r := must(http.NewRequest(method, s.url(path), strings.NewReader(body)))
 	r.Close = true
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
@@ -196,6 +211,10 @@ func TestForeignHostOrOriginIsForbidden(t *testing.T) {
 		"Host: 127.0.0.1.test":        403,
 		"Origin: http://example.test": 403,
 		"Origin: http://127.0.0.1:1":  403,
+		"Host: core:3838":             403,
+		"Host: 192.0.2.1:3838":        403,
+		"Sec-Fetch-Site: cross-site":  403,
+		"Sec-Fetch-Site: same-origin": 200,
 		"Origin: null":                403,
 	} {
 		if status, answer := s.ask("POST /ues/ue1/idle", "", header); status != want {
@@ -204,12 +223,12 @@ func TestForeignHostOrOriginIsForbidden(t *testing.T) {
 	}
 }
 
-func TestOnlyLoopbackIsAnAddressToListenOn(t *testing.T) {
+func TestWithoutATokenOnlyLoopbackIsAnAddressToListenOn(t *testing.T) {
 	for text, want := range map[string]string{
 		"127.0.0.1:3838": "127.0.0.1:3838", "localhost:0": "127.0.0.1:0", "[::1]:80": "[::1]:80",
 		":3838": "", "0.0.0.0:3838": "", "[::]:3838": "", "192.0.2.1:3838": "", "example.test:3838": "", "3838": "", "127.0.0.1:65536": "",
 	} {
-		if got, err := api.ListenAddress(text); (err != nil) != (want == "") || err == nil && got.String() != want {
+		if got, err := (api.Access{}).ListenAddress(text); (err != nil) != (want == "") || err == nil && got.String() != want {
 			t.Errorf("%s gave %v, %v; want %q", text, got, err, want)
 		}
 	}
@@ -242,7 +261,7 @@ func TestShutdownEndsAWaitingRequestWithItsCause(t *testing.T) {
 func TestClientSaysWhenAnotherProgramAnswers(t *testing.T) {
 	for _, handler := range []http.HandlerFunc{http.NotFound, func(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, "<html>") }} {
 		other := httptest.NewServer(handler)
-		_, err := must(api.NewClient(other.URL)).Status(t.Context())
+		_, err := must(api.NewClient(other.URL, "")).Status(t.Context())
 		other.Close()
 		if err == nil || !strings.Contains(err.Error(), "is not cellrig") {
 			t.Errorf("got %v", err)

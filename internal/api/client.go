@@ -19,17 +19,18 @@ import (
 // Client drives a running network. What the network refuses comes back as an *Error.
 type Client struct {
 	address   string
+	token     Token
 	transport *http.Transport // used bare: no proxy and no redirects
 }
 
 // NewClient takes HOST:PORT, or the URL that up prints. It opens no connection.
-func NewClient(address string) (*Client, error) {
+func NewClient(address string, token Token) (*Client, error) {
 	const dialTimeout = 5 * time.Second
 	host := strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(address, "http://"), "/"), prefix)
 	if u, err := url.Parse("http://" + host); err != nil || u.Host != host || u.Port() == "" || u.Hostname() == "" {
 		return nil, fmt.Errorf("%q is not an address and a port, such as %s", address, DefaultAddress)
 	}
-	return &Client{host, &http.Transport{DialContext: (&net.Dialer{Timeout: dialTimeout}).DialContext, DisableKeepAlives: true}}, nil
+	return &Client{host, token, &http.Transport{DialContext: (&net.Dialer{Timeout: dialTimeout}).DialContext, DisableKeepAlives: true}}, nil
 }
 
 // URL returns the root of the API that listens on an address.
@@ -113,7 +114,7 @@ func (u UE) AT(ctx context.Context, command string) (ATResponse, error) {
 // Ping calls progress whenever the run has moved on, with a report that has only the new replies.
 // It returns the whole report, or as much as there was when it failed.
 func (u UE) Ping(ctx context.Context, r PingRequest, progress func(lab.PingReport)) (whole lab.PingReport, err error) {
-	body, err := send(ctx, u.client, http.MethodPost, u.path+"/ping", streamType, r)
+	body, err := send(ctx, u.client, http.MethodPost, prefix+u.path+"/ping", streamType, r)
 	if err != nil {
 		return whole, err
 	}
@@ -177,11 +178,11 @@ func (c Cell) BarExtended(ctx context.Context, r EABRequest) (lab.CellStatus, er
 }
 
 func get[Out any](ctx context.Context, c *Client, path string) (Out, error) {
-	return call[Out](ctx, c, http.MethodGet, path, none{})
+	return call[Out](ctx, c, http.MethodGet, prefix+path, none{})
 }
 
 func post[Out, In any](ctx context.Context, c *Client, path string, in In) (Out, error) {
-	return call[Out](ctx, c, http.MethodPost, path, in)
+	return call[Out](ctx, c, http.MethodPost, prefix+path, in)
 }
 
 func call[Out, In any](ctx context.Context, c *Client, method, path string, in In) (out Out, err error) {
@@ -204,12 +205,15 @@ func send[In any](ctx context.Context, c *Client, method, path, accept string, i
 			return nil, err
 		}
 	}
-	request, err := http.NewRequestWithContext(ctx, method, URL(c.address)+path, &body)
+	request, err := http.NewRequestWithContext(ctx, method, "http://"+c.address+path, &body)
 	if err != nil {
 		return nil, err
 	}
 	request.Header.Set("Accept", accept)
 	request.Header.Set("Content-Type", jsonType)
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+string(c.token))
+	}
 	response, err := c.transport.RoundTrip(request)
 	if err != nil {
 		return nil, c.broken(ctx, err)

@@ -3,6 +3,7 @@ package api
 import (
 	"encoding/json"
 	"net/http"
+	"reflect"
 	"strings"
 
 	"github.com/cellrig/cellrig/lab"
@@ -12,8 +13,8 @@ type pinger interface {
 	Ping(lab.PingOptions) *lab.Ping
 }
 
-func ping[P pinger](find func(name string) (P, error)) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
+func ping[P pinger](find func(name string) (P, error)) endpoint {
+	handler := func(w http.ResponseWriter, r *http.Request) {
 		in, err := read[PingRequest](w, r)
 		if err != nil {
 			fail(w, r, err)
@@ -25,6 +26,11 @@ func ping[P pinger](find func(name string) (P, error)) http.HandlerFunc {
 			return
 		}
 		runPing(w, r, u, in)
+	}
+	report := reflect.TypeFor[lab.PingReport]()
+	return endpoint{
+		handler: http.HandlerFunc(handler),
+		in:      reflect.TypeFor[PingRequest](), out: map[string]reflect.Type{jsonType: report, streamType: report},
 	}
 }
 

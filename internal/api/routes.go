@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"sync/atomic"
 
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
@@ -14,70 +15,7 @@ import (
 // service does the work of the routes. Each method takes the name in the route's path.
 type service struct {
 	network *lab.Network
-}
-
-func routes(n *lab.Network) http.Handler {
-	s := service{n}
-	mux := http.NewServeMux()
-	mux.HandleFunc("/", noRoute)
-	for _, route := range []struct {
-		method, path string
-		handler      http.HandlerFunc
-	}{
-		{http.MethodGet, "/status", handle(s.status)},
-		{http.MethodGet, "/namespaces/{name}", handle(s.namespace)},
-
-		{http.MethodGet, "/ues/{name}", handle(s.ue)},
-		{http.MethodPost, "/ues/{name}/on", handle(s.ueVerb((*lab.UE).On))},
-		{http.MethodPost, "/ues/{name}/off", handle(s.ueVerb((*lab.UE).Off))},
-		{http.MethodPost, "/ues/{name}/idle", handle(s.ueVerb((*lab.UE).Idle))},
-		{http.MethodPost, "/ues/{name}/connect", handle(s.connect)},
-		{http.MethodPost, "/ues/{name}/disconnect", handle(s.disconnect)},
-		{http.MethodPost, "/ues/{name}/call", handle(s.call)},
-		{http.MethodPost, "/ues/{name}/answer", handle(s.ueVerb((*lab.UE).Answer))},
-		{http.MethodPost, "/ues/{name}/hangup", handle(s.ueVerb((*lab.UE).HangUp))},
-		{http.MethodPost, "/ues/{name}/loop", handle(onUE(s, loop))},
-		{http.MethodPost, "/ues/{name}/deregister", handle(onUE(s, deregister))},
-		{http.MethodPost, "/ues/{name}/at", handle(s.at)},
-		{http.MethodPost, "/ues/{name}/ping", ping(s.device)},
-
-		{http.MethodGet, "/visitors/{name}", handle(s.visitor)},
-		{http.MethodPost, "/visitors/{name}/idle", handle(onVisitor(s, release))},
-		{http.MethodPost, "/visitors/{name}/loop", handle(onVisitor(s, loop))},
-		{http.MethodPost, "/visitors/{name}/deregister", handle(onVisitor(s, deregister))},
-		{http.MethodPost, "/visitors/{name}/ping", ping(s.subscriber)},
-
-		{http.MethodPost, "/functions/{name}/restart", handle(s.restart)},
-
-		{http.MethodGet, "/cells/{name}", handle(s.cell)},
-		{http.MethodPost, "/cells/{name}/on", handle(s.cellVerb((*lab.Cell).Switch, true))},
-		{http.MethodPost, "/cells/{name}/off", handle(s.cellVerb((*lab.Cell).Switch, false))},
-		{http.MethodPost, "/cells/{name}/bar", handle(s.cellVerb((*lab.Cell).Bar, true))},
-		{http.MethodPost, "/cells/{name}/unbar", handle(s.cellVerb((*lab.Cell).Bar, false))},
-		{http.MethodPost, "/cells/{name}/level", handle(s.level)},
-		{http.MethodPost, "/cells/{name}/eab", handle(s.eab)},
-	} {
-		mux.HandleFunc(route.method+" "+prefix+route.path, route.handler)
-		mux.HandleFunc(prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
-			w.Header().Set("Allow", route.method)
-			fail(w, r, errorf(http.StatusMethodNotAllowed, "this route takes %s, not %s", route.method, r.Method))
-		})
-	}
-	return mux
-}
-
-type operation[In, Out any] = func(ctx context.Context, name string, in In) (Out, error)
-
-func handle[In, Out any](do operation[In, Out]) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		in, err := read[In](w, r)
-		if err != nil {
-			fail(w, r, err)
-			return
-		}
-		out, err := do(r.Context(), r.PathValue("name"), in)
-		answer(w, r, out, err)
-	}
+	started *atomic.Bool
 }
 
 func (s service) status(ctx context.Context, _ string, _ none) (lab.Status, error) {

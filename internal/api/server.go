@@ -6,11 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"net/netip"
-	"net/url"
-	"path"
-	"strconv"
-	"strings"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -18,38 +14,33 @@ import (
 	"github.com/cellrig/cellrig/lab"
 )
 
-// ListenAddress reads HOST:PORT, and refuses any host but loopback: the API asks for no credentials.
-func ListenAddress(text string) (netip.AddrPort, error) {
-	host, port, err := net.SplitHostPort(text)
-	number, portErr := strconv.ParseUint(port, 10, 16)
-	if err != nil || portErr != nil {
-		return netip.AddrPort{}, fmt.Errorf("%q is not an address and a port, such as %s", text, DefaultAddress)
-	}
-	addr, ok := loopback(host)
-	if !ok {
-		return netip.AddrPort{}, fmt.Errorf("%q is not a loopback address such as %s, and the API has no authentication", text, DefaultAddress)
-	}
-	return netip.AddrPortFrom(addr, uint16(number)), nil
+// Server answers for a network in real time.
+type Server struct {
+	service service
 }
 
-// loopback looks up no name, since whoever owns a name can point it at loopback (DNS rebinding).
-func loopback(host string) (netip.Addr, bool) {
-	if strings.EqualFold(host, "localhost") {
-		host = "127.0.0.1"
-	}
-	addr, err := netip.ParseAddr(host)
-	return addr.Unmap(), err == nil && addr.IsLoopback()
+// Start starts a network, and returns that with a server that has seen it from the beginning.
+func Start(n *lab.Network) (*Server, lab.Action) {
+	s := service{network: n, started: new(atomic.Bool)}
+	started := n.Start()
+	started.Then(func(error) { s.started.Store(true) })
+	return &Server{s}, started
 }
 
-// Serve answers for a network in real time until ctx ends. Requests that still wait then get 503.
-func Serve(ctx context.Context, l net.Listener, n *lab.Network, log *zap.Logger) error {
+// Serve answers until ctx ends. Requests that still wait then get 503.
+func (s *Server) Serve(ctx context.Context, l net.Listener, access Access, log *zap.Logger) error {
 	const (
 		readTimeout = 10 * time.Second // answers have no limit: a procedure takes as long as its timers
 		idleTimeout = time.Minute
 		grace       = time.Second
 	)
+	address, _ := l.Addr().(*net.TCPAddr)
+	exposed := address == nil || !address.IP.IsLoopback()
+	if exposed && access.Token == "" {
+		return ErrNeedsToken
+	}
 	server := &http.Server{
-		Handler:           guard(routes(n)),
+		Handler:           access.guard(exposed, s.service.handler(access.Token)),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ReadHeaderTimeout: readTimeout,
 		IdleTimeout:       idleTimeout,
@@ -71,23 +62,21 @@ func Serve(ctx context.Context, l net.Listener, n *lab.Network, log *zap.Logger)
 	return nil
 }
 
-// guard keeps out the pages of other sites, which a browser on this machine would let reach loopback.
-func guard(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Cache-Control", "no-store")
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		_, local := loopback((&url.URL{Host: r.Host}).Hostname())
-		switch origin := r.Header.Get("Origin"); {
-		case !local:
-			fail(w, r, errorf(http.StatusForbidden, "the Host must be localhost or a loopback address, not %q", r.Host))
-		case origin != "" && !strings.EqualFold(origin, "http://"+r.Host):
-			fail(w, r, errorf(http.StatusForbidden, "a page from %q may not use this API", origin))
-		case path.Clean(r.URL.Path) != r.URL.Path:
-			noRoute(w, r) // ServeMux would redirect, in HTML
-		default:
-			next.ServeHTTP(w, r)
+func (s service) handler(token Token) http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("/", noRoute)
+	for _, route := range s.routes() {
+		handler := route.handler
+		if !route.open {
+			handler = token.require(handler)
 		}
-	})
+		mux.Handle(route.method+" "+route.path, handler)
+		mux.HandleFunc(route.path, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Allow", route.method)
+			fail(w, r, errorf(http.StatusMethodNotAllowed, "this route takes %s, not %s", route.method, r.Method))
+		})
+	}
+	return mux
 }
 
 func noRoute(w http.ResponseWriter, r *http.Request) {
