@@ -25,9 +25,23 @@ type Status struct {
 	Cells []CellStatus `json:"cells"`
 	UEs   []UEStatus   `json:"ues"`
 	Held  Held         `json:"held"`
+	// Traffic is nil if the core is in another process.
+	Traffic *Traffic `json:"traffic,omitempty"`
 	// Peers and Visitors are the functions and the UEs of other processes.
 	Peers    []PeerStatus    `json:"peers,omitempty"`
 	Visitors []VisitorStatus `json:"visitors,omitempty"`
+}
+
+// Traffic is what the user plane function has carried since the start.
+type Traffic struct {
+	Uplink   Volume `json:"uplink"`
+	Downlink Volume `json:"downlink"`
+}
+
+// Volume is an amount of users' IP packets, without the headers of their tunnels.
+type Volume struct {
+	Packets uint64 `json:"packets"`
+	Bytes   uint64 `json:"bytes"`
 }
 
 // CellStatus describes a cell.
@@ -227,6 +241,10 @@ func (n *Network) Status() *Result[Status] {
 			s.Held.CoreConnections += held.CoreConnections
 			s.Held.RadioConnections += held.RadioConnections
 			s.Held.RadioTunnels += held.RadioTunnels
+		}
+		if !n.config.Core.Outside {
+			uplink, downlink := n.upf.f.Traffic()
+			s.Traffic = &Traffic{Volume(uplink), Volume(downlink)}
 		}
 		s.Uptime = n.Now()
 		r.end(s, nil)

@@ -25,6 +25,7 @@ type UPF struct {
 	sessions map[link.SEID]*session
 	tunnels  *pool.Tunnels[session]
 	spoofed  atomic.Uint64
+	up, down meter
 }
 
 // session is an N4 session. The forwarding path reads loopback and what never changes.
