@@ -6,13 +6,55 @@ import (
 	"net/netip"
 
 	"github.com/cellrig/cellrig/internal/hoststack"
+	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/netstack"
 	"github.com/cellrig/cellrig/internal/tun"
+	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto/ident"
 )
 
 // maxNamespaces is how many UEs get a network namespace each. The kernel takes some milliseconds and a megabyte for one.
 const maxNamespaces = 256
 
-// openHostStack gives the data networks their devices, or notes why there are none.
+// edges is where the user plane ends.
+type edges struct {
+	builtIn  netstack.Group
+	gateways map[ident.DNN]ipStack
+}
+
+// openEdges puts an IP stack behind each data network: the host's if that is wanted and can be had, or else the built-in one.
+// In virtual time a gateway only answers pings.
+func (n *Network) openEdges(wantTUN bool, ues int) error {
+	if wantTUN {
+		if err := n.openHostStack(ues); err != nil {
+			return err
+		}
+	}
+	if n.world.Virtual() || n.config.Core.Outside {
+		return nil
+	}
+	n.edges.gateways = map[ident.DNN]ipStack{}
+	for _, dn := range n.config.Networks {
+		far := n.upf.f.Network(dn.Name)
+		gateway, err := n.openGateway(dn, far.Send)
+		if err != nil {
+			return err
+		}
+		far.Attach(gateway)
+		n.edges.gateways[dn.Name] = gateway.(ipStack)
+	}
+	return nil
+}
+
+func (n *Network) openGateway(dn config.Network, downlink func(link.Packet)) (link.Attachment, error) {
+	ipv4, ipv6 := netip.PrefixFrom(dn.GatewayIPv4(), dn.IPv4.Bits()), netip.PrefixFrom(dn.GatewayIPv6(), dn.IPv6.Bits())
+	if n.stack == nil {
+		return n.edges.builtIn.Gateway(ipv4, ipv6, dn.MTU, downlink), nil
+	}
+	return n.stack.Network(hoststack.NetworkConfig{Name: dn.Name, IPv4: ipv4, IPv6: ipv6, MTU: dn.MTU, Host: dn.Host, Downlink: downlink})
+}
+
+// openHostStack finds where devices can be made, or notes why there are none.
 func (n *Network) openHostStack(ues int) error {
 	if ues > maxNamespaces {
 		n.noStack = fmt.Sprintf("TUN devices are for up to %d UEs", maxNamespaces)
@@ -37,20 +79,7 @@ func (n *Network) openHostStack(ues int) error {
 	if stack.Reason() != "" {
 		n.notes = append(n.notes, stack.Reason())
 	}
-	if n.stack = stack; n.config.Core.Outside {
-		return nil
-	}
-	for _, dn := range n.config.Networks {
-		far := n.upf.f.Network(dn.Name)
-		device, err := stack.Network(hoststack.NetworkConfig{
-			Name: dn.Name, MTU: dn.MTU, Host: dn.Host, Downlink: far.Send,
-			IPv4: netip.PrefixFrom(dn.GatewayIPv4(), dn.IPv4.Bits()), IPv6: netip.PrefixFrom(dn.GatewayIPv6(), dn.IPv6.Bits()),
-		})
-		if err != nil {
-			return err
-		}
-		far.Attach(device)
-	}
+	n.stack = stack
 	return nil
 }
 

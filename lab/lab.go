@@ -61,6 +61,7 @@ type Network struct {
 	air     radio.Air
 	node    *link.Node // runs what is the lab's own
 	stack   *hoststack.Stack
+	edges   edges
 	notes   []string
 	sockets *remote.Sockets // nil unless some function is in another process
 	// noStack says why stack is nil, if devices were asked for.
@@ -119,7 +120,7 @@ func (n *Network) Close() error {
 	if n.world.Close(); n.sockets != nil {
 		n.sockets.Close()
 	}
-	if n.stack == nil {
+	if n.edges.builtIn.Close(); n.stack == nil {
 		return nil
 	}
 	return n.stack.Close()

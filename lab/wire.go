@@ -52,10 +52,8 @@ func (n *Network) wire(o Options) error {
 	if err := n.wireRadio(o); err != nil {
 		return err
 	}
-	if o.TUN {
-		if err := n.openHostStack(total); err != nil {
-			return err
-		}
+	if err := n.openEdges(o.TUN, total); err != nil {
+		return err
 	}
 	return n.wireUEs(total)
 }

@@ -26,10 +26,10 @@ var functions = []string{"ue", "gnb", "enb", "n3iwf", "amf", "mme", "smf", "hss"
 // own layer or from lower ones.
 var layers = [][]string{
 	{"cmd"},
-	{"conformance", "internal/api", "internal/report", "internal/architecture"},
+	{"conformance", "internal/api", "internal/web", "internal/report", "internal/architecture"},
 	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,
-	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
+	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/netstack", "internal/socks", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
 	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},
 	{"proto"},
 }

@@ -180,6 +180,15 @@ func (d *Device) setIPv6(setting, value string) error {
 // Name returns the name that the device got.
 func (d *Device) Name() string { return d.name }
 
+// Bind ties a socket of the device's namespace to the device, before it has an address.
+func (d *Device) Bind(socket syscall.RawConn) (err error) {
+	controlErr := socket.Control(func(fd uintptr) { err = unix.BindToDevice(int(fd), d.name) })
+	if err = cmp.Or(controlErr, err); err != nil {
+		return fmt.Errorf("cannot bind a socket to TUN device %s: %w", d.name, err)
+	}
+	return nil
+}
+
 // Read waits for the next packet that the kernel sends. After Close it fails with os.ErrClosed.
 func (d *Device) Read(packet []byte) (int, error) { return d.file.Read(packet) }
 

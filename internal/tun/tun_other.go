@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/netip"
 	"runtime"
+	"syscall"
 )
 
 var errNotLinux = errors.New("TUN devices and network namespaces need Linux, and this is " + runtime.GOOS)
@@ -45,6 +46,9 @@ func (*Device) Name() string { return "" }
 
 // AddAddress fails: it needs Linux.
 func (*Device) AddAddress(netip.Prefix) error { return errNotLinux }
+
+// Bind fails: it needs Linux.
+func (*Device) Bind(syscall.RawConn) error { return errNotLinux }
 
 func (*Device) Read([]byte) (int, error)  { return 0, errNotLinux }
 func (*Device) Write([]byte) (int, error) { return 0, errNotLinux }
