@@ -111,7 +111,7 @@ func (s *Stack) Deliver(packet []byte) {
 	e.deliver(packet)
 }
 
-// Detach resets the stack's connections and closes its listeners. It does not wait for that.
+// Detach aborts the stack's connections and closes its listeners. It does not wait for that.
 func (s *Stack) Detach() {
 	s.group.mu.Lock()
 	defer s.group.mu.Unlock()

@@ -74,7 +74,7 @@ func (s Server) Serve(ctx context.Context, l net.Listener) {
 		clients.Go(func() {
 			defer conn.Close()
 			defer context.AfterFunc(ctx, func() { conn.Close() })()
-			if err := s.serve(ctx, client{conn, bufio.NewReader(conn)}); err != nil && ctx.Err() == nil {
+			if err := s.serve(ctx, conn); err != nil && ctx.Err() == nil {
 				s.Refused(err)
 			}
 		})
@@ -87,7 +87,8 @@ type client struct {
 	in *bufio.Reader
 }
 
-func (s Server) serve(ctx context.Context, c client) error {
+func (s Server) serve(ctx context.Context, conn net.Conn) error {
+	c := client{conn, bufio.NewReader(conn)}
 	_ = c.SetReadDeadline(time.Now().Add(requestTimeout))
 	first, err := c.in.Peek(1)
 	switch {
