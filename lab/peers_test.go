@@ -2,11 +2,13 @@ package lab_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/ngap"
 )
 
 // These tests play what other stacks were seen to do.
@@ -32,4 +34,17 @@ func TestADNNRefusedBy5GMMStatusFailsThatSessionAloneAndAtOnce(t *testing.T) {
 	says(t, r.try(r.Start()), `"ims"`, "#91")
 	r.count("T3580 expired", 0)
 	r.pings(lab.PingOptions{})
+}
+
+func TestACoreThatIsSlowToAnswerTheSetupIsWaitedFor(t *testing.T) {
+	r := wired(t, nr)
+	on(r, "amf", func(c *lab.Crossing, _ *ngap.NGSetupRequest) { c.Delay = 12 * time.Second })
+	r.do(r.Start())
+	r.count("NGSetupRequest", 1)
+}
+
+func TestAFailureOnWiFiAloneSaysSo(t *testing.T) {
+	r := wired(t, both)
+	on(r, "amf", func(c *lab.Crossing, m *ngap.InitialUEMessage) { c.Dropped = m.Location.N3IWF.IsValid() })
+	says(t, r.try(r.Start()), "ue1: over Wi-Fi: registration got no answer")
 }

@@ -69,6 +69,15 @@ func (a *access) unavailable() error {
 	return cmp.Or(a.failed, a.congestionBar())
 }
 
+// trouble is unavailable, and says so if only Wi-Fi is.
+func (a *access) trouble() error {
+	err := a.unavailable()
+	if main := a.main(); err != nil && a != main && fmt.Sprint(main.unavailable()) != err.Error() {
+		return fmt.Errorf("over Wi-Fi: %w", err)
+	}
+	return err
+}
+
 // outcome says whether a context's session can be used, or will not be.
 func (a *access) outcome(c *dataContext) (known bool, err error) {
 	switch {
@@ -121,7 +130,7 @@ func (a *access) readiness(wanted []*dataContext) (known bool, err error) {
 	if a.spare() {
 		return true, nil
 	}
-	if err := a.unavailable(); err != nil || !a.isRegistered() {
+	if err := a.trouble(); err != nil || !a.isRegistered() {
 		return err != nil, err
 	}
 	var errs []error

@@ -84,7 +84,7 @@ func (u *UE) Status() Status {
 	var failures []error
 	for a := range u.accesses() {
 		if s.addTimers(&a.Scope); !a.spare() {
-			failures = append(failures, a.unavailable())
+			failures = append(failures, a.trouble())
 		}
 	}
 	for _, b := range u.backOffs {

@@ -89,7 +89,7 @@ func (c *Core) connect() {
 
 // TS 38.413 §8.7.1 and TS 36.413 §8.7.3.
 func (c *Core) join(p *sim.Proc) {
-	answer, err := p.Exchange(timer.Response, func() { c.Send("", c.setup.Request) }, c.setup.IsAnswer)
+	answer, err := p.Exchange(timer.Setup, func() { c.Send("", c.setup.Request) }, c.setup.IsAnswer)
 	switch {
 	case p.Aborted():
 		return

@@ -75,6 +75,7 @@ const (
 	Fallback
 	T3Response
 	Echo
+	Setup
 	SetupRetry
 	IKERetransmission
 	IKESetup
@@ -163,6 +164,7 @@ var table = [count]Row{
 	Fallback:               {"fallback", 20 * s, 0, "SMF", "waits for a UE to reach EPS, where its voice bearer is to be", "TS 23.502 §4.13.6.1"},
 	T3Response:             {"t3_response", 3 * s, 2, "AMF, MME, RAN, UPF", "waits for the answer to a GTPv2-C message or a GTP-U echo", "TS 29.274 §7.6"},
 	Echo:                   {"echo", 60 * s, 0, "RAN, UPF", "spaces the GTP-U echoes to a peer in another process", "TS 29.281 §7.2.1"},
+	Setup:                  {"setup", 20 * s, 0, "RAN", "waits for the answer to NG Setup or S1 Setup", "TS 38.413 §8.7.1"},
 	SetupRetry:             {"setup_retry", 500 * time.Millisecond, 0, "RAN", "waits to join a core again; doubles up to 16 times its value", "TS 38.413 §8.7.1.3"},
 	IKERetransmission:      {"ike_retransmission", 500 * time.Millisecond, 5, "UE, N3IWF", "waits for an IKE response; doubles each time", "RFC 7296 §2.1"},
 	IKESetup:               {"ike_setup", 60 * s, 0, "N3IWF", "waits for the next step of a UE whose tunnel is not yet up", "RFC 7296 §2.4"},
