@@ -54,8 +54,11 @@ func (n *Network) Capture(w io.Writer) (stop func() error) {
 	unwatch := n.Watch(MessageEvent|PacketEvent, file.Write)
 	return func() error {
 		unwatch()
-		if err := file.Close(); err != nil || file.Dropped() == 0 {
+		switch err := file.Close(); {
+		case file.Dropped() == 0:
 			return err
+		case err != nil:
+			return fmt.Errorf("%w; it lacks %d packets", err, file.Dropped())
 		}
 		return fmt.Errorf("the capture lacks %d packets, which came faster than they could be written", file.Dropped())
 	}

@@ -224,12 +224,17 @@ func (n network) status() (status lab.Status) {
 // until returns the UE at that index once it is as wanted, for a change that no verb waits for.
 func (n network) until(ue int, wanted func(lab.UEStatus) bool) lab.UEStatus {
 	n.t.Helper()
+	return n.untilStatus(func(s lab.Status) bool { return wanted(s.UEs[ue]) }).UEs[ue]
+}
+
+func (n network) untilStatus(wanted func(lab.Status) bool) lab.Status {
+	n.t.Helper()
 	ticks, deadline := time.Tick(50*time.Millisecond), time.Now().Add(patience/2)
 	for {
-		if u := n.status().UEs[ue]; wanted(u) {
-			return u
+		if s := n.status(); wanted(s) {
+			return s
 		} else if now := <-ticks; now.After(deadline) {
-			n.t.Fatalf("the UE stays %+v, with %+v", u, u.IMS)
+			n.t.Fatalf("the network stays as it is: %v", n.run("ctl status"))
 		}
 	}
 }

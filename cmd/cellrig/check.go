@@ -13,6 +13,18 @@ func addConfigFlag(cmd *cobra.Command, files *[]string) {
 	cmd.Flags().StringArrayVarP(files, "config", "c", nil, "read this config `FILE`; a later one overrides an earlier")
 }
 
+// loadConfig also tells of each key that has no effect.
+func loadConfig(cmd *cobra.Command, files ...string) (*config.Config, error) {
+	cfg, err := config.Load(files...)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range cfg.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), warning)
+	}
+	return cfg, nil
+}
+
 func newCheckCommand() *cobra.Command {
 	var files []string
 	var asJSON bool
@@ -25,7 +37,7 @@ With no file it prints the default config. It opens no socket and looks up no na
 			if len(files) > 1 && len(more) > 0 {
 				return usagef("the order of the files is unclear: put -c before each, or before the first alone")
 			}
-			cfg, err := config.Load(append(files, more...)...)
+			cfg, err := loadConfig(cmd, append(files, more...)...)
 			if err != nil {
 				return err
 			}

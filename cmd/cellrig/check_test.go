@@ -4,7 +4,10 @@ package main_test
 
 import (
 	"encoding/json"
+	"regexp"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 func TestCheckPrintsTheMergedConfigInAFormThatItReads(t *testing.T) {
@@ -29,5 +32,21 @@ func TestBadConfigGivesFileLineAndCure(t *testing.T) {
 		s.run(command+" -c typo.yaml").complains(2, "typo.yaml:3: ", `"tak"`, `"tac"`)
 		s.run(command+" -c template.yaml").complains(2, "template.yaml:2: ", "three digits")
 		s.run(command+" -c absent.yaml").complains(2, "absent.yaml")
+	}
+}
+
+func TestCheckTakesUsersUERANSIMPairsAndRefusesTemplates(t *testing.T) {
+	t.Parallel()
+	checked := func(owner string) result {
+		return newShell(t).run("check -c", testenv.Data(t, "corpus/ueransim/"+owner+"-gnb.yaml"), testenv.Data(t, "corpus/ueransim/"+owner+"-ue.yaml"))
+	}
+	for _, owner := range []string{"free5gc", "5GConnect", "Borjis131"} {
+		if r := checked(owner).prints(0, "amfs:"); !regexp.MustCompile(`-ue.yaml:\d+: amf: has no effect`).MatchString(r.stderr) {
+			t.Errorf("no warning: %v", r)
+		}
+	}
+	r := checked("herlesupreeth").prints(2)
+	if missing, ok := inOrder(r.stderr, []string{"-gnb.yaml:1: mcc: ", "-ue.yaml:2: supi: "}); !ok {
+		t.Errorf("want %q: %v", missing, r)
 	}
 }

@@ -31,7 +31,7 @@ type action func(context.Context, invocation) error
 // invocation is what an action works with.
 type invocation struct {
 	client *api.Client
-	name   string // of the UE or the cell
+	name   string // of the UE, the cell or the node
 	args   []string
 	out    io.Writer
 }
@@ -49,6 +49,7 @@ type subject struct {
 var (
 	networkSubject = subject{"", networkVerbs}
 	ueSubject      = subject{"UE ", ueVerbs}
+	nodeSubject    = subject{"NODE ", nodeVerbs}
 	cellSubject    = subject{"cell NAME ", cellVerbs}
 )
 
@@ -70,13 +71,13 @@ func (s subject) find(name string) (verb, error) {
 func newCtlCommand() *cobra.Command {
 	var help strings.Builder
 	help.WriteString("Drive a running network. Each verb waits for its procedure to end; --help after it shows its flags.\n")
-	for _, s := range []subject{networkSubject, ueSubject, cellSubject} {
+	for _, s := range []subject{networkSubject, ueSubject, cellSubject, nodeSubject} {
 		for _, v := range s.verbs {
 			fmt.Fprintf(&help, "\n  %-35s %s", s.synopsis(v), v.summary)
 		}
 	}
 	cmd := &cobra.Command{
-		Use:     "ctl {status | UE VERB | cell NAME VERB} [ARG]...",
+		Use:     "ctl {status | UE VERB | cell NAME VERB | NODE restart} [ARG]...",
 		Short:   "Drive a running network",
 		Long:    help.String(),
 		Example: "  cellrig ctl ue1 idle\n  cellrig ctl ue1 ping -c1\n  cellrig ctl ue1 call 100\n  cellrig ctl cell nr1 level -110",
@@ -142,6 +143,9 @@ func (l *ctlLine) findVerb() (name string, err error) {
 	default:
 		about, name = ueSubject, first
 		word, err = l.word(fmt.Sprintf("a verb is needed after UE %q", name))
+		if _, unknown := nodeSubject.find(word); unknown == nil { // no node has the name of a UE
+			about = nodeSubject
+		}
 	}
 	if err != nil {
 		return "", err

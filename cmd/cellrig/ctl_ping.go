@@ -67,8 +67,15 @@ func ping(flags *pflag.FlagSet) action {
 func runPing(ctx context.Context, c invocation, request api.PingRequest) error {
 	ctx, cancel := interruptible(ctx)
 	defer cancel()
-	begun := false
-	report, err := c.ue().Ping(ctx, request, func(news lab.PingReport) {
+	outside, err := c.isVisitor(ctx)
+	if err != nil {
+		return err
+	}
+	run, begun := c.ue().Ping, false
+	if outside {
+		run = c.visitor().Ping
+	}
+	report, err := run(ctx, request, func(news lab.PingReport) {
 		if !begun {
 			begun = true
 			fmt.Fprintf(c.out, "PING %v from %v: %d data bytes\n", news.To, news.From, request.Size)
@@ -91,6 +98,8 @@ func runPing(ctx context.Context, c invocation, request api.PingRequest) error {
 		return nil
 	case ctx.Err() != nil:
 		return errReported
+	case outside:
+		return errors.New("no reply came")
 	}
 	return unanswered(ctx, c)
 }

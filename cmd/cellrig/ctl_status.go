@@ -7,28 +7,34 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/cellrig/cellrig/internal/api"
 	"github.com/cellrig/cellrig/internal/ladder"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 )
 
 func networkStatus(flags *pflag.FlagSet) action {
-	return show(flags, func(ctx context.Context, c invocation) (lab.Status, error) { return c.client.Status(ctx) }, describeNetwork)
+	return show(jsonFlag(flags), func(ctx context.Context, c invocation) (lab.Status, error) { return c.client.Status(ctx) }, describeNetwork)
 }
 
 func ueStatus(flags *pflag.FlagSet) action {
-	return show(flags, func(ctx context.Context, c invocation) (lab.UEStatus, error) { return c.ue().Status(ctx) }, describeUE)
+	asJSON := jsonFlag(flags)
+	return either(
+		show(asJSON, func(ctx context.Context, c invocation) (lab.UEStatus, error) { return c.ue().Status(ctx) }, describeUE),
+		show(asJSON, func(ctx context.Context, c invocation) (api.Visitor, error) { return c.visitor().Status(ctx) }, describeVisitor))
 }
 
+func jsonFlag(flags *pflag.FlagSet) *bool { return flags.Bool("json", false, "print JSON") }
+
 // show prints what it has fetched, in words or as JSON.
-func show[T any](flags *pflag.FlagSet, fetch func(context.Context, invocation) (T, error), describe func(T, palette) string) action {
-	asJSON := flags.Bool("json", false, "print JSON")
+func show[T any](asJSON *bool, fetch func(context.Context, invocation) (T, error), describe func(T, palette) string) action {
 	return func(ctx context.Context, c invocation) error {
 		status, err := fetch(ctx, c)
 		if err != nil {
@@ -62,31 +68,59 @@ func describeNetwork(s lab.Status, colours palette) string {
 		}
 		problems = append(problems, u.Problems...)
 	}
-	return fmt.Sprintf("up for %v, with %s\n\n", s.Uptime.Round(time.Second), stack) +
-		headedColumns(cells, colours) + "\n" + headedColumns(ues, colours) + paragraph(calls) + describeProblems(problems, colours)
+	for _, p := range s.Peers {
+		if p.Problem != "" {
+			problems = append(problems, ladder.Printable(p.Problem))
+		}
+	}
+	text := fmt.Sprintf("up for %v, with %s\n", s.Uptime.Round(time.Second), stack)
+	for _, rows := range [][]string{cells, ues, peerRows(s.Peers), visitorRows(s.Visitors)} {
+		if len(rows) > 1 {
+			text += "\n" + headedColumns(rows, colours)
+		}
+	}
+	if len(s.Cells)+len(s.Peers) == 0 {
+		text += "\nno base station has joined\n"
+	}
+	return text + paragraph(calls) + paragraph(espDrops(s.Cells)) + describeProblems(problems, colours)
+}
+
+// espDrops has a line for each N3IWF, whose count all its access points show.
+func espDrops(cells []lab.CellStatus) (lines []string) {
+	for _, c := range cells {
+		if d := c.ESPDrops; d != nil && !slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, c.Station+":") }) {
+			lines = append(lines, fmt.Sprintf("%s: ESP packets dropped: %d malformed, %d of unknown SPI, %d replayed, %d for integrity, %d by policy\n",
+				c.Station, d.Malformed, d.UnknownSPI, d.Replayed, d.Integrity, d.Policy))
+		}
+	}
+	return lines
 }
 
 func describeUE(u lab.UEStatus, colours palette) string {
 	timer := func(t lab.TimerStatus) string { return fmt.Sprintf("%s %v", t.Name, t.Left.Round(time.Second)) }
-	text := colours.heading.Render(u.Name+": "+ueState(u)) + "\n" + columns([]string{
-		"state\t" + u.State,
-		"cell\t" + place(u),
-		"IMSI\t" + string(u.IMSI),
-		"GUTI\t" + orDash(u.GUTI),
-		"slices\t" + orDash(listOf(u.Slices, stringOf)),
-		"IMS\t" + imsState(u),
-		"call\t" + callDetail(u),
-		"timers\t" + orDash(listOf(u.Timers, timer)),
-	})
+	facts := []string{"state\t" + u.State, "cell\t" + place(u)}
+	if w := secondAccess(u); w != nil {
+		facts = append(facts, fmt.Sprintf("Wi-Fi\t%s, on %s", w.State, orDash(w.Cell)))
+	}
+	text := colours.heading.Render(u.Name+": "+ueState(u)) + "\n" + columns(append(facts,
+		"IMSI\t"+string(u.IMSI),
+		"GUTI\t"+orDash(u.GUTI),
+		"slices\t"+orDash(listOf(u.Slices, stringOf)),
+		"IMS\t"+imsState(u),
+		"call\t"+callDetail(u),
+		"timers\t"+orDash(listOf(u.Timers, timer)),
+	))
 	if len(u.Sessions) > 0 {
+		inEPS := false
 		flow := func(f lab.Flow) string {
-			if u.RAT == config.EUTRA || f.QFI == 0 {
+			if inEPS || f.QFI == 0 {
 				return fmt.Sprintf("EBI %d (QCI %d)", f.EBI, f.Class)
 			}
 			return fmt.Sprintf("QFI %d (5QI %d)", f.QFI, f.Class)
 		}
-		rows := []string{"SESSION\tNETWORK\tSLICE\tADDRESSES\tMTU\tBEARERS\tFLOWS"}
+		rows := []string{"SESSION\tNETWORK\tSLICE\tACCESS\tADDRESSES\tMTU\tBEARERS\tFLOWS"}
 		for _, s := range u.Sessions {
+			inEPS = u.RAT == config.EUTRA && s.Access != config.AccessWLAN
 			slice, bearers := "-", "down"
 			if s.Slice != nil {
 				slice = s.Slice.String()
@@ -94,7 +128,7 @@ func describeUE(u lab.UEStatus, colours palette) string {
 			if s.UserPlane {
 				bearers = "up"
 			}
-			rows = append(rows, fmt.Sprintf("%d\t%s\t%s\t%s\t%d\t%s\t%s", s.ID, sessionName(s), slice, addresses(s), s.MTU, bearers, listOf(s.Flows, flow)))
+			rows = append(rows, fmt.Sprintf("%d\t%s\t%s\t%s\t%s\t%d\t%s\t%s", s.ID, sessionName(s), slice, s.Access, addresses(s), s.MTU, bearers, listOf(s.Flows, flow)))
 		}
 		text += "\n" + headedColumns(rows, colours)
 	}
@@ -171,22 +205,35 @@ func callDetail(u lab.UEStatus) string {
 	return callSummary(u)
 }
 
-func ueState(u lab.UEStatus) string {
-	if u.LoopClosed {
-		return registrationState(u) + ", loop closed"
+// secondAccess is Wi-Fi, for a UE whose own fields are not about that.
+func secondAccess(u lab.UEStatus) *lab.AccessStatus {
+	if u.WLAN == nil || *u.WLAN == (lab.AccessStatus{Registered: u.Registered, Connected: u.Connected, Cell: u.Cell, State: u.State}) {
+		return nil
 	}
-	return registrationState(u)
+	return u.WLAN
 }
 
-func registrationState(u lab.UEStatus) string {
-	switch {
-	case !u.On:
+func ueState(u lab.UEStatus) string {
+	if !u.On {
 		return "off"
-	case !u.Registered:
+	}
+	state := accessState(u.Registered, u.Cell != "", u.Connected)
+	if w := secondAccess(u); w != nil {
+		state += " (Wi-Fi: " + accessState(w.Registered, w.Cell != "", w.Connected) + ")"
+	}
+	if u.LoopClosed {
+		state += ", loop closed"
+	}
+	return state
+}
+
+func accessState(registered, hasCell, connected bool) string {
+	switch {
+	case !registered:
 		return "not registered"
-	case u.Cell == "":
+	case !hasCell:
 		return "registered, without a cell"
-	case u.Connected:
+	case connected:
 		return "registered, connected"
 	}
 	return "registered, idle"
@@ -213,7 +260,12 @@ func cellState(c lab.CellStatus) string {
 	return state
 }
 
-func sessionSummary(s lab.Session) string { return sessionName(s) + " " + addresses(s) }
+func sessionSummary(s lab.Session) string {
+	if s.Access == config.AccessWLAN {
+		return sessionName(s) + " " + addresses(s) + " (wlan)"
+	}
+	return sessionName(s) + " " + addresses(s)
+}
 
 func sessionName(s lab.Session) string {
 	if s.Emergency {

@@ -16,7 +16,7 @@ import (
 )
 
 var networkVerbs = []verb{
-	{name: "status", summary: "Show the cells, the UEs and their sessions", prepare: networkStatus},
+	{name: "status", summary: "Show the cells, the UEs and their sessions, and the peers", prepare: networkStatus},
 }
 
 var ueVerbs = []verb{
@@ -25,13 +25,18 @@ var ueVerbs = []verb{
 	{name: "off", summary: "Deregister and switch off", prepare: changeUE(api.UE.Off)},
 	{name: "connect", args: "DNN", max: 1, summary: "Open a session", prepare: connect},
 	{name: "disconnect", args: "DNN", max: 1, summary: "Release a session", prepare: disconnect},
-	{name: "idle", summary: "Release the radio connection now", prepare: changeUE(api.UE.Idle)},
+	{name: "idle", summary: "Release the radio connection or the Wi-Fi tunnel now", prepare: idle},
+	{name: "deregister", summary: "Have the network end the registration", prepare: deregister},
 	{name: "ping", args: "[ADDRESS]", max: 1, summary: "Ping the gateway, or an address, from the built-in IP stack", prepare: ping},
 	{name: "call", args: "NUMBER", min: 1, max: 1, summary: "Make a voice call; 100 answers and echoes", prepare: flagless(call)},
 	{name: "answer", summary: "Take the call that rings", prepare: changeCall(api.UE.Answer)},
 	{name: "hangup", summary: "End, cancel or decline the call", prepare: changeCall(api.UE.HangUp)},
 	{name: "loop", args: "[SECONDS | open]", max: 1, summary: "Close the test loop, which returns each packet after a delay, or open it", prepare: flagless(loop)},
 	{name: "at", args: "COMMAND", min: 1, max: math.MaxInt, summary: "Run an AT command of TS 27.007", prepare: flagless(at)},
+}
+
+var nodeVerbs = []verb{
+	{name: "restart", summary: "Have a base station, amf or mme lose its peers and UEs", prepare: flagless(restart)},
 }
 
 var cellVerbs = []verb{
@@ -134,7 +139,9 @@ func loop(ctx context.Context, c invocation) (err error) {
 			return usagef("loop takes a delay in seconds, such as 5, or open, not %q", word)
 		}
 	}
-	return c.printUE(c.ue().Loop(ctx, request))
+	return either(
+		func(ctx context.Context, c invocation) error { return c.printUE(c.ue().Loop(ctx, request)) },
+		func(ctx context.Context, c invocation) error { return c.printVisitor(c.visitor().Loop(ctx, request)) })(ctx, c)
 }
 
 func at(ctx context.Context, c invocation) error {

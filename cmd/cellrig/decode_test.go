@@ -87,3 +87,9 @@ func TestEachRowOfTheCorpusIsNamedAsTsharkNamesIt(t *testing.T) {
 		}
 	}
 }
+
+func TestIKEIsDecodedUnderWiresharksName(t *testing.T) {
+	t.Parallel()
+	// RFC 7296 §3.1 and §3.10: an IKE_SA_INIT response that says NO_PROPOSAL_CHOSEN.
+	newShell(t).run("decode isakmp 0102030405060708 0000000000000000 29202220 00000000 00000024 00000008 0000000e").prints(0, "IKE_SA_INIT", "NO_PROPOSAL_CHOSEN")
+}

@@ -57,21 +57,24 @@ var examples = map[string]func(network){
 		n.run("ctl bob call 5550000001").prints(0, "alerting")
 		n.run("ctl alice answer").prints(0, "alice: call from 5550000002 active; on lte2")
 	},
+	"wifi.yaml": func(n network) {
+		n.run("ctl status").prints(0, "wlan1 (wlan)", "registered, connected  ", "10.45.0.2 (wlan)", "n3iwf1: ESP packets dropped: 0 malformed")
+		n.run("ctl ue1 ping -c1").prints(0, "1 received")
+		both := n.upWith(strings.ReplaceAll(strings.ReplaceAll(string(n.read("wifi.yaml")), "\n# - ", "\n  - "), "\n#     - ", "\n      - "), "--no-tun")
+		both.run("ctl ue1 idle").prints(0, "registered, idle (Wi-Fi: registered, idle); internet 10.45.0.2 (wlan), ims 10.46.0.2\n")
+		both.run("ctl ue1 ping -c1").prints(0, "1 received")
+		both.run("ctl ue1 status").prints(0, "idle (Wi-Fi: registered, connected)", "Wi-Fi   5GMM-REGISTERED", "on wlan1", "internet", "wlan", "ims", "3gpp")
+	},
 }
 
-// checkedOnly are the examples whose functions lab does not wire.
-var checkedOnly = []string{"core.yaml", "ran.yaml", "wifi.yaml"}
+// pair has fixed addresses, so TestPairOfExamplesDoesWhatItsCommentsSay runs it in a network namespace.
+var pair = []string{"core.yaml", "ran.yaml"}
 
 func TestEachExampleDoesWhatItsCommentsSay(t *testing.T) {
 	t.Parallel()
 	paths, err := filepath.Glob("../../configs/*.yaml")
-	if err != nil || len(paths) != len(examples)+len(checkedOnly) {
+	if err != nil || len(paths) != len(examples)+len(pair) {
 		t.Fatalf("%d examples are tried, and there are %q, %v", len(examples), paths, err)
-	}
-	for _, name := range checkedOnly {
-		path, err := filepath.Abs(filepath.Join("../../configs", name))
-		check(t, err)
-		newShell(t).run("check -c", path).prints(0)
 	}
 	for name, try := range examples {
 		t.Run(name, func(t *testing.T) {

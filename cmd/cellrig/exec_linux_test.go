@@ -87,7 +87,13 @@ func TestIdleUEStaysIdleWhenNobodySends(t *testing.T) {
 // transfer has iperf3 carry size bytes from one namespace, which has that address, to another.
 func (n network) transfer(from, to, address string, port, size int) {
 	n.t.Helper()
-	server := n.spawn(fmt.Sprintf("exec %s -- iperf3 --server --one-off --forceflush --port %d", from, port))
+	transfer(n, from, n, to, address, port, size)
+}
+
+// transfer does that between the namespaces of two processes.
+func transfer(source network, from string, n network, to, address string, port, size int) {
+	n.t.Helper()
+	server := source.spawn(fmt.Sprintf("exec %s -- iperf3 --server --one-off --forceflush --port %d", from, port))
 	server.await("listening")
 	// In reverse, the client counts what has arrived and not what it has handed to its kernel.
 	client := n.run(fmt.Sprintf("exec %s -- iperf3 --client %s --port %d --reverse --bytes %d --bitrate 50M --json", to, address, port, size))

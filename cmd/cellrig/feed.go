@@ -20,8 +20,15 @@ type feed struct {
 }
 
 func follow(n *lab.Network, kinds lab.EventKind, log *zap.Logger, show func(lab.Event)) *feed {
+	return followSome(n, kinds, func(lab.Event) bool { return true }, log, show)
+}
+
+func followSome(n *lab.Network, kinds lab.EventKind, wanted func(lab.Event) bool, log *zap.Logger, show func(lab.Event)) *feed {
 	f := &feed{queue: make(chan func(), feedLength), ended: make(chan struct{})}
 	f.unwatch = n.Watch(kinds, func(e lab.Event) {
+		if !wanted(e) {
+			return
+		}
 		e.Bytes = bytes.Clone(e.Bytes)
 		select {
 		case f.queue <- func() { show(e) }:

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -66,5 +67,19 @@ func logEvents(n *lab.Network, log *zap.Logger) (stop func()) {
 			}
 		}
 		log.Named(e.Node).Log(eventLevels[e.Kind], e.Kind.String(), fields...)
+	}).stop
+}
+
+// peerNews has the words for the states of an association.
+var peerNews = map[string]string{"JOINED": "peer joined", "LOST": "peer gone"}
+
+// logPeers logs each association that comes or goes. It is for the level warn, which shows no other change of state.
+func logPeers(n *lab.Network, log *zap.Logger) (stop func()) {
+	if !log.Core().Enabled(zap.WarnLevel) {
+		return func() {}
+	}
+	return followSome(n, lab.StateEvent, func(e lab.Event) bool { return e.UE == "" && peerNews[e.Detail] != "" }, log, func(e lab.Event) {
+		entry := zapcore.Entry{Level: zap.InfoLevel, Time: time.Now(), LoggerName: e.Node, Message: peerNews[e.Detail]}
+		_ = log.Core().Write(entry, []zap.Field{zap.String("peer", e.Name)}) // a log that fails has nowhere to say so
 	}).stop
 }

@@ -10,7 +10,6 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/cellrig/cellrig/internal/api"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 )
@@ -18,7 +17,9 @@ import (
 type upOptions struct {
 	files []string
 	pcap  string
+	keys  string
 	api   apiServer
+	socks socksPorts
 	noTUN bool
 }
 
@@ -35,15 +36,17 @@ As root on Linux, each UE gets a network namespace with TUN devices, for 'cellri
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
 	addConfigFlag(cmd, &o.files)
-	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write every interface to this pcapng `FILE`")
+	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write every interface to this pcapng `FILE`, named pipe or, with -, standard output")
+	cmd.Flags().StringVar(&o.keys, "keys", "", "add the IKE and ESP keys of Wi-Fi to Wireshark's tables in this `DIR`")
 	o.api.addFlags(cmd)
+	o.socks.addFlags(cmd)
 	cmd.Flags().BoolVar(&o.noTUN, "no-tun", false, "use the built-in IP stack, even as root")
 	return cmd
 }
 
 // run claims all that can be refused before it starts the network or empties the capture.
 func (o upOptions) run(cmd *cobra.Command) (err error) {
-	cfg, err := config.Load(o.files...)
+	cfg, err := loadConfig(cmd, o.files...)
 	if err != nil {
 		return err
 	}
@@ -51,35 +54,54 @@ func (o upOptions) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer o.api.listener.Close()
+	out, log, options := cmd.OutOrStdout(), newLogger(cmd), lab.Options{TUN: !o.noTUN}
+	if o.pcap == standardOutput {
+		out = cmd.ErrOrStderr()
+	}
 	var capture *captureFile
 	if o.pcap != "" {
-		if capture, err = claimCapture(o.pcap); err != nil {
+		if capture, err = claimCapture(o.pcap, log); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, capture.close()) }()
 	}
+	if o.keys != "" {
+		var keys *keyFolder
+		if keys, err = claimKeys(o.keys); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, keys.close()) }()
+		options.IPsecKeys = keys.add
+	}
 
 	ctx, cancel := interruptible(cmd.Context())
 	defer cancel()
-	n, err := lab.New(cfg, lab.Options{TUN: !o.noTUN})
+	n, err := lab.New(cfg, options)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, n.Close()) }()
+	closeSOCKS, err := o.socks.open(n, out)
+	if err != nil {
+		return err
+	}
+	defer closeSOCKS()
 	if capture != nil {
 		if err := capture.start(n); err != nil {
 			return err
 		}
 	}
-	return serve(ctx, n, &o.api, cmd.OutOrStdout(), newLogger(cmd))
+	return serve(ctx, n, cfg.Core, &o.api, out, log)
 }
 
 // serve starts the network and answers for it until ctx ends.
-func serve(ctx context.Context, n *lab.Network, server *apiServer, out io.Writer, log *zap.Logger) error {
+func serve(ctx context.Context, n *lab.Network, core config.Core, server *apiServer, out io.Writer, log *zap.Logger) error {
 	// announce gives each failure of the start one line, so the default log begins after it.
 	verbose := log.Core().Enabled(zap.InfoLevel)
 	if verbose {
 		defer logEvents(n, log)()
+	} else if core.Outside || listens(core) {
+		defer logPeers(n, log)()
 	}
 	for _, note := range n.Notes() {
 		fmt.Fprintln(out, paletteFor(out).dim.Render("note: "+note))
@@ -95,46 +117,11 @@ func serve(ctx context.Context, n *lab.Network, server *apiServer, out io.Writer
 		if ctx.Err() != nil {
 			return nil
 		}
-		if err := announce(ctx, n, problems, server.listener.Addr().String(), out); err != nil && ctx.Err() == nil {
+		if err := announce(ctx, n, core, problems, server.listener.Addr().String(), out); err != nil && ctx.Err() == nil {
 			return err
 		}
 		<-ctx.Done()
 		return nil
 	})
 	return group.Wait()
-}
-
-func announce(ctx context.Context, n *lab.Network, problems lab.Problems, address string, out io.Writer) error {
-	colours := paletteFor(out)
-	for _, problem := range problems {
-		fmt.Fprintln(out, colours.bad.Render("problem:"), problem)
-	}
-	status, err := n.Status().Wait(ctx)
-	if err != nil {
-		return err
-	}
-	registered := 0
-	for _, u := range status.UEs {
-		if u.Registered {
-			registered++
-		}
-	}
-	// The first word stays plain for scripts that read it through a terminal.
-	_, err = fmt.Fprintf(out, "ready: %d of %d UEs registered, API at %s; try: %s\n",
-		registered, len(status.UEs), api.URL(address), colours.heading.Render(nextStep(status, address)))
-	return err
-}
-
-// nextStep is a command that will work on this network.
-func nextStep(status lab.Status, address string) string {
-	ctl := "cellrig ctl"
-	if address != api.DefaultAddress {
-		ctl += " --api " + address
-	}
-	for _, u := range status.UEs {
-		if len(u.Sessions) > 0 {
-			return ctl + " " + u.Name + " ping"
-		}
-	}
-	return ctl + " status"
 }

@@ -73,7 +73,7 @@ func (a *Async) Write(e trace.Event) {
 	a.changed.Signal()
 }
 
-// Dropped returns how many events found the queue full or closed.
+// Dropped returns how many events found the queue full or closed and, after Close, how many an error kept from the file.
 func (a *Async) Dropped() uint64 {
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -102,6 +102,9 @@ func (a *Async) run(w *Writer) {
 		w.flush()
 	}
 	a.err = w.Close()
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.dropped += w.unwritten
 }
 
 // swap trades a batch that has been written for the next, which is empty only after Close.

@@ -44,6 +44,8 @@ type Writer struct {
 	out   io.Writer
 	epoch time.Time
 	err   error // the first; nothing is written after it
+	// unwritten counts the frames since the last write that succeeded.
+	unwritten uint64
 
 	// pcapgo cuts its output anywhere. It goes through blocks so that out gets whole blocks only.
 	encoder *pcapgo.NgWriter
@@ -67,8 +69,11 @@ func NewWriter(w io.Writer, epoch time.Time) *Writer {
 
 // Write adds an event, unless it has no bytes. It keeps nothing of the event. An error waits for Flush or Close.
 func (w *Writer) Write(e trace.Event) {
-	if len(e.Bytes) == 0 || e.Protocol == trace.SIP || w.err != nil {
+	if len(e.Bytes) == 0 || e.Protocol == trace.SIP {
 		return // SIP is in the capture as the packets that carry it
+	}
+	if w.unwritten++; w.err != nil {
+		return
 	}
 	if !w.writeIP(&e) {
 		w.writeExported(&e)
@@ -95,6 +100,9 @@ func (w *Writer) flush() {
 	}
 	if w.err == nil {
 		_, w.err = w.blocks.WriteTo(w.out)
+	}
+	if w.err == nil {
+		w.unwritten = 0
 	}
 }
 
