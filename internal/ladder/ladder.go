@@ -1,10 +1,8 @@
-// Package ladder draws events as a message sequence chart: on a terminal as they happen, or as HTML.
+// Package ladder draws events as a message sequence chart: on a terminal as they happen, or in a browser.
 package ladder
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,7 +14,7 @@ import (
 	"github.com/cellrig/cellrig/proto/gtpu"
 )
 
-// layer is what a row's line and colour stand for. Its value is the row's class in HTML.
+// layer is what a row's line and colour stand for. Its value is the row's class in a browser.
 type layer string
 
 const (
@@ -98,39 +96,4 @@ func Printable(text string) string {
 		text = text[size:]
 	}
 	return b.String()
-}
-
-// coreOrder is the order of the core's functions in the call flows of TS 23.502 and TS 23.401.
-var coreOrder = []string{"amf", "mme", "smf", "upf", "hss", "ims"}
-
-// Columns returns the nodes that take part in the events: UEs, then the access network, then the core, then
-// any others. Nodes of one kind keep the order in which they appear.
-func Columns(events []trace.Event) []string {
-	const ue, access, core = 0, 1, 2
-	var columns []string
-	ranks := map[string]int{}
-	for _, e := range events {
-		for _, node := range []string{e.Node, e.To} {
-			if node == "" {
-				continue
-			}
-			rank := core + len(coreOrder)
-			switch place := slices.Index(coreOrder, node); {
-			case node == e.UE:
-				rank = ue
-			case place >= 0:
-				rank = core + place
-			case e.Interface == trace.Uu || e.Interface == trace.N2 || e.Interface == trace.S1MME:
-				rank = access
-			}
-			if known, seen := ranks[node]; seen {
-				rank = min(rank, known)
-			} else {
-				columns = append(columns, node)
-			}
-			ranks[node] = rank
-		}
-	}
-	slices.SortStableFunc(columns, func(a, b string) int { return cmp.Compare(ranks[a], ranks[b]) })
-	return columns
 }

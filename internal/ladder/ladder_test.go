@@ -2,7 +2,6 @@ package ladder
 
 import (
 	"net/netip"
-	"slices"
 	"testing"
 	"time"
 
@@ -41,16 +40,6 @@ func sample() []trace.Event {
 		message(10, "amf", "smf", trace.N11, "", "Nsmf_PDUSession_CreateSMContext"),
 		packet,
 		happening(13000, trace.Problem, "upf", "", "the downlink buffer is full, so the oldest packet for the UE is dropped"),
-	}
-}
-
-func TestColumnsRunFromTheUEsToTheCore(t *testing.T) {
-	events := append([]trace.Event{happening(0, trace.Timer, "other", "T", ""), happening(0, trace.State, "tower", "", "")}, sample()...)
-	events = append(events, message(14000, "tower", "amf", trace.N2, trace.NGAP, "NGSetupRequest"))
-	events = append(events, message(15000, "mast", "mme", trace.S1MME, trace.S1AP, "S1SetupRequest"))
-	want := []string{"ue1", "tower", "gnb1", "mast", "amf", "mme", "smf", "upf", "hss", "other"}
-	if got := Columns(events); !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

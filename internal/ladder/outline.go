@@ -25,19 +25,27 @@ type Outline struct {
 // Keeps is false for messages that only carry NAS, for most typed messages, and for packets other than an echo that
 // takes a new route. It must see the events in order.
 func (o *Outline) Keeps(e trace.Event) bool {
+	echo, ok := echoIn(e)
+	if !ok {
+		return !minor(e)
+	}
+	last := &o.request
+	if echo.Reply {
+		last = &o.reply
+	}
+	taken := *last
+	*last = route(e)
+	return *last != taken
+}
+
+// minor reports whether the story can do without an event, whatever came before it.
+func minor(e trace.Event) bool {
 	switch layerOf(e) {
 	case typed:
-		return slices.ContainsFunc(causes, func(start string) bool { return strings.HasPrefix(e.Name, start) })
+		return !slices.ContainsFunc(causes, func(start string) bool { return strings.HasPrefix(e.Name, start) })
 	case data:
-		echo, ok := echoIn(e)
-		last := &o.request
-		if echo.Reply {
-			last = &o.reply
-		}
-		if ok = ok && *last != route(e); ok {
-			*last = route(e)
-		}
-		return ok
+		_, ok := echoIn(e)
+		return !ok
 	}
-	return !slices.Contains(carriers, e.Name)
+	return slices.Contains(carriers, e.Name)
 }

@@ -2,7 +2,9 @@ package report
 
 import (
 	"bytes"
+	"crypto/sha256"
 	_ "embed"
+	"encoding/base64"
 	"html/template"
 	"math"
 	"strings"
@@ -10,28 +12,45 @@ import (
 
 	"github.com/cellrig/cellrig/conformance"
 	"github.com/cellrig/cellrig/internal/ladder"
-	"github.com/cellrig/cellrig/lab"
-	"github.com/cellrig/cellrig/proto"
 )
 
 //go:embed report.html
 var pageSource string
 
+// script draws each ladder when it is first unfolded. A browser hashes it with line feeds, whatever the checkout has.
+var script = strings.ReplaceAll(ladder.Script(), "\r", "") + `
+for (const fold of document.querySelectorAll("details.sequence")) {
+	const draw = () => {
+		const ladder = new Ladder();
+		fold.querySelector(".frame").append(ladder.element);
+		ladder.load(JSON.parse(fold.querySelector("script").textContent));
+	};
+	if (fold.open) draw();
+	else fold.addEventListener("toggle", draw, { once: true });
+}
+`
+
 var page = template.Must(template.New("report").Funcs(template.FuncMap{
 	"slug": slug, "capture": captureName, "tally": tally, "origin": origin,
 	"seconds": seconds, "arrow": arrow, "purposes": purposes,
-	"ladder":    ladderOf,
-	"ladderCSS": func() template.CSS { return ladder.CSS },
+	"chart":  Chart,
+	"style":  func() template.CSS { return template.CSS(ladder.Style()) },
+	"script": func() template.JS { return template.JS(script) },
+	"scriptHash": func() string {
+		sum := sha256.Sum256([]byte(script))
+		return base64.StdEncoding.EncodeToString(sum[:])
+	},
 }).Parse(pageSource))
 
-// html returns a page that has no script and loads nothing.
+// html returns a page that loads nothing, and runs no script but the ladder's.
 func html(results []conformance.Result) ([]byte, error) {
 	var out bytes.Buffer
 	err := page.Execute(&out, results)
 	return out.Bytes(), err
 }
 
-func ladderOf(r conformance.Result) template.HTML {
+// Chart returns the ladder of a run, with its steps.
+func Chart(r conformance.Result) ladder.Chart {
 	var marks []ladder.Mark
 	for _, row := range r.Steps {
 		if row.Preamble && row.Verdict == "" {
@@ -47,10 +66,7 @@ func ladderOf(r conformance.Result) template.HTML {
 			}
 		}
 		at := time.Duration(math.Round(row.Seconds * float64(time.Second)))
-		marks = append(marks, ladder.Mark{At: at, Label: strings.TrimSuffix(label, " ·"), Verdict: ladder.Verdict(row.Verdict)})
+		marks = append(marks, ladder.Mark{At: at, Label: strings.TrimSuffix(label, " ·"), Verdict: string(row.Verdict)})
 	}
-	return ladder.HTML(r.Events, marks, func(e lab.Event) (proto.Description, bool) {
-		d, err := lab.Decode(e.Protocol, e.Bytes)
-		return d, err == nil
-	})
+	return ladder.ChartOf(r.Events, marks)
 }

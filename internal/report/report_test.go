@@ -12,6 +12,7 @@ import (
 
 	"github.com/cellrig/cellrig/conformance"
 	"github.com/cellrig/cellrig/conformance/cases"
+	"github.com/cellrig/cellrig/lab"
 )
 
 // results runs each case with a sound UE, and with the fault of its last purpose.
@@ -72,6 +73,7 @@ func TestHostileTextStaysText(t *testing.T) {
 		ID: hostile, Title: hostile, Fault: hostile, Verdict: conformance.Fail, Reason: hostile,
 		Purposes: []conformance.Outcome{{TP: 1, Text: hostile}},
 		Steps:    []conformance.Row{{Step: hostile, Message: hostile, Procedure: hostile, Reason: hostile}},
+		Events:   []lab.Event{{Kind: lab.MessageEvent, Node: hostile, UE: hostile, Name: hostile}},
 	}
 	all, dir := []conformance.Result{r}, t.TempDir()
 	if text := (Text{}).Table(r) + (Text{}).Summary(all); strings.Contains(text, "\x1b") {
@@ -84,7 +86,7 @@ func TestHostileTextStaysText(t *testing.T) {
 		t.Errorf("the directory holds %v", files)
 	}
 	for _, name := range []string{"report.html", "junit.xml"} {
-		if content, err := os.ReadFile(filepath.Join(dir, name)); err != nil || strings.Contains(string(content), "<script") {
+		if content, err := os.ReadFile(filepath.Join(dir, name)); err != nil || strings.Contains(string(content), "<script>") {
 			t.Errorf("%s: %v\n%s", name, err, content)
 		}
 	}
@@ -117,15 +119,15 @@ func TestPageHasALadderForEachCaseWithDecodedMessages(t *testing.T) {
 		t.Fatal(err)
 	}
 	page := string(content)
-	if got := strings.Count(page, `<div class="ladder"`); got != len(all) {
+	if got := strings.Count(page, `<script type="application/json">{"rows":[{`); got != len(all) {
 		t.Errorf("%d ladders for %d cases", got, len(all))
 	}
-	for _, want := range []string{"<pre>SERVICE REQUEST", "<pre>RRCRelease", "Step 23:", `data-verdict="FAIL"`} {
+	for _, want := range []string{`"decoded":{"message":"SERVICE REQUEST"`, `"decoded":{"message":"RRCRelease"`, "Step 23:", `data-verdict="FAIL"`} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %s", want)
 		}
 	}
-	if slices.ContainsFunc([]string{"<script", "src=", "<link", "url(", "ZgotmplZ"}, func(s string) bool { return strings.Contains(page, s) }) {
+	if slices.ContainsFunc([]string{"\nimport ", "src=", "<link", "url(", "ZgotmplZ"}, func(s string) bool { return strings.Contains(page, s) }) {
 		t.Error("the page is not self-contained")
 	}
 }
