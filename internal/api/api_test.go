@@ -97,6 +97,7 @@ func (s served) ask(request, body string, headers ...string) (status int, answer
 	if kind := response.Header.Get("Content-Type"); kind != "application/json" || !json.Valid(text) {
 		s.t.Errorf("%s gave %s: %s", request, kind, text)
 	}
+	conform(s.t, r, body, response, string(text))
 	return response.StatusCode, string(text)
 }
 

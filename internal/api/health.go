@@ -15,16 +15,23 @@ type health struct {
 	Status string `json:"status"`
 }
 
-// health needs no token, so its reasons name our own base stations and nothing else.
 func (s service) health(ctx context.Context, _ string, _ none) (health, error) {
 	status, err := s.network.Status().Wait(ctx)
+	if err != nil {
+		return health{}, err
+	}
+	return health{"ok"}, s.illness(status)
+}
+
+// illness is told with no token, so it names our own base stations and nothing else.
+func (s service) illness(status lab.Status) error {
 	if !s.started.Load() {
-		return health{}, errorf(http.StatusServiceUnavailable, "the network is starting")
+		return errorf(http.StatusServiceUnavailable, "the network is starting")
 	}
 	if alone := stationsWithNoCore(status); len(alone) > 0 {
-		return health{}, errorf(http.StatusServiceUnavailable, "no core has been joined by %s", strings.Join(alone, ", "))
+		return errorf(http.StatusServiceUnavailable, "no core has been joined by %s", strings.Join(alone, ", "))
 	}
-	return health{"ok"}, err
+	return nil
 }
 
 // stationsWithNoCore names our base stations that have outside cores and have joined none of them. Those of other

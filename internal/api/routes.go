@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
@@ -14,8 +15,12 @@ import (
 
 // service does the work of the routes. Each method takes the name in the route's path.
 type service struct {
-	network *lab.Network
-	started *atomic.Bool
+	network  *lab.Network
+	started  *atomic.Bool
+	epoch    time.Time // when the network's clock read zero
+	history  *history
+	packets  *sampler
+	counters counters
 }
 
 func (s service) status(ctx context.Context, _ string, _ none) (lab.Status, error) {

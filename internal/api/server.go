@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/cellrig/cellrig/internal/web"
 	"github.com/cellrig/cellrig/lab"
 )
 
@@ -21,7 +22,12 @@ type Server struct {
 
 // Start starts a network, and returns that with a server that has seen it from the beginning.
 func Start(n *lab.Network) (*Server, lab.Action) {
-	s := service{network: n, started: new(atomic.Bool)}
+	s := service{network: n, started: new(atomic.Bool), epoch: time.Now().Add(-n.Now()), history: new(history), counters: newCounters()}
+	s.packets = &sampler{watch: n.Watch, keep: s.history.add}
+	n.Watch(alwaysKept, func(e lab.Event) { // until the network is closed
+		s.history.add(e)
+		s.counters.count(e)
+	})
 	started := n.Start()
 	started.Then(func(error) { s.started.Store(true) })
 	return &Server{s}, started
@@ -65,6 +71,8 @@ func (s *Server) Serve(ctx context.Context, l net.Listener, access Access, log *
 func (s service) handler(token Token) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("/", noRoute)
+	web.Register(mux)
+	mux.Handle("GET "+prefix, http.RedirectHandler("/", http.StatusSeeOther)) // the URL that up prints
 	for _, route := range s.routes() {
 		handler := route.handler
 		if !route.open {

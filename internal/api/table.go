@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"reflect"
@@ -18,6 +19,7 @@ type route struct {
 // endpoint is a handler, with what it takes and gives.
 type endpoint struct {
 	handler http.Handler
+	query   map[string]string // says what each parameter means
 	in      reflect.Type
 	// out has the type of a success for each media type. It is nil for what is not JSON.
 	out map[string]reflect.Type
@@ -32,6 +34,8 @@ func (s service) routes() []route {
 	}
 	return []route{
 		{http.MethodGet, healthPath, "Say whether the network is ready", true, handle(s.health)},
+		{http.MethodGet, "/metrics", "Give metrics for Prometheus", false, s.metrics()},
+		{http.MethodGet, prefix + "/openapi.json", "Describe this API", true, describeAPI()},
 
 		get("/status", "Look at the whole network", handle(s.status)),
 		get("/namespaces/{name}", "Find the network namespace of a UE, or of dn", handle(s.namespace)),
@@ -65,6 +69,13 @@ func (s service) routes() []route {
 		post("/cells/{name}/unbar", "Let UEs camp on the cell", handle(s.cellVerb((*lab.Cell).Bar, false))),
 		post("/cells/{name}/level", "Set the level at which UEs receive the cell", handle(s.level)),
 		post("/cells/{name}/eab", "Set an LTE cell's extended access barring", handle(s.eab)),
+
+		get("/events", "Stream the history and then each new event; the schema is that of a data line", s.events()),
+		get("/events/{id}", "Decode the event of that id, with keys hidden", handle(s.event)),
+		get("/capture", "Download the history as a pcapng, which holds session keys", s.capture()),
+
+		get("/cases", "List the test cases", handle(listCases)),
+		post("/cases/run", "Run a test case on a network of its own, in virtual time", handle(runCase)),
 	}
 }
 
@@ -79,7 +90,7 @@ func handle[In, Out any](do operation[In, Out]) endpoint {
 				fail(w, r, err)
 				return
 			}
-			out, err := do(r.Context(), r.PathValue("name"), in)
+			out, err := do(r.Context(), cmp.Or(r.PathValue("name"), r.PathValue("id")), in)
 			answer(w, r, out, err)
 		}),
 	}

@@ -1,0 +1,37 @@
+package api
+
+import (
+	"net/http"
+	"reflect"
+
+	"github.com/cellrig/cellrig/internal/capture"
+)
+
+const captureType = "application/x-pcapng"
+
+// capture writes the history out as it goes. Downloads take turns, since each keeps its pages from being freed.
+func (s service) capture() endpoint {
+	turn := make(chan struct{}, 1)
+	handler := func(w http.ResponseWriter, r *http.Request) {
+		select {
+		case turn <- struct{}{}:
+			defer func() { <-turn }()
+		case <-r.Context().Done():
+			fail(w, r, r.Context().Err())
+			return
+		}
+		w.Header().Set("Content-Type", captureType)
+		w.Header().Set("Content-Disposition", `attachment; filename="cellrig.pcapng"`)
+		file := capture.NewWriter(impatient{w}, s.epoch)
+		pages, _ := s.history.all()
+		for _, p := range pages {
+			for _, e := range p.events {
+				file.Write(e)
+			}
+		}
+		if file.Close() != nil {
+			panic(http.ErrAbortHandler) // so that a part does not pass for the whole
+		}
+	}
+	return endpoint{handler: http.HandlerFunc(handler), out: map[string]reflect.Type{captureType: nil}}
+}
