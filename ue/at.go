@@ -2,20 +2,13 @@ package ue
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/cellrig/cellrig/internal/link"
-	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/proto/ident"
 )
-
-// atSettings is what AT commands set and nothing else reads.
-type atSettings struct {
-	registrationReport [radio.EUTRA + 1]int
-}
 
 // atHandler is one command of TS 27.007. A form that it lacks is nil.
 type atHandler struct {
@@ -26,23 +19,28 @@ type atHandler struct {
 }
 
 func atHandlers() []atHandler {
-	return []atHandler{
-		registrationCommand("+C5GREG", radio.NR),
-		registrationCommand("+CEREG", radio.EUTRA),
+	return slices.Concat([]atHandler{
 		{"+CFUN", "(0,1,4),(0)", func(u *UE) []string { return []string{bit(u.power == on)} }, (*UE).setCFUN},
 		{"+CGACT", "(0,1)", (*UE).readCGACT, (*UE).setCGACT},
 		{"+CGATT", "(0,1)", func(u *UE) []string { return []string{bit(u.main().isRegistered())} }, (*UE).setCGATT},
 		{"+CGDCONT", `(1-15),("IP","IPV6","IPV4V6")`, (*UE).readCGDCONT, (*UE).setCGDCONT},
 		{"+CGPADDR", "(1-15)", nil, (*UE).runCGPADDR},
-		{"+CGSN", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.imeisv)}, nil) }},
-		{"+CHUP", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.HangUp(silent(done)) }},
-		{"+CIMI", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { done([]string{string(u.usim.imsi)}, nil) }},
+		{"+CHUP", "", nil, (*UE).goOnHook},
 		{"+CLCC", "", nil, func(u *UE, c atCommand, done func([]string, error)) { done(c.lines(u.listCalls()), nil) }},
 		{"A", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.Answer(silent(done)) }},
 		{"D", "", nil, func(u *UE, c atCommand, done func([]string, error)) { done(nil, u.dial(c.text(0))) }},
-		{"H", "", nil, func(u *UE, _ atCommand, done func([]string, error)) { u.HangUp(silent(done)) }},
-	}
+		{"H", "", nil, (*UE).goOnHook},
+	}, statusHandlers(), settingHandlers())
 }
+
+// atFailure is the error of a command that was run.
+type atFailure struct {
+	command string
+	err     error
+}
+
+func (e *atFailure) Error() string { return e.command + ": " + e.err.Error() }
+func (e *atFailure) Unwrap() error { return e.err }
 
 // AT runs a command line, and returns the lines of its response without the final result code.
 func (u *UE) AT(line string, done func([]string, error)) {
@@ -51,11 +49,21 @@ func (u *UE) AT(line string, done func([]string, error)) {
 		done(nil, err)
 		return
 	}
+	handlers, names := map[string]atHandler{}, []string{}
+	for _, h := range atHandlers() {
+		handlers[h.name], names = h, append(names, h.name)
+	}
+	for _, c := range commands {
+		if !slices.Contains(names, c.name) {
+			done(nil, fmt.Errorf("%s: not a command of this UE, which has %s", c.name, strings.Join(names, ", ")))
+			return
+		}
+	}
 	response := []string{}
 	inTurn(commands, func(c atCommand, next func(error)) {
-		u.runAT(c, func(lines []string, err error) {
+		u.runAT(handlers[c.name], c, func(lines []string, err error) {
 			if response = append(response, lines...); err != nil {
-				err = fmt.Errorf("%s: %w", c.name, err)
+				err = &atFailure{c.name, err}
 			}
 			next(err)
 		})
@@ -77,18 +85,8 @@ func inTurn[T any](items []T, do func(T, func(error)), done func(error)) {
 	})
 }
 
-func (u *UE) runAT(c atCommand, done func([]string, error)) {
-	handlers := atHandlers()
-	i := slices.IndexFunc(handlers, func(h atHandler) bool { return h.name == c.name })
-	if i < 0 {
-		var names []string
-		for _, h := range handlers {
-			names = append(names, h.name)
-		}
-		done(nil, fmt.Errorf("not a command of this UE, which has %s", strings.Join(names, ", ")))
-		return
-	}
-	switch h := handlers[i]; {
+func (u *UE) runAT(h atHandler, c atCommand, done func([]string, error)) {
+	switch {
 	case c.form == atTest && h.values == "":
 		done(nil, nil)
 	case c.form == atTest:
@@ -96,7 +94,7 @@ func (u *UE) runAT(c atCommand, done func([]string, error)) {
 	case c.form != atRead:
 		h.set(u, c, done)
 	case h.read == nil:
-		done(nil, errors.New("it has no read form"))
+		done(nil, errNoReadForm)
 	default:
 		done(c.lines(h.read(u)), nil)
 	}
@@ -104,7 +102,9 @@ func (u *UE) runAT(c atCommand, done func([]string, error)) {
 
 func (c atCommand) lines(values []string) []string {
 	for i, v := range values {
-		values[i] = c.name + ": " + v
+		if c.name[0] == '+' {
+			values[i] = c.name + ": " + v
+		}
 	}
 	return values
 }
@@ -126,7 +126,7 @@ func (u *UE) setCFUN(c atCommand, done func([]string, error)) {
 	case "1":
 		u.SwitchOn(silent(done))
 	default:
-		done(nil, errors.New("<fun> must be 0, 1 or 4"))
+		done(nil, badParameter("<fun> must be 0, 1 or 4"))
 	}
 }
 
@@ -142,67 +142,31 @@ func (u *UE) setCGATT(c atCommand, done func([]string, error)) {
 	}
 }
 
-// registrationCommand is TS 27.007 §10.1.47 for 5GS, and §10.1.22 for EPS.
-func registrationCommand(name string, rat radio.RAT) atHandler {
-	return atHandler{name, "(0-2)", func(u *UE) []string { return []string{u.main().reportRegistration(rat)} }, func(u *UE, c atCommand, done func([]string, error)) {
-		n, err := c.number(0, "n", 0, 2, 0)
-		if err == nil {
-			u.at.registrationReport[rat] = n
-		}
-		done(nil, err)
-	}}
-}
-
-func (a *access) reportRegistration(rat radio.RAT) string {
-	const notRegistered, home, searching, denied, roaming, accessEUTRA, accessNR = 0, 1, 2, 3, 5, 7, 11
-	n, stat := a.at.registrationReport[rat], searching
-	_, rejected := errors.AsType[*Rejection](a.failed)
-	switch registered := a.isRegistered() && a.cell != nil; {
-	case a.power != on || !a.attach || (a.system().rat == radio.EUTRA) != (rat == radio.EUTRA):
-		stat = notRegistered
-	case registered && a.tai.PLMN == a.profile().Home:
-		stat = home
-	case registered:
-		stat = roaming
-	case rejected:
-		stat = denied
-	}
-	switch {
-	case n < 2 || a.isWLAN() || stat != home && stat != roaming:
-		return fmt.Sprintf("%d,%d", n, stat)
-	case rat == radio.EUTRA:
-		return fmt.Sprintf(`%d,%d,"%04X","%08X",%d`, n, stat, uint32(a.tai.TAC), a.read.identity, accessEUTRA)
-	}
-	var allowed []string
-	length := 0
-	for _, s := range a.mm.allowed {
-		text := fmt.Sprintf("%02X", s.SST())
-		if sd, has := s.SD(); has {
-			text, length = fmt.Sprintf("%s.%06X", text, sd), length+3
-		}
-		allowed, length = append(allowed, text), length+2
-	}
-	return fmt.Sprintf(`%d,%d,"%06X","%010X",%d,%d,"%s"`, n, stat, uint32(a.tai.TAC), a.read.identity, accessNR, length, strings.Join(allowed, ":"))
-}
-
 // TS 27.007 §7.18.
 func (u *UE) listCalls() []string {
-	const national, international = 129, 145
 	call := u.voice.call()
 	stat, listed := call.State.CLCC()
 	if !listed {
 		return nil
 	}
-	number, err := link.ParseNumber(call.Peer)
 	line := fmt.Sprintf("1,%s,%d,0,0", bit(call.Incoming), stat)
-	switch {
-	case err != nil:
-	case number[0] == '+':
-		line += fmt.Sprintf(`,"%s",%d`, number, international)
-	default:
-		line += fmt.Sprintf(`,"%s",%d`, number, national)
+	if number, known := partyOf(call); known {
+		line += "," + number
 	}
 	return []string{line}
+}
+
+// partyOf gives the other end as <number>,<type>.
+func partyOf(call Call) (text string, known bool) {
+	const national, international = 129, 145
+	switch number, err := link.ParseNumber(call.Peer); {
+	case err != nil:
+		return "", false
+	case number[0] == '+':
+		return fmt.Sprintf(`"%s",%d`, number, international), true
+	default:
+		return fmt.Sprintf(`"%s",%d`, number, national), true
+	}
 }
 
 var pdpTypes = [...]string{ident.IPv4: "IP", ident.IPv6: "IPV6", ident.IPv4v6: "IPV4V6"}
@@ -222,7 +186,7 @@ func (u *UE) defineByAT(c atCommand) error {
 	case err != nil:
 		return err
 	case kind < 0:
-		return errors.New(`<PDP_type> must be "IP", "IPV6" or "IPV4V6"`)
+		return badParameter(`<PDP_type> must be "IP", "IPV6" or "IPV4V6"`)
 	case old != nil && old.session != nil:
 		return fmt.Errorf("context %d is active: deactivate it first", id)
 	case old != nil:
@@ -254,7 +218,7 @@ func (u *UE) contextsIn(c atCommand, first int) (contexts []*dataContext, err er
 			return nil, err
 		}
 		if u.numbered(ident.PSI(id)) == nil {
-			return nil, fmt.Errorf("context %d is not defined: use +CGDCONT", id)
+			return nil, badParameter(fmt.Sprintf("context %d is not defined: use +CGDCONT", id))
 		}
 		contexts = append(contexts, u.numbered(ident.PSI(id)))
 	}

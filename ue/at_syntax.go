@@ -2,6 +2,7 @@ package ue
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -23,6 +24,23 @@ type atCommand struct {
 	args []string // without their quotes; empty where left out
 }
 
+// basicCommand is an S-parameter, or a letter with its number (V.250 §5.3). D is not: it takes the rest of the line.
+var basicCommand = regexp.MustCompile(`^(?i:(S\d+) *(?:(\?)|=)|(&[A-Z]|[A-CE-Z])) *(\d*) *`)
+
+func basicOf(match []string) atCommand {
+	parameter, read, letter, number := match[1], match[2], match[3], match[4]
+	c := atCommand{name: strings.ToUpper(parameter + letter), form: atSet, args: []string{number}}
+	if read != "" {
+		c.form = atRead
+	}
+	return c
+}
+
+// badParameter is a value that its command does not take.
+type badParameter string
+
+func (e badParameter) Error() string { return string(e) }
+
 // parseAT reads a command line. The prefix AT may be left out.
 func parseAT(line string) (commands []atCommand, err error) {
 	line = strings.TrimSpace(line)
@@ -33,6 +51,9 @@ func parseAT(line string) (commands []atCommand, err error) {
 		return nil, fmt.Errorf("a quote is not closed in %q", line)
 	}
 	for _, text := range splitUnquoted(line, ';') {
+		for m := basicCommand.FindStringSubmatch(text); m != nil; m = basicCommand.FindStringSubmatch(text) {
+			commands, text = append(commands, basicOf(m)), text[len(m[0]):]
+		}
 		if text == "" {
 			continue
 		}
@@ -85,7 +106,7 @@ func (c atCommand) number(i int, name string, least, most, fallback int) (int, e
 		n, err = strconv.Atoi(text)
 	}
 	if err != nil || n < least || n > most {
-		return 0, fmt.Errorf("<%s> must be from %d to %d", name, least, most)
+		return 0, badParameter(fmt.Sprintf("<%s> must be from %d to %d", name, least, most))
 	}
 	return n, nil
 }

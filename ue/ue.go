@@ -84,7 +84,7 @@ type UE struct {
 	testMode bool
 	loop     atomic.Pointer[testLoop] // while it is closed
 	waiters  []*waiter
-	at       atSettings
+	at       atState
 }
 
 // Name returns the UE's name.
@@ -111,6 +111,7 @@ func (u *UE) settle() {
 		}
 		u.voice.settle()
 	}
+	u.at.port.report()
 	u.answerWaiters()
 }
 

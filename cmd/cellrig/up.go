@@ -20,6 +20,7 @@ type upOptions struct {
 	keys  string
 	api   apiServer
 	socks socksPorts
+	modem modemPorts
 	noTUN bool
 }
 
@@ -39,6 +40,7 @@ As root on Linux, each UE gets a network namespace with TUN devices, for 'cellri
 	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write every interface to this pcapng `FILE`, named pipe or, with -, standard output")
 	cmd.Flags().StringVar(&o.keys, "keys", "", "add the IKE and ESP keys of Wi-Fi to Wireshark's tables in this `DIR`")
 	o.api.addFlags(cmd)
+	o.modem.addFlags(cmd)
 	o.socks.addFlags(cmd)
 	cmd.Flags().BoolVar(&o.noTUN, "no-tun", false, "use the built-in IP stack, even as root")
 	return cmd
@@ -86,6 +88,11 @@ func (o upOptions) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer closeSOCKS()
+	closeModems, err := o.modem.open(ctx, n, out)
+	if err != nil {
+		return err
+	}
+	defer closeModems()
 	if capture != nil {
 		if err := capture.start(n); err != nil {
 			return err
