@@ -10,6 +10,9 @@
 //
 // The script plays the system simulator. It sees what reaches or leaves the network's functions, and nothing inside
 // the UE. Messages that it does not mention flow as usual. The same script runs in virtual and in real time.
+//
+// A case whose Subject is the Core turns that round: its script sees what the UE and its base station send and receive,
+// and nothing inside the core. With Options.Config the subject is in another process.
 package conformance
 
 import (
@@ -30,7 +33,26 @@ type Case struct {
 	// Preamble, if not nil, brings the UE to the state in which Script begins. It cannot check a purpose.
 	Preamble func(*Script)
 	Script   func(*Script)
+
+	Subject Subject
+	// InNAS, if set, says that the steps lie in the NAS of that radio, so that the case can judge a UE of another process.
+	InNAS config.RAT
+	// Fit, if not nil, adapts the resolved config, be it the case's own or Options.Config. Its error says why the case
+	// does not apply.
+	Fit func(*config.Config) error
+	// After, if set, is the ID of a case without whose PASS there is no use in running this one.
+	After string
 }
+
+// Subject is what a case judges, and what its faults are put into.
+type Subject uint8
+
+// The subjects.
+const (
+	UE Subject = iota
+	// Core leaves it to the script to start the network, since the base station's setup is already under test.
+	Core
+)
 
 // Basis is what a case was written from.
 type Basis string
@@ -53,13 +75,13 @@ type Purpose struct {
 // Faults returns Fault and then Others.
 func (p Purpose) Faults() []Fault { return append([]Fault{p.Fault}, p.Others...) }
 
-// Fault makes the UE misbehave. The zero value leaves it sound.
+// Fault makes the subject misbehave. The zero value leaves it sound.
 type Fault struct {
 	Name string
-	Text string // what the UE does wrong
+	Text string // what it does wrong
 	// Config, if not nil, changes the case's resolved config: a timer, or what is in the USIM.
 	Config func(*config.Config)
-	// Tap, if not nil, returns the tap for one run. That sees the messages inside the UE, one at a time.
+	// Tap, if not nil, returns the tap for one run. That sees the messages inside the subject, one at a time.
 	Tap func(*lab.Network) func(*lab.Crossing)
 }
 

@@ -15,6 +15,7 @@ import (
 // follow. If the command ends in an error, the case is INCONCLUSIVE.
 type Command struct {
 	step           *Step
+	limit          time.Duration
 	ended, mayFail bool
 }
 
@@ -24,18 +25,18 @@ func (c *Command) MayFail() *Command {
 	return c
 }
 
-// Wait gives the command 10 s to end. Messages flow as usual meanwhile.
+// Wait gives the command 10 s to end, or a trigger its own time. Messages flow as usual meanwhile.
 func (c *Command) Wait() {
 	s := c.step.script
 	s.proceed()
-	if !s.waitUntil(s.Now().Add(patience), func() bool { return c.ended }) {
-		c.step.halt("the command did not end within " + inSeconds(patience))
+	if !s.waitUntil(s.Now().Add(c.limit), func() bool { return c.ended }) {
+		c.step.halt("the command did not end within " + inSeconds(c.limit))
 	}
 	s.proceed()
 }
 
 func (st *Step) command(text string, start func(r *run, done func(error))) *Command {
-	c, r := &Command{step: st}, st.script.run
+	c, r := &Command{step: st, limit: patience}, st.script.run
 	st.describe(text)
 	st.script.awaitRelease()
 	st.stamp()
@@ -51,13 +52,14 @@ func (st *Step) command(text string, start func(r *run, done func(error))) *Comm
 
 // Do gives any command of package lab. The text says what it does.
 func (st *Step) Do(text string, start func(*lab.Network, *lab.UE) lab.Action) *Command {
+	st.needOwnUE()
 	return st.command(text, func(r *run, done func(error)) { start(r.network, r.ue).Then(done) })
 }
 
 // Send sends the connected UE a NAS or RRC message that no procedure of the network asked for.
 func (st *Step) Send(m proto.Message) *Command {
 	st.row.Direction, st.row.Message = ToUE, m.MessageName()
-	return st.Do("", func(_ *lab.Network, u *lab.UE) lab.Action { return u.Subscriber().Inject(m) })
+	return st.command("", func(r *run, done func(error)) { r.subscriber.Inject(m).Then(done) })
 }
 
 // SwitchCell puts a cell on the air or takes it off.
@@ -76,8 +78,15 @@ func (st *Step) SwitchCell(name string, on bool) *Command {
 	})
 }
 
-// Release has the network release the UE's connection, and returns when the release is sent.
-func (st *Step) Release() Time { return st.release().Pass() }
+// Release has the network release the UE's connection, and returns when the release is sent. With a UE of another
+// process, it returns when the UE is idle.
+func (st *Step) Release() Time {
+	if st.script.OutsideUE() {
+		st.releaseVisitor().Wait()
+		return st.script.Now()
+	}
+	return st.release().Pass()
+}
 
 // ReleaseWith is Release with the RRC message as change leaves it. The text says what is changed.
 func (st *Step) ReleaseWith(text string, change func(proto.Message)) Time {
@@ -85,6 +94,7 @@ func (st *Step) ReleaseWith(text string, change func(proto.Message)) Time {
 }
 
 func (st *Step) release() *Expectation {
+	st.needOwnUE()
 	st.command("", func(r *run, done func(error)) {
 		r.releasing = true
 		r.ue.Idle().Then(func(err error) {
@@ -111,8 +121,19 @@ func (s *Script) awaitRelease() {
 	}
 }
 
-// PingUE has the data network send one echo request to the UE's first session.
+// PingUE has the data network send one echo request to the UE's first session. A core under test has no gateway
+// of ours, so there it is the config's downlink trigger or else a ping from its second UE.
 func (st *Step) PingUE() *Command {
+	switch r := st.script.run; {
+	case r.subject != Core:
+	case len(r.config.Triggers.Downlink) > 0:
+		return st.trigger("downlink", r.config.Triggers.Downlink)
+	case len(r.network.UEs()) > 1 && r.address.IsValid():
+		return st.pingBy("The second UE pings the first", r.network.UEs()[1].Ping, lab.PingOptions{To: r.address})
+	default:
+		st.halt("nothing can send the UE data: that takes triggers.downlink, or a second UE and IPv4")
+		st.script.proceed()
+	}
 	return st.ping("The data network pings the UE", lab.PingOptions{Downlink: true})
 }
 
@@ -135,12 +156,53 @@ func (st *Step) PeerAT(name, line string) *Command {
 }
 
 func (st *Step) ping(text string, o lab.PingOptions) *Command {
+	switch r := st.script.run; {
+	case o.Downlink:
+		return st.pingBy(text, r.subscriber.Ping, o)
+	case r.ue == nil:
+		return st.triggerPings(text, o.Interval)
+	default:
+		return st.pingBy(text, r.ue.Ping, o)
+	}
+}
+
+func (st *Step) pingBy(text string, ping func(lab.PingOptions) *lab.Ping, o lab.PingOptions) *Command {
 	return st.command(text, func(r *run, done func(error)) {
-		p := r.ue.Ping(o)
-		r.pings = append(r.pings, p)
+		p := ping(o)
+		r.pings = append(r.pings, p.Stop)
 		p.Then(func(_ lab.PingReport, err error) { done(err) })
 	})
 }
+
+// Reply is a wait for the answer to a ping.
+type Reply struct{ step *Step }
+
+// ExpectReply has the UE ping its gateway a few times, and goes wrong unless a reply reaches it. It is for a case that
+// judges the core.
+func (st *Step) ExpectReply() Reply {
+	const count, interval, wait = 5, 200 * time.Millisecond, 2 * time.Second
+	s, answered := st.script, false
+	st.needOwnUE()
+	st.row.Direction, st.row.Message = ToUE, "echo reply"
+	c := st.ping("The UE pings its gateway", lab.PingOptions{Count: count, Interval: interval, Wait: wait, Progress: func(report lab.PingReport) {
+		if len(report.Replies) > 0 {
+			// Through the lab's actor, so that a script never runs inside the forwarding path.
+			s.run.network.After(0, func() { s.run.resume(func() { answered = true }) })
+		}
+	}})
+	s.wait(func() bool { return answered || c.ended })
+	s.proceed()
+	s.run.stopPings()
+	if st.stamp(); answered {
+		st.observed = asWritten
+	} else {
+		st.contradict("none of %d pings to the gateway was answered: the session carries no data, or the gateway is not the first address of the config's network", count)
+	}
+	return Reply{st}
+}
+
+// Check makes the step a verdict on those purposes.
+func (r Reply) Check(purposes ...int) { r.step.check(purposes) }
 
 // User is the hand on the UE: it triggers things, and what it is told decides no purpose.
 type User struct{ step *Step }
@@ -150,9 +212,28 @@ func (st *Step) UE() User { return User{st} }
 
 // AT gives the UE a command line of TS 27.007.
 func (u User) AT(line string) *Command {
+	u.step.needOwnUE()
 	return u.step.command("The UE is given "+line, func(r *run, done func(error)) {
 		r.ue.AT(line).Then(func(_ []string, err error) { done(err) })
 	})
+}
+
+// SwitchOn switches the UE on.
+func (u User) SwitchOn() *Command {
+	return u.give("AT+CFUN=1", "switch_on", u.step.script.Config().Triggers.SwitchOn)
+}
+
+// Connect has the UE open its first session.
+func (u User) Connect() *Command {
+	return u.give("AT+CGACT=1,1", "connect", u.step.script.Config().Triggers.Connect)
+}
+
+// give is a command line for our UE, and a trigger for one of another process.
+func (u User) give(line, key string, words []string) *Command {
+	if u.step.script.OutsideUE() {
+		return u.step.trigger(key, words)
+	}
+	return u.AT(line)
 }
 
 // Ping sends one echo request on the UE's first session.
@@ -165,10 +246,13 @@ func (u User) PingEvery(interval time.Duration) *Command {
 
 // StopPing ends every ping of the case.
 func (u User) StopPing() {
-	r := u.step.script.run
 	u.step.describe("The UE stops pinging")
-	for _, p := range r.pings {
-		p.Stop()
+	u.step.script.run.stopPings()
+}
+
+func (r *run) stopPings() {
+	for _, stop := range r.pings {
+		stop()
 	}
 	r.pings = nil
 }

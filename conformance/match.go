@@ -25,12 +25,24 @@ type Matcher struct {
 	isType    func(proto.Message) bool
 	fields    []field
 	keep      []func(proto.Message)
-	narrowed  bool // Only has named it
+	narrowed  bool      // Only has named it
+	choices   []Matcher // of OneOf, which has no type or direction of its own
+	meaning   string
 }
 
 type field struct {
-	name, want string
-	read       func(*lab.Crossing) (got string, equal bool)
+	text string
+	// breach says what is wrong with a message, if anything.
+	breach func(*lab.Crossing) string
+}
+
+func valueField(name, want string, read func(*lab.Crossing) (got string, equal bool)) field {
+	return field{name + ": " + want, func(c *lab.Crossing) string {
+		if got, equal := read(c); !equal {
+			return fmt.Sprintf("%s: wanted %s, got %s", name, want, got)
+		}
+		return ""
+	}}
 }
 
 // Field is a part of the description of a message of type M.
@@ -39,11 +51,17 @@ type Field[M proto.Message] struct{ addTo func(*Matcher) }
 // Is returns a field that must be deeply equal to want. A mismatch prints the name and, as package fmt does, both
 // values.
 func Is[M proto.Message, V any](name string, want V, get func(M) V) Field[M] {
-	f := field{name, fmt.Sprint(want), func(c *lab.Crossing) (string, bool) {
+	f := valueField(name, fmt.Sprint(want), func(c *lab.Crossing) (string, bool) {
 		got := get(c.Message.(M))
 		return fmt.Sprint(got), reflect.DeepEqual(got, want)
-	}}
+	})
 	return Field[M]{func(m *Matcher) { m.fields = append(m.fields, f) }}
+}
+
+// Rule returns a field that may have many values. The text says what it needs, and breach says in words what is wrong
+// with a message, or returns "".
+func Rule[M proto.Message](text string, breach func(M) string) Field[M] {
+	return Field[M]{func(m *Matcher) { *m = m.Rule(text, func(message proto.Message) string { return breach(message.(M)) }) }}
 }
 
 // Only narrows a type that stands for many messages, as in SIP, to those that are picked, and gives them a name. The
@@ -72,6 +90,30 @@ func Downlink[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(T
 // Network matches a message of NGAP, S1AP or N26 about the UE, as it reaches the function that it is for.
 func Network[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(InNetwork, fields) }
 
+// Leaving is Network as the message leaves its sender, where it can still be edited on its way to another process.
+func Leaving[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(leaving, fields) }
+
+// OneOf matches what any of the choices does. A message is held to the first that is of its type.
+func OneOf(choices ...Matcher) Matcher {
+	var names []string
+	for _, m := range choices {
+		names = append(names, m.name)
+	}
+	return Matcher{name: strings.Join(names, " or "), choices: append([]Matcher{}, choices...)}
+}
+
+// Rule adds a field as the function Rule makes it.
+func (m Matcher) Rule(text string, breach func(proto.Message) string) Matcher {
+	m.fields = append(slices.Clip(m.fields), field{text, func(c *lab.Crossing) string { return breach(c.Message) }})
+	return m
+}
+
+// Meaning gives the words for what it means if the message is expected and does not come, or comes where it must not.
+func (m Matcher) Meaning(words string) Matcher {
+	m.meaning = words + ": "
+	return m
+}
+
 func newMatcher[M proto.Message](d Direction, fields []Field[M]) Matcher {
 	m := Matcher{name: "message", direction: d, isType: func(m proto.Message) bool {
 		_, is := m.(M)
@@ -94,15 +136,15 @@ func (m Matcher) OnOpenConnection() Matcher { return m.onConnection(false) }
 
 func (m Matcher) onConnection(initial bool) Matcher {
 	names := map[bool]string{true: "new", false: "open"}
-	m.fields = append(slices.Clip(m.fields), field{"connection", names[initial], func(c *lab.Crossing) (string, bool) {
+	m.fields = append(slices.Clip(m.fields), valueField("connection", names[initial], func(c *lab.Crossing) (string, bool) {
 		return names[c.Initial], c.Initial == initial
-	}})
+	}))
 	return m
 }
 
 // At also requires that the message is seen at the function of that name, such as "enb2".
 func (m Matcher) At(node string) Matcher {
-	m.fields = append(slices.Clip(m.fields), field{"node", node, func(c *lab.Crossing) (string, bool) { return c.Node, c.Node == node }})
+	m.fields = append(slices.Clip(m.fields), valueField("node", node, func(c *lab.Crossing) (string, bool) { return c.Node, c.Node == node }))
 	return m
 }
 
@@ -110,7 +152,7 @@ func (m Matcher) At(node string) Matcher {
 func (m Matcher) String() string {
 	var parts []string
 	for _, f := range m.fields {
-		parts = append(parts, f.name+": "+f.want)
+		parts = append(parts, f.text)
 	}
 	return strings.Join(parts, "; ")
 }
@@ -124,15 +166,48 @@ func (m Matcher) nameOf(message proto.Message) string {
 
 // selects reports whether there is a message, of the matcher's type and direction.
 func (m Matcher) selects(c *lab.Crossing) bool {
+	if m.choices != nil {
+		return slices.ContainsFunc(m.choices, func(choice Matcher) bool { return choice.selects(c) })
+	}
 	return c != nil && directionOf(c) == m.direction && m.isType(c.Message)
 }
 
-// directionOf gives none to a message that leaves one function for another, or a script would see it twice.
+// chosen returns the choice that selects a selected message, with the fields that all choices share.
+func (m Matcher) chosen(c *lab.Crossing) Matcher {
+	for _, choice := range m.choices {
+		if choice.selects(c) {
+			choice.fields = slices.Concat(choice.fields, m.fields)
+			return choice.chosen(c)
+		}
+	}
+	return m
+}
+
+// leaving is a direction of its own, or a script would see a message between two functions twice.
+const leaving Direction = "leaving"
+
+func (d Direction) shown() Direction {
+	if d == leaving {
+		return InNetwork
+	}
+	return d
+}
+
+// nameAndCause names a message with its cause, if its type has one.
+func nameAndCause(m proto.Message) string {
+	if v := reflect.Indirect(reflect.ValueOf(m)); v.Kind() == reflect.Struct {
+		if cause := v.FieldByName("Cause"); cause.IsValid() && !cause.IsZero() {
+			return fmt.Sprintf("%s, cause %v", m.MessageName(), cause)
+		}
+	}
+	return m.MessageName()
+}
+
 func directionOf(c *lab.Crossing) Direction {
 	inbound, outbound := FromUE, ToUE
 	switch c.Message.(type) {
 	case ngap.Message, s1ap.Message, gtpv2.Message:
-		inbound, outbound = InNetwork, ""
+		inbound, outbound = InNetwork, leaving
 	}
 	if c.Way == lab.Inbound {
 		return inbound
@@ -145,9 +220,9 @@ func (m Matcher) matches(c *lab.Crossing) bool { return m.selects(c) && m.differ
 // difference names each field of a selected message that is not as wanted.
 func (m Matcher) difference(c *lab.Crossing) string {
 	var parts []string
-	for _, f := range m.fields {
-		if got, equal := f.read(c); !equal {
-			parts = append(parts, fmt.Sprintf("%s: wanted %s, got %s", f.name, f.want, got))
+	for _, f := range m.chosen(c).fields {
+		if breach := f.breach(c); breach != "" {
+			parts = append(parts, breach)
 		}
 	}
 	return strings.Join(parts, "; ")

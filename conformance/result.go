@@ -17,6 +17,8 @@ const (
 	Fail Verdict = "FAIL"
 	// Inconclusive means that something else did, or that a purpose was never checked.
 	Inconclusive Verdict = "INCONCLUSIVE"
+	// Inapplicable means that the case was not run, as the config lacks what it needs.
+	Inapplicable Verdict = "INAPPLICABLE"
 )
 
 // Result is how one run of a case went.
@@ -24,10 +26,12 @@ type Result struct {
 	ID      string  `json:"id"`
 	Title   string  `json:"title"`
 	Basis   Basis   `json:"basis"`
-	Fault   string  `json:"fault,omitempty"` // the name of the one that the UE had
+	Fault   string  `json:"fault,omitempty"` // the name of the one that the subject had
 	Verdict Verdict `json:"verdict"`
 	// Reason says why the verdict is not PASS.
 	Reason string `json:"reason,omitempty"`
+	// Findings say which way the subject went, where several are legal.
+	Findings []string `json:"findings,omitempty"`
 	// Seconds is how long the run took by the network's clock.
 	Seconds  float64   `json:"virtual_seconds"`
 	Purposes []Outcome `json:"purposes"`
@@ -35,6 +39,8 @@ type Result struct {
 
 	Events  []lab.Event `json:"-"`
 	Capture []byte      `json:"-"` // a pcapng
+	// Keys has the tables with which Wireshark decrypts the capture's IKE and ESP, if it has any.
+	Keys map[lab.KeyTable]string `json:"-"`
 }
 
 // Outcome is the verdict on one purpose.
@@ -70,10 +76,19 @@ type Row struct {
 	Reason  string  `json:"reason,omitempty"`
 }
 
+// NotRun returns the result of a case that is left out for that reason.
+func (c Case) NotRun(v Verdict, reason string) Result {
+	result := Result{ID: c.ID, Title: c.Title, Basis: c.Basis, Verdict: v, Reason: reason, Steps: []Row{}}
+	for i, p := range c.Purposes {
+		result.Purposes = append(result.Purposes, Outcome{TP: i + 1, Text: p.Text, Verdict: v})
+	}
+	return result
+}
+
 // judge gives the verdicts. A purpose passes only if the script reached its end, as any later step might have
 // checked it again.
 func (r *run) judge(c Case) Result {
-	result := Result{ID: c.ID, Title: c.Title, Basis: c.Basis, Verdict: Pass, Reason: r.halted, Seconds: r.ended.seconds(), Steps: []Row{}}
+	result := Result{ID: c.ID, Title: c.Title, Basis: c.Basis, Verdict: Pass, Reason: r.halted, Findings: r.findings, Seconds: r.ended.seconds(), Steps: []Row{}}
 	for _, step := range r.steps {
 		result.Steps = append(result.Steps, step.judged())
 	}

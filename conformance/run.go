@@ -5,29 +5,40 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto/ident"
 )
 
-// Options says how a case runs. The zero value is virtual time and a sound UE.
+// Options says how a case runs. The zero value is virtual time and a sound subject.
 type Options struct {
 	// Seed picks every random value in virtual time: the same seed gives the same capture.
 	Seed     uint64
 	RealTime bool
 	Fault    Fault
+	// Config, if not nil, takes the place of the case's own, and the run is in real time. It has the subject in another
+	// process: a core that its UEs use, or a UE that is its first subscriber and that its triggers drive.
+	Config *config.Config
 }
 
 // run is one run of a case. Its scripts are coroutines, which the network's taps and callbacks resume under mu.
 // So a script never runs beside another, and no message passes the network's taps between two of its statements.
 type run struct {
-	network  *lab.Network
-	ue       *lab.UE
-	purposes int
-	done     chan struct{}
+	network    *lab.Network
+	config     *config.Config
+	subject    Subject
+	ue         *lab.UE // nil if it is in another process
+	subscriber lab.Subscriber
+	name       string
+	imsi       ident.IMSI
+	triggers   triggers
+	purposes   int
+	done       chan struct{}
 
 	mu         sync.Mutex
 	scripts    []*Script
@@ -35,19 +46,25 @@ type run struct {
 	steps      []*Step
 	inPreamble bool
 	releasing  bool
-	pings      []*lab.Ping
+	pings      []func() // each stops one
+	keys       map[lab.KeyTable]string
+	address    netip.Addr // of the UE's first session with IPv4
+	findings   []string
 	halted     string // why the run ends early
 	over       bool
 	ended      Time
 }
 
-// Run runs a case on a network of its own. Whatever the UE or the script does is in the result. The error is for a
+// Run runs a case on a network of its own. Whatever the subject or the script does is in the result. The error is for a
 // case that cannot be set up, and for the end of ctx.
 func Run(ctx context.Context, c Case, o Options) (Result, error) {
 	r, err := newRun(c, o)
-	if err != nil {
+	if why, ok := errors.AsType[inapplicable](err); ok {
+		return c.NotRun(Inapplicable, why.Error()), nil
+	} else if err != nil {
 		return Result{}, fmt.Errorf("case %s: %w", c.ID, err)
 	}
+	r.triggers.ctx, r.triggers.cancel = context.WithCancel(ctx)
 	var capture bytes.Buffer
 	var events []lab.Event
 	endCapture := r.network.Capture(&capture)
@@ -60,62 +77,84 @@ func Run(ctx context.Context, c Case, o Options) (Result, error) {
 
 	err = r.network.Run(ctx, r.done)
 	r.resume(func() { r.halt("the run was interrupted") })
+	r.triggers.end()
 	unwatch()
 	if err = errors.Join(err, endCapture(), r.network.Close()); err != nil {
 		return Result{}, fmt.Errorf("case %s: %w", c.ID, err)
 	}
 	result := r.judge(c)
-	result.Fault, result.Events, result.Capture = o.Fault.Name, events, capture.Bytes()
+	result.Fault, result.Events, result.Capture, result.Keys = o.Fault.Name, events, capture.Bytes(), r.keys
 	return result, nil
 }
 
-func newRun(c Case, o Options) (*run, error) {
-	if c.Script == nil || len(c.Purposes) == 0 {
-		return nil, errors.New("it needs a script and at least one purpose")
-	}
-	settings := &config.Config{Timers: map[config.Timer]time.Duration{}}
-	if c.Config != nil {
-		c.Config(settings)
+// configure returns the resolved config for a run.
+func configure(c Case, o Options) (*config.Config, error) {
+	settings := o.Config
+	if settings == nil {
+		if settings = (&config.Config{Timers: map[config.Timer]time.Duration{}}); c.Config != nil {
+			c.Config(settings)
+		}
 	}
 	settings, err := settings.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	if len(settings.UEs) == 0 {
-		return nil, errors.New("its config has no UE")
+	if o.Config != nil && c.Subject == UE {
+		err = fitVisitor(c, settings)
+	}
+	if err == nil && c.Fit != nil {
+		err = c.Fit(settings)
+	}
+	if err != nil {
+		return nil, inapplicable{err}
 	}
 	if o.Fault.Config != nil {
 		o.Fault.Config(settings)
 	}
-	n, err := lab.New(settings, lab.Options{Virtual: !o.RealTime, Seed: o.Seed})
+	return settings.Resolve()
+}
+
+type inapplicable struct{ error }
+
+func newRun(c Case, o Options) (*run, error) {
+	switch {
+	case c.Script == nil || len(c.Purposes) == 0:
+		return nil, errors.New("it needs a script and at least one purpose")
+	case o.Config != nil && (o.Fault.Config != nil || o.Fault.Tap != nil):
+		return nil, errors.New("a fault cannot be put into another process")
+	}
+	settings, err := configure(c, o)
 	if err != nil {
 		return nil, err
 	}
-	return &run{network: n, ue: n.UEs()[0], purposes: len(c.Purposes), done: make(chan struct{}), inPreamble: true}, nil
+	visited := o.Config != nil && c.Subject == UE
+	if !visited && len(settings.UEs) == 0 {
+		return nil, errors.New("its config has no UE")
+	}
+	r := &run{
+		config: settings, subject: c.Subject, purposes: len(c.Purposes), done: make(chan struct{}), inPreamble: true,
+		keys: map[lab.KeyTable]string{},
+	}
+	if r.network, err = lab.New(settings, lab.Options{Virtual: !o.RealTime && o.Config == nil, Seed: o.Seed, IPsecKeys: r.logKey}); err != nil {
+		return nil, err
+	}
+	if visited {
+		r.imsi = settings.Subscribers[0].IMSI
+		r.name = "imsi-" + string(r.imsi)
+	} else {
+		r.ue = r.network.UEs()[0]
+		r.name, r.imsi = r.ue.Name(), settings.UEs[0].IMSI
+	}
+	if r.subscriber, err = r.network.Subscriber(r.name); err != nil {
+		return nil, errors.Join(err, r.network.Close())
+	}
+	return r, nil
 }
 
-// installTaps keeps the two sides apart: a fault sees only the UE, and a script only the network.
-func (r *run) installTaps(f Fault) {
-	name := r.ue.Name()
-	inUE := func(*lab.Crossing) {}
-	if f.Tap != nil {
-		inUE = f.Tap(r.network)
-	}
-	r.network.Intercept(func(c *lab.Crossing) {
-		switch {
-		case c.UE != name:
-		case c.Node == name:
-			inUE(c)
-		default:
-			r.resume(func() { r.atTap = c })
-		}
-	})
-	r.network.InterceptWire(func(f *lab.Frame) {
-		if c, ok := packetIn(f); ok && f.UE == name {
-			r.resume(func() { r.atTap = c })
-			f.Dropped, f.Delay = c.Dropped, c.Delay
-		}
-	})
+func (r *run) logKey(table lab.KeyTable, line string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.keys[table] += line
 }
 
 // resume records what has happened, and lets each script run until it has to wait again.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
 )
 
 const (
@@ -41,7 +41,8 @@ type Script struct {
 	stop     func()
 	yield    func(struct{}) bool
 	ended    bool
-	step     *Step // the latest
+	step     *Step  // the latest
+	last     string // the message that it took last
 	parallel []*Script
 }
 
@@ -66,7 +67,13 @@ func (r *run) spawn(body func(*Script)) *Script {
 }
 
 func (s *Script) play(c Case) {
-	s.Step("").Do("The network starts", func(n *lab.Network, _ *lab.UE) lab.Action { return n.Start() }).Wait()
+	if c.Subject == UE {
+		start := s.Step("").command("The network starts", func(r *run, done func(error)) { r.network.Start().Then(done) })
+		if s.OutsideUE() {
+			s.awaitVisitor(c.InNAS)
+		}
+		start.Wait()
+	}
 	if s.run.inPreamble = false; c.Preamble != nil {
 		s.Preamble(c.Preamble)
 	}
@@ -101,6 +108,12 @@ func (s *Script) Step(label string) *Step {
 
 // Now reads the network's clock.
 func (s *Script) Now() Time { return s.run.now() }
+
+// Config returns the resolved config of the run, which is only lent.
+func (s *Script) Config() *config.Config { return s.run.config }
+
+// Last names the message that the script took last, with its cause if it has one.
+func (s *Script) Last() string { return s.last }
 
 // Comes reports whether a message that matches comes by that time. If so, it is still at the tap for the next step
 // to expect. This is how a script takes an optional step.
@@ -147,7 +160,7 @@ func (s *Script) Join() {
 // proceed comes between two statements.
 func (s *Script) proceed() {
 	if s.step != nil && s.step.observed == unawaited {
-		s.blame("Expect must end in Pass, Drop, Reject, Edit or Delay")
+		s.blame("Expect must end in Pass, Drop, Reject, Edit, Replace or Delay")
 	}
 	if s.run.halted != "" {
 		panic(unwind{})

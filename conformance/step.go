@@ -17,7 +17,7 @@ type Step struct {
 	observed observation
 }
 
-// observation is what a step has seen of the UE.
+// observation is what a step has seen of the subject.
 type observation uint8
 
 const (
@@ -29,6 +29,12 @@ const (
 
 // Note is a row in which nothing is done.
 func (st *Step) Note(text string) { st.describe(text) }
+
+// Finding is a Note that the result repeats among its findings.
+func (st *Step) Finding(text string) {
+	st.describe("Finding: " + text)
+	st.script.run.findings = append(st.script.run.findings, text)
+}
 
 // Pause lets the network run for that long.
 func (st *Step) Pause(d time.Duration) {
@@ -63,7 +69,7 @@ func (st *Step) check(purposes []int) {
 	}
 }
 
-// contradict halts the run for what the UE did or failed to do.
+// contradict halts the run for what the subject did or failed to do.
 func (st *Step) contradict(format string, args ...any) {
 	st.observed = contrary
 	st.halt(fmt.Sprintf(format, args...))
@@ -84,20 +90,21 @@ func (st *Step) halt(reason string) {
 }
 
 // Expectation is a message that a step expects. The wait begins with the call that gives the message its fate:
-// Pass, Drop, Reject, Edit or Delay. Each returns the time at which it came.
+// Pass, Drop, Reject, Edit, Replace or Delay. Each returns the time at which it came.
 type Expectation struct {
 	step             *Step
 	matcher          Matcher
 	earliest, latest *Time
 	times            int
+	instead          Matcher // what must not come first
 }
 
 // Expect takes the next message of the matcher's type and direction, and goes wrong if a field differs. Unless
 // NotAfter says otherwise, the message has 10 s to come, from now or from the time given to NotBefore.
 func (st *Step) Expect(m Matcher) *Expectation {
-	st.observed, st.row.Direction, st.row.Message = unawaited, m.direction, m.name
+	st.observed, st.row.Direction, st.row.Message = unawaited, m.direction.shown(), m.name
 	st.describe(m.String())
-	return &Expectation{step: st, matcher: m, times: 1}
+	return &Expectation{step: st, matcher: m, times: 1, instead: OneOf()}
 }
 
 // NotBefore makes it wrong for the message to come before that time, less the Tolerance.
@@ -109,6 +116,13 @@ func (e *Expectation) NotBefore(t Time) *Expectation {
 // NotAfter makes it wrong for the message not to have come by that time, plus the Tolerance.
 func (e *Expectation) NotAfter(t Time) *Expectation {
 	e.latest = &t
+	return e
+}
+
+// Unless makes it wrong for such a message to come first, as a reject does in place of an accept. The words say what
+// that means.
+func (e *Expectation) Unless(m Matcher, words string) *Expectation {
+	e.instead = m.Meaning(words)
 	return e
 }
 
@@ -149,6 +163,11 @@ func (e *Expectation) Edit(text string, change func(proto.Message)) Time {
 	return e.await(text, e.signalling(func(c *lab.Crossing) { change(c.Message) }))
 }
 
+// Replace lets another message of the same protocol go on in its place.
+func (e *Expectation) Replace(with proto.Message) Time {
+	return e.await(with.MessageName()+" goes in its place", e.signalling(func(c *lab.Crossing) { c.Message = with }))
+}
+
 // Delay lets the message go on that much later.
 func (e *Expectation) Delay(d time.Duration) Time {
 	return e.await("held for "+inSeconds(d), func(c *lab.Crossing) { c.Delay = d })
@@ -181,18 +200,23 @@ func (e *Expectation) await(fate string, decide func(*lab.Crossing)) (at Time) {
 func (e *Expectation) take(before int, decide func(*lab.Crossing)) Time {
 	st, s, m := e.step, e.step.script, e.matcher
 	limit := e.limit()
-	came := s.waitUntil(limit, func() bool { return m.selects(s.run.atTap) })
+	came := s.waitUntil(limit, func() bool { return m.selects(s.run.atTap) || e.instead.selects(s.run.atTap) })
 	at := st.stamp()
 	if !came {
 		if before == 0 {
-			st.contradict("no %s came by %v", m.name, limit)
+			st.contradict("%sno %s came by %v", m.meaning, m.name, limit)
 		} else {
 			st.contradict("%s came only %d times of %d by %v", m.name, before, e.times, limit)
 		}
 		panic(unwind{})
 	}
 	c := s.run.atTap
-	s.run.atTap, st.row.Message = nil, m.nameOf(c.Message)
+	if s.run.atTap, s.last = nil, nameAndCause(c.Message); !m.selects(c) {
+		st.contradict("%swanted %s, got %s", e.instead.meaning, m.name, s.last)
+		panic(unwind{})
+	}
+	m = m.chosen(c)
+	st.row.Direction, st.row.Message = m.direction.shown(), m.nameOf(c.Message)
 	switch difference := m.difference(c); {
 	case difference != "":
 		st.contradict("%s: %s", st.row.Message, difference)
@@ -231,7 +255,7 @@ func (st *Step) ExpectNone(m Matcher, until Time) Silence {
 	case !s.Now().before(end):
 		st.halt("the time of silence is over before it begins")
 	case s.Comes(end, m):
-		st.contradict("wanted no %s until %v, got %s at %v", m.name, until, s.run.atTap.Message.MessageName(), s.Now())
+		st.contradict("%swanted no %s until %v, got %s at %v", m.meaning, m.name, until, s.run.atTap.Message.MessageName(), s.Now())
 	default:
 		st.observed = asWritten
 	}

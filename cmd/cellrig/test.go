@@ -20,21 +20,26 @@ import (
 
 type testFlags struct {
 	list, asJSON, realTime bool
-	out, fault             string
+	out, fault, suite      string
+	files                  []string
 	seed                   uint64
 }
 
 func newTestCommand() *cobra.Command {
 	var f testFlags
 	cmd := &cobra.Command{
-		Use:   "test [ID]...",
+		Use:   "test [ID]... [--suite network] [-c FILE]...",
 		Short: "Run test cases and print their step tables",
 		Long: `Run test cases, by default all of them and in virtual time, and print each step table with its verdicts.
 An ID is as --list shows it. The part after the slash is enough where it is unique.
-The exit code is 1 unless every case passes.`,
-		Example: "  cellrig test 9.1.7.2\n  cellrig test --out results\n  cellrig test --break short-t3525",
+
+With -c they judge somebody else's product, one after the other and in real time: --suite network the core in
+core.amfs and core.mmes, and the other cases a UE that reaches a core with listen.
+
+The exit code is 1 unless every case that applies passes, and at least one does.`,
+		Example: "  cellrig test 9.1.7.2\n  cellrig test --out results\n  cellrig test --break short-t3525\n  cellrig test --suite network -c ran.yaml",
 		RunE: func(cmd *cobra.Command, ids []string) error {
-			chosen, err := chooseCases(ids, f.fault)
+			chosen, err := chooseCases(ids, f.suite, f.fault)
 			switch {
 			case err != nil:
 				return err
@@ -49,14 +54,21 @@ The exit code is 1 unless every case passes.`,
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON in place of tables")
 	flags.StringVar(&f.out, "out", "", "write a capture for each case, junit.xml and report.html into `DIR`")
 	flags.Uint64Var(&f.seed, "seed", 1, "in virtual time, the same `N` gives the same captures")
-	flags.StringVar(&f.fault, "break", "", "give the UE this `FAULT`, and run the cases that must catch it")
+	flags.StringVar(&f.fault, "break", "", "give the UE or the core this `FAULT`, and run the cases that must catch it")
 	flags.BoolVar(&f.realTime, "real-time", false, "run by the wall clock, all cases at once; it takes minutes")
+	flags.StringVar(&f.suite, "suite", "ue", "with no ID, run the cases that judge this `SIDE`: ue or network")
+	addConfigFlag(cmd, &f.files)
 	cmd.MarkFlagsMutuallyExclusive("list", "out")
+	cmd.MarkFlagsMutuallyExclusive("break", "config")
 	return cmd
 }
 
-// chooseCases returns the cases that are named, or else all. With a fault, they are those that name it.
-func chooseCases(ids []string, fault string) ([]conformance.Case, error) {
+// chooseCases returns the cases that are named, or else all of the suite. With a fault, they are those that name it.
+func chooseCases(ids []string, suite, fault string) ([]conformance.Case, error) {
+	all := map[string]func() []conformance.Case{"ue": cases.All, "network": cases.Network}[suite]
+	if all == nil {
+		return nil, usagef("there is no suite %q; there are ue and network", suite)
+	}
 	var chosen []conformance.Case
 	for _, id := range ids {
 		c, err := cases.Find(id)
@@ -68,7 +80,7 @@ func chooseCases(ids []string, fault string) ([]conformance.Case, error) {
 		}
 	}
 	if len(ids) == 0 {
-		chosen = cases.All()
+		chosen = all()
 	}
 	if fault == "" {
 		return chosen, nil
@@ -131,6 +143,10 @@ func printCasesAsJSON[T any](w io.Writer, all []T) error {
 }
 
 func (f testFlags) test(cmd *cobra.Command, chosen []conformance.Case) error {
+	outside, err := loadOutside(f.files, chosen, cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
 	if f.out != "" {
 		// Now, so that a run of minutes is not lost at its end.
 		if err := os.MkdirAll(f.out, 0o777); err != nil {
@@ -139,14 +155,22 @@ func (f testFlags) test(cmd *cobra.Command, chosen []conformance.Case) error {
 	}
 	ctx, stop := interruptible(cmd.Context())
 	defer stop()
-	results, err := f.runAll(ctx, chosen, cmd.ErrOrStderr())
+	var results []conformance.Result
+	if outside != nil {
+		results, err = runInTurn(ctx, chosen, outside, cmd.ErrOrStderr())
+	} else {
+		results, err = f.runAll(ctx, chosen, cmd.ErrOrStderr())
+	}
 	if len(results) > 0 {
 		err = errors.Join(err, f.print(cmd.OutOrStdout(), results))
 		if f.out != "" {
 			err = errors.Join(err, report.WriteFiles(f.out, results))
 		}
 	}
-	if err == nil && slices.ContainsFunc(results, func(r conformance.Result) bool { return r.Verdict != conformance.Pass }) {
+	has := func(v conformance.Verdict) bool {
+		return slices.ContainsFunc(results, func(r conformance.Result) bool { return r.Verdict == v })
+	}
+	if err == nil && (has(conformance.Fail) || has(conformance.Inconclusive) || !has(conformance.Pass)) {
 		return errReported
 	}
 	return err
@@ -167,12 +191,16 @@ func (f testFlags) runAll(ctx context.Context, chosen []conformance.Case, progre
 			if results[i], errs[i] = conformance.Run(ctx, c, conformance.Options{Seed: f.seed, RealTime: f.realTime, Fault: fault}); errs[i] == nil {
 				printing.Lock()
 				defer printing.Unlock()
-				fmt.Fprintf(progress, "%s: %s after %.0f s\n", c.ID, results[i].Verdict, results[i].Seconds)
+				printProgress(progress, results[i])
 			}
 		})
 	}
 	running.Wait()
 	return slices.DeleteFunc(results, func(r conformance.Result) bool { return r.Verdict == "" }), errors.Join(errs...)
+}
+
+func printProgress(w io.Writer, r conformance.Result) {
+	fmt.Fprintf(w, "%s: %s after %.0f s\n", r.ID, r.Verdict, r.Seconds)
 }
 
 func (f testFlags) print(w io.Writer, results []conformance.Result) error {

@@ -75,7 +75,7 @@ func TestEveryListedCasePassesAndEveryListedFaultFailsItsPurpose(t *testing.T) {
 func TestBreakRunsTheCasesThatNameTheFault(t *testing.T) {
 	s := newShell(t)
 	s.run("test --list").prints(0, "38.523-1/9.1.7.2", "TP3", "--break short-t3525")
-	s.run("test --break short-t3525").prints(1, "FAIL 38.523-1/9.1.7.1", "step 23: wanted no SERVICE REQUEST", "0 passed, 2 failed, 0 inconclusive")
+	s.run("test --break short-t3525").prints(1, "FAIL 38.523-1/9.1.7.1", "step 23: wanted no SERVICE REQUEST", "0 passed, 3 failed, 0 inconclusive")
 }
 
 func TestOutHoldsCapturesThatFollowTheSeedAndBothReports(t *testing.T) {
@@ -87,8 +87,14 @@ func TestOutHoldsCapturesThatFollowTheSeedAndBothReports(t *testing.T) {
 	if first := s.read("new/a" + capture); !bytes.Equal(first, s.read("b"+capture)) || bytes.Equal(first, s.read("c"+capture)) {
 		t.Error("the capture does not follow the seed")
 	}
-	if files, _ := os.ReadDir(filepath.Join(s.dir, "new/a")); len(files) != len(all)+2 {
+	if files, _ := filepath.Glob(filepath.Join(s.dir, "new/a/*.pcapng")); len(files) != len(all) {
 		t.Errorf("%d cases left %v", len(all), files)
+	}
+	if len(s.read("new/a/38.523-1_9.2.7.1.keys/esp_sa")) == 0 || len(s.read("new/a/38.523-1_9.2.7.1.keys/ikev2_decryption_table")) == 0 {
+		t.Error("a key table is empty")
+	}
+	if files, _ := os.ReadDir(filepath.Join(s.dir, "b")); len(files) != 3 {
+		t.Errorf("a case with no IPsec left %v", files)
 	}
 	for _, c := range all {
 		if id := []byte(c.ID); !bytes.Contains(s.read("new/a/junit.xml"), id) || !bytes.Contains(s.read("new/a/report.html"), id) {

@@ -2,6 +2,7 @@ package cases
 
 import (
 	"github.com/cellrig/cellrig/conformance"
+	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
@@ -17,6 +18,7 @@ func idleServiceRequest() conformance.Case {
 			{Text: "When T3517 expires, the UE counts the attempt and aborts", Fault: shortT3517},
 			{Text: "After the fifth attempt the UE sends no request until T3525 expires", Fault: shortT3525},
 		},
+		InNAS:    config.NR,
 		Config:   oneCell,
 		Preamble: idleWithSession,
 		Script: func(s *conformance.Script) {

@@ -8,13 +8,14 @@ import (
 	"strings"
 
 	"github.com/cellrig/cellrig/conformance"
+	"github.com/cellrig/cellrig/conformance/internal/network"
 )
 
-// All returns every case: 3GPP's by number, and then cellrig's own.
+// All returns every case that judges a UE: 3GPP's by number, and then cellrig's own.
 func All() []conformance.Case {
 	all := []conformance.Case{
 		loopedServiceRequest(), t3396Override(), t3346Override(), extendedWaitTime(),
-		idleServiceRequest(), connectedServiceRequest(), epsFallback(),
+		idleServiceRequest(), connectedServiceRequest(), wifiServiceRequest(), epsFallback(),
 		t3525Paging(), t3525Emergency(), t3525HighPriority(), t3525NewPLMN(), counterResets(),
 	}
 	for _, b := range []backOff{t3346BackOff, t3396BackOff} {
@@ -27,11 +28,14 @@ func All() []conformance.Case {
 	for _, m := range []move{toEPS, to5GS} {
 		all = append(all, m.whenIdle(), m.withUnknownGUTI(), m.withBadMAC(), m.withSilentPeer())
 	}
-	return append(all, unmappedSession())
+	return append(all, unmappedSession(), bothAccesses(), non3GPPDeregistration(), idleData5GS(), idleDataEPS())
 }
 
-// Find returns the case with that ID. The part after the slash is enough where no other case has it.
-func Find(id string) (conformance.Case, error) { return find(All(), id) }
+// Network returns the cases that judge a core.
+func Network() []conformance.Case { return network.All() }
+
+// Find returns the case of All or of Network with that ID. The part after the slash is enough where no other case has it.
+func Find(id string) (conformance.Case, error) { return find(append(All(), Network()...), id) }
 
 func find(all []conformance.Case, id string) (conformance.Case, error) {
 	var found conformance.Case

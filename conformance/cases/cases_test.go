@@ -96,6 +96,7 @@ func TestNothingIsRefusedOrDiscardedInACase(t *testing.T) {
 	// The exceptions are what the scripts cause, by the end of the case's ID.
 	caused := map[string][]string{
 		"t3525-paging": {"paging"},
+		"9.2.7.1":      {"its setup has stalled"},
 		"unknown-guti": {"#64"},
 		"bad-mac":      {"#92", "integrity check failed"},
 		"silent-peer":  {"t3_response"},

@@ -21,6 +21,7 @@ var (
 	sessionAccept        = conformance.Downlink[*nas5gs.SessionEstablishmentAccept]()
 
 	reconfigurationComplete = conformance.Uplink[*nrrrc.ReconfigurationComplete]()
+	anySetupRequest5G       = conformance.Uplink[*nrrrc.SetupRequest]()
 	rrcRelease              = conformance.Downlink[*nrrrc.Release]()
 
 	uplinkPacket = conformance.Uplink[*conformance.Packet]()

@@ -21,6 +21,8 @@ const (
 	pingInterval = 5 * time.Second
 	// settling lets a procedure end inside the network, where the script cannot see it.
 	settling = 500 * time.Millisecond
+	// bootTime is how long a UE of another process has to register.
+	bootTime = time.Minute
 	// airDelay gives each hop of a capture a time of its own.
 	airDelay = 2 * time.Millisecond
 )
@@ -34,10 +36,27 @@ func oneCell(c *config.Config) {
 
 // switchOn leaves the UE registered and connected, with session 1 open.
 func switchOn(s *conformance.Script) {
-	on := s.Step("").UE().AT("AT+CFUN=1")
+	if s.OutsideUE() {
+		switchOnOutside(s)
+		return
+	}
+	on := s.Step("").UE().SwitchOn()
 	registers(s, "", nas5gs.InitialRegistration)
 	opensSession(s, "")
 	on.Wait()
+}
+
+// switchOnOutside asks less of the way there, since it is somebody else's UE, and gives it time to boot.
+func switchOnOutside(s *conformance.Script) {
+	const ownInitiative = 3 * time.Second
+	on := s.Step("").UE().SwitchOn()
+	s.Step("").Expect(registrationAccept).NotAfter(s.Now().Add(bootTime)).Pass()
+	if !s.Comes(s.Now().Add(ownInitiative), sessionAccept) {
+		s.Step("").UE().Connect()
+	}
+	s.Step("").Expect(sessionAccept).Pass()
+	on.Wait()
+	s.Step("").Pause(2 * settling)
 }
 
 // connectedWithNoSession is state 3N-A of TS 38.508-1. A UE that wanted no session at all would be released as soon

@@ -2,6 +2,7 @@ package cases
 
 import (
 	"github.com/cellrig/cellrig/conformance"
+	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 )
 
@@ -15,6 +16,7 @@ func t3525Paging() conformance.Case {
 			{Text: "An answer to paging on which T3517 expires is not counted", Fault: countsPaging},
 			{Text: "The UE answers paging while T3525 runs", Fault: barsPaging},
 		},
+		InNAS:    config.NR,
 		Config:   oneCell,
 		Preamble: idleWithSession,
 		Script: func(s *conformance.Script) {
@@ -26,7 +28,9 @@ func t3525Paging() conformance.Case {
 			last := unanswered(s, "5", idleDataRequest, maxAttempts, 1)
 			s.Step("6").ExpectNone(anyServiceRequest, last.Add(t3517+2*pingInterval))
 			s.Step("7").PingUE()
-			s.Step("8").Expect(setupRequest(nrrrc.CauseMTAccess)).Check(2).Pass()
+			if !s.OutsideUE() {
+				s.Step("8").Expect(setupRequest(nrrrc.CauseMTAccess)).Check(2).Pass()
+			}
 			s.Step("9").Expect(pagingResponse).Check(2).Pass()
 			s.Step("10").Expect(serviceAccept).Pass()
 			s.Step("11").UE().StopPing()

@@ -75,6 +75,10 @@ var contents = []struct{ id, condition, fields, want string }{
 	// The second is the whole of the first, inside SECURITY MODE COMPLETE.
 	{"9.1.7.1", mmType + "=0x41", "nas_5gs.mm.5gs_reg_type", "1 | 1 | 2"},
 
+	{"9.2.7.1", mmType + "=0x4d", "nas_5gs.mm.5gmm_cause", "28"},
+	{"9.2.7.1", mmType + "=0x41", "nas_5gs.mm.5gs_reg_type", "1 | 1 | 2"},
+	{"9.2.7.1", mmType + "=0x4c", "nas_5gs.mm.serv_type", "1 | 1 | 1 | 1 | 1 | 1 | 1"},
+
 	{"11.1.4", "nas_5gs.mm.s1_mode_b0", "nas_5gs.mm.s1_mode_b0 nas_eps.emm.128eea2", "1 1"},
 	{"11.1.4", mmType + "=0x42", "nas_5gs.nw_feat_sup.vops_3gpp nas_5gs.nw_feat_sup.iwk_n26", "1 0"},
 	{"11.1.4", "nas_5gs.sm.message_type=0xc2", "nas_5gs.sm.mapd_eps_b_cont_id nas_eps.esm.qci", "5 9 | 6 5"},

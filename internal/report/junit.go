@@ -17,6 +17,7 @@ type junitSuite struct {
 	Tests    int         `xml:"tests,attr"`
 	Failures int         `xml:"failures,attr"`
 	Errors   int         `xml:"errors,attr"`
+	Skipped  int         `xml:"skipped,attr"`
 	Cases    []junitCase `xml:"testcase"`
 }
 
@@ -26,6 +27,7 @@ type junitCase struct {
 	Time    string        `xml:"time,attr"`
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
+	Skipped *junitProblem `xml:"skipped"`
 	Output  string        `xml:"system-out"`
 }
 
@@ -39,6 +41,7 @@ func junit(results []conformance.Result) ([]byte, error) {
 	suite := junitSuite{
 		Name: "cellrig", Tests: len(results),
 		Failures: count(results, conformance.Fail), Errors: count(results, conformance.Inconclusive),
+		Skipped: count(results, conformance.Inapplicable),
 	}
 	for _, r := range results {
 		class, _, _ := strings.Cut(r.ID, "/")
@@ -48,6 +51,8 @@ func junit(results []conformance.Result) ([]byte, error) {
 			c.Failure = problem
 		case conformance.Inconclusive:
 			c.Error = problem
+		case conformance.Inapplicable:
+			c.Skipped = problem
 		}
 		suite.Cases = append(suite.Cases, c)
 	}

@@ -12,7 +12,8 @@ import (
 	"github.com/cellrig/cellrig/conformance"
 )
 
-// WriteFiles writes a capture for each case, junit.xml and report.html into a directory that exists.
+// WriteFiles writes a capture for each case, junit.xml and report.html into a directory that exists. A case with
+// IPsec keys also gets a folder that Wireshark can take as its configuration.
 func WriteFiles(dir string, results []conformance.Result) error {
 	var errs []error
 	write := func(name string, content []byte, err error) {
@@ -22,7 +23,13 @@ func WriteFiles(dir string, results []conformance.Result) error {
 		errs = append(errs, err)
 	}
 	for _, r := range results {
-		write(captureName(r), r.Capture, nil)
+		if len(r.Capture) > 0 {
+			write(captureName(r), r.Capture, nil)
+		}
+		for table, lines := range r.Keys {
+			folder := slug(r) + ".keys"
+			write(filepath.Join(folder, string(table)), []byte(lines), os.MkdirAll(filepath.Join(dir, folder), 0o777))
+		}
 	}
 	xml, err := junit(results)
 	write("junit.xml", xml, err)
@@ -54,15 +61,19 @@ func count(results []conformance.Result, v conformance.Verdict) (n int) {
 
 // tally counts the verdicts in words.
 func tally(results []conformance.Result) string {
-	return fmt.Sprintf("%d passed, %d failed, %d inconclusive",
+	text := fmt.Sprintf("%d passed, %d failed, %d inconclusive",
 		count(results, conformance.Pass), count(results, conformance.Fail), count(results, conformance.Inconclusive))
+	if n := count(results, conformance.Inapplicable); n > 0 {
+		text += fmt.Sprintf(", %d inapplicable", n)
+	}
+	return text
 }
 
-// origin says what a case was written from, and what was done to the UE.
+// origin says what a case was written from, and what was done to its subject.
 func origin(r conformance.Result) string {
 	text := "Basis: " + string(r.Basis) + "."
 	if r.Fault != "" {
-		text += " The UE has the fault " + r.Fault + "."
+		text += " It runs with the fault " + r.Fault + "."
 	}
 	return text
 }

@@ -35,6 +35,7 @@ var (
 		conformance.Pass:         bold.Foreground(lipgloss.Green),
 		conformance.Fail:         bold.Foreground(lipgloss.Red),
 		conformance.Inconclusive: bold.Foreground(lipgloss.Yellow),
+		conformance.Inapplicable: faint,
 	}
 )
 
@@ -51,6 +52,10 @@ func (t Text) verdict(v conformance.Verdict) string { return t.paint(verdicts[v]
 func (t Text) Table(r conformance.Result) string {
 	rule := t.paint(faint, strings.Repeat("─", lineWidth))
 	lines := t.wrap(bold, r.ID+"  "+r.Title, lineWidth)
+	if len(r.Steps) == 0 && r.Reason != "" {
+		lines = append(lines, t.verdict(r.Verdict)+" "+ladder.Printable(r.ID)+" was not run")
+		return strings.Join(append(lines, t.wrap(verdicts[r.Verdict], r.Reason, lineWidth)...), "\n") + "\n"
+	}
 	lines = append(lines, t.wrap(faint, origin(r), lineWidth)...)
 	lines = append(lines, rule, t.paint(faint, columns("Step", "Seconds", "U-S", "Message and procedure", "TP", "Verdict")), rule)
 	began := len(r.Steps) > 0 && !r.Steps[len(r.Steps)-1].Preamble
@@ -102,11 +107,15 @@ func (t Text) row(row, above conformance.Row) (lines []string) {
 	return lines
 }
 
-// Summary returns a line for each case, and the count of each verdict.
+// Summary returns a line for each case with its findings, and the count of each verdict.
 func (t Text) Summary(results []conformance.Result) string {
 	var b strings.Builder
 	for _, r := range results {
-		fmt.Fprintf(&b, "%s %s\n", pad(t.verdict(r.Verdict), verdictWidth), ladder.Printable(r.ID))
+		line := pad(t.verdict(r.Verdict), verdictWidth) + " " + ladder.Printable(r.ID)
+		if len(r.Findings) > 0 {
+			line += t.paint(faint, ": "+ladder.Printable(strings.Join(r.Findings, "; ")))
+		}
+		b.WriteString(line + "\n")
 	}
 	return b.String() + t.paint(bold, tally(results)) + "\n"
 }

@@ -1,0 +1,94 @@
+package network
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cellrig/cellrig/conformance"
+	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/security"
+)
+
+func run(t *testing.T, c conformance.Case, o conformance.Options) conformance.Result {
+	t.Helper()
+	r, err := conformance.Run(t.Context(), c, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func named(name string) conformance.Case {
+	all := All()
+	return all[slices.IndexFunc(all, func(c conformance.Case) bool { return c.ID == "network/"+name })]
+}
+
+func TestOurCorePassesAndEachPurposeFailsUnderItsFault(t *testing.T) {
+	for _, c := range All() {
+		if r := run(t, c, conformance.Options{}); r.Verdict != conformance.Pass {
+			t.Errorf("%s is %s: %s", c.ID, r.Verdict, r.Reason)
+		}
+		for i, p := range c.Purposes {
+			for _, f := range p.Faults() {
+				if r := run(t, c, conformance.Options{Fault: f}); r.Purposes[i].Verdict != conformance.Fail {
+					t.Errorf("%s: under %s purpose %d is %s: %s", c.ID, f.Name, i+1, r.Purposes[i].Verdict, r.Reason)
+				}
+			}
+		}
+	}
+}
+
+func TestFailureSaysWhatTheCoreDidWrong(t *testing.T) {
+	for _, want := range [][3]string{
+		{"5g-registration", "refuses-registration", "the core refused a subscriber that the config says it knows: wanted AUTHENTICATION REQUEST, got REGISTRATION REJECT, cause #11"},
+		{"lte-registration", "wrong-key", "the core has another K or OPc"},
+		{"lte-eea1-eia2", "ignores-capabilities", "the core selected EEA0 with EIA2, a pair that the UE did not offer"},
+		{"5g-replay", "takes-replays", "the core answered a message whose NAS COUNT it had already accepted"},
+	} {
+		c := named(want[0])
+		f, _ := c.Fault(want[1])
+		if r := run(t, c, conformance.Options{Fault: f}); !strings.Contains(r.Reason, want[2]) {
+			t.Errorf("%s under %s: %s", c.ID, f.Name, r.Reason)
+		}
+	}
+}
+
+func TestCoresThatDifferLegallyPass(t *testing.T) {
+	for _, variant := range []fault{
+		{Name: "EAP-AKA'", Config: func(c *config.Config) { c.Subscribers[0].Method = config.MethodEAPAKAPrime }},
+		{Name: "a core that earlier runs have left ahead", Config: func(c *config.Config) { c.Subscribers[0].SQN = 1 << 40 }},
+		{Name: "a USIM that is ahead", Config: func(c *config.Config) { c.UEs[0].SQN = 1 << 30 }},
+		{Name: "no ciphering", Config: func(c *config.Config) { c.Security.Ciphering = []security.Ciphering{security.NEA0} }},
+		tapFault("a core with a default DNN", "", func(_ *lab.Network, c *lab.Crossing) {
+			if m, ok := c.Message.(*nas5gs.ULNASTransport); ok && m.DNN == unknownNetwork {
+				m.DNN = "ims"
+			}
+		}),
+	} {
+		for _, c := range All() {
+			if r := run(t, c, conformance.Options{Fault: variant}); r.Verdict != conformance.Pass {
+				t.Errorf("with %s, %s is %s: %s", variant.Name, c.ID, r.Verdict, r.Reason)
+			}
+		}
+	}
+}
+
+func TestFindingsSayWhichPairsTheCoreTakes(t *testing.T) {
+	for name, want := range map[string]string{"5g-nea1-nia3": "taken", "5g-nea3-nia1": "refused with REGISTRATION REJECT", "lte-eea3-eia1": "refused with ATTACH REJECT"} {
+		if r := run(t, named(name), conformance.Options{}); len(r.Findings) != 1 || !strings.HasPrefix(r.Findings[0], want) {
+			t.Errorf("%s: %q", name, r.Findings)
+		}
+	}
+}
+
+func TestCaseThatTheConfigCannotServeSaysWhyAndOpensNothing(t *testing.T) {
+	only5G := &config.Config{Core: config.Core{AMFs: []config.Peer{{Address: "127.0.0.5"}}}}
+	for name, want := range map[string]string{"lte-setup": "core.mmes is empty", "5g-paging": "set triggers.downlink"} {
+		if r := run(t, named(name), conformance.Options{Config: only5G}); r.Verdict != conformance.Inapplicable || !strings.Contains(r.Reason, want) {
+			t.Errorf("%s is %s: %s", name, r.Verdict, r.Reason)
+		}
+	}
+}
