@@ -77,6 +77,13 @@ func (u *UE) On() Action { return u.act((*ue.UE).SwitchOn) }
 // Off deregisters the UE and switches it off.
 func (u *UE) Off() Action { return u.act((*ue.UE).SwitchOff) }
 
+// AwaitRegistration ends when the UE is registered, or has failed to be. It does not wait for sessions, as On does.
+func (u *UE) AwaitRegistration() Action { return u.act((*ue.UE).AwaitRegistration) }
+
+// Deregister ends the UE's registration and leaves it on. Unlike Off it waits for the network's answer, and fails
+// without one. On has it register again.
+func (u *UE) Deregister() Action { return u.act((*ue.UE).Deregister) }
+
 // Connect opens a session, unless the UE has one on that network. A zero Type means that of the session in the UE's
 // config or, if it has none there, IPv4 where the network has it.
 func (u *UE) Connect(s config.Session) *Result[Session] {

@@ -14,8 +14,9 @@ import (
 type access struct {
 	*UE
 	sim.Scope
-	attach bool  // it is to be registered (+CGATT)
-	failed error // why it is not registered, until it next tries
+	attach   bool  // it is to be registered (+CGATT)
+	farewell bool  // the network has accepted its deregistration
+	failed   error // why it is not registered, until it next tries
 	selection
 	conn *connection // nil while idle
 	mobility

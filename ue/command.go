@@ -166,6 +166,27 @@ func (u *UE) detach(done func(error)) {
 	})
 }
 
+// Deregister is detach, and fails unless the network has accepted it.
+func (u *UE) Deregister(done func(error)) {
+	a := u.main()
+	if !a.isRegistered() {
+		done(cmp.Or(a.unavailable(), errors.New("the UE is not registered")))
+		return
+	}
+	a.farewell = false
+	u.detach(func(err error) {
+		if err == nil && !a.farewell {
+			err = errors.New("the UE has deregistered locally: the network did not accept it")
+		}
+		done(err)
+	})
+}
+
+// AwaitRegistration ends when the UE is registered or will not be.
+func (u *UE) AwaitRegistration(done func(error)) {
+	u.await(done, func() (bool, error) { return u.main().readiness(nil) })
+}
+
 // SwitchOff ends when the UE is off, having told the network if it could.
 func (u *UE) SwitchOff(done func(error)) {
 	if u.power == on {

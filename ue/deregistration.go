@@ -60,6 +60,7 @@ func (a *access) onDeregistrationAccept() (expected bool) {
 	}
 	a.leave()
 	a.awaitRelease(false)
+	a.farewell = true
 	return true
 }
 

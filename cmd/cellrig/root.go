@@ -22,7 +22,7 @@ func newRootCommand() *cobra.Command {
 	root.SetVersionTemplate("cellrig {{.Version}}\n")
 	addLogFlag(root)
 	root.AddCommand(newDemoCommand(), newUpCommand(), newCtlCommand(), newExecCommand(), newTestCommand(), newCheckCommand(), newDecodeCommand())
-	root.AddCommand(newHealthCommand())
+	root.AddCommand(newHealthCommand(), newLoadCommand())
 	return root
 }
 

@@ -26,7 +26,7 @@ var functions = []string{"ue", "gnb", "enb", "n3iwf", "amf", "mme", "smf", "hss"
 // own layer or from lower ones.
 var layers = [][]string{
 	{"cmd"},
-	{"conformance", "internal/api", "internal/web", "internal/report", "internal/architecture"},
+	{"conformance", "internal/load", "internal/api", "internal/web", "internal/report", "internal/architecture"},
 	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,
 	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/netstack", "internal/socks", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"runtime/pprof"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/spf13/cobra"
+
+	"github.com/cellrig/cellrig/internal/api"
+	"github.com/cellrig/cellrig/internal/load"
+)
+
+// loadMetrics gives a run's metrics to Prometheus, while it runs and afterwards.
+type loadMetrics struct {
+	server apiServer
+	file   string
+}
+
+func (m *loadMetrics) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&m.server.address, "listen", "", "serve /metrics on this `ADDR` during the run; any but loopback needs $"+tokenVariable)
+	cmd.Flags().StringVar(&m.file, "metrics", "", "write the final metrics to this `FILE`, in Prometheus's text format")
+}
+
+func (m *loadMetrics) listen() error {
+	if m.server.address == "" {
+		return nil
+	}
+	return m.server.listen()
+}
+
+func (m *loadMetrics) close() {
+	if m.server.socket != nil {
+		_ = m.server.socket.Close() // it may have been served, and so closed already
+	}
+}
+
+func (m *loadMetrics) start(run *load.Run) (stop func() error) {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(run)
+	stopServing := func() error { return nil }
+	if m.server.socket != nil {
+		stopServing = api.ServeMetrics(m.server.socket, m.server.access, registry)
+	}
+	return func() (err error) {
+		if m.file != "" {
+			err = prometheus.WriteToTextfile(m.file, registry)
+		}
+		return errors.Join(err, stopServing())
+	}
+}
+
+func startProfile(path string) (stop func() error, _ error) {
+	if path == "" {
+		return func() error { return nil }, nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, usagef("--cpu-profile: %w", err)
+	}
+	if err := pprof.StartCPUProfile(file); err != nil {
+		return nil, errors.Join(fmt.Errorf("--cpu-profile: %w", err), file.Close())
+	}
+	return func() error {
+		pprof.StopCPUProfile()
+		return file.Close()
+	}, nil
+}
+
+// spareMemory has the collector run sooner than Go's default, unless the user has set it.
+func spareMemory() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(100)
+	}
+}
