@@ -2,6 +2,7 @@ package ue
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/radio"
@@ -12,8 +13,8 @@ import (
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// eutraBands are those that the UE reports.
-var eutraBands = []uint16{1, 3, 7, 8, 20, 28, 38, 40, 41}
+// eutraCapability is the same for every UE.
+var eutraCapability = sync.OnceValues(func() ([]byte, error) { return lterrc.EncodeEUTRACapability([]uint16{1, 3, 7, 8, 20, 28, 38, 40, 41}) })
 
 // eutraConnection is the UE's E-UTRA RRC entity (TS 36.331).
 type eutraConnection struct {
@@ -92,7 +93,7 @@ func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
 	case *lterrc.CapabilityEnquiry:
 		// TS 36.331 §5.6.3.3.
 		answer := &lterrc.CapabilityInformation{Transaction: m.Transaction}
-		if value, err := lterrc.EncodeEUTRACapability(eutraBands); err == nil && slices.Contains(m.RATs, lterrc.RATEUTRA) {
+		if value, err := eutraCapability(); err == nil && slices.Contains(m.RATs, lterrc.RATEUTRA) {
 			answer.Containers = []lterrc.CapabilityContainer{{RAT: lterrc.RATEUTRA, Value: value}}
 		}
 		c.send(answer)

@@ -2,6 +2,7 @@ package ue
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
@@ -11,8 +12,8 @@ import (
 	"github.com/cellrig/cellrig/proto/security"
 )
 
-// nrBands are those that the UE reports.
-var nrBands = []uint16{1, 3, 7, 28, 41, 77, 78}
+// nrCapability is the same for every UE, as it is for every device of one model.
+var nrCapability = sync.OnceValues(func() ([]byte, error) { return nrrrc.EncodeNRCapability([]uint16{1, 3, 7, 28, 41, 77, 78}) })
 
 // identityBits is how much of the 5G-S-TMSI an RRCSetupRequest holds.
 const identityBits = 39
@@ -123,7 +124,7 @@ func (c *nrConnection) onSecurityMode(m *nrrrc.SecurityModeCommand, pdu []byte) 
 // TS 38.331 §5.6.1.3.
 func (c *nrConnection) onCapabilityEnquiry(m *nrrrc.CapabilityEnquiry) {
 	answer := &nrrrc.CapabilityInformation{Transaction: m.Transaction}
-	if value, err := nrrrc.EncodeNRCapability(nrBands); err == nil && slices.Contains(m.RATs, nrrrc.RATNR) {
+	if value, err := nrCapability(); err == nil && slices.Contains(m.RATs, nrrrc.RATNR) {
 		answer.Containers = []nrrrc.CapabilityContainer{{RAT: nrrrc.RATNR, Value: value}}
 	}
 	c.send(answer)

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -24,6 +25,7 @@ type loadOptions struct {
 	imsis, shard, export, pprof string
 	metrics                     loadMetrics
 	asJSON                      bool
+	hold                        time.Duration
 }
 
 func newLoadCommand() *cobra.Command {
@@ -50,6 +52,7 @@ a copy of its first, and the core is the one that it names. Latency counts from 
 	flags.IntVar(&o.plan.InFlight, "in-flight", 0, "have at most `N` UEs under way (default 128, or 2048 with --rate)")
 	flags.IntVar(&o.plan.Cycles, "cycles", 0, "then take each UE `N` times through idle, a service request and a ping")
 	flags.BoolVar(&o.plan.Deregister, "deregister", false, "deregister each UE at the end")
+	flags.DurationVar(&o.hold, "hold", 0, "after the report, keep the UEs as they are for this `TIME`, such as 10m")
 	flags.StringVar(&o.shard, "shard", "0/1", "run part `I/N` of the UEs and the rate, with I from 0")
 	flags.BoolVar(&o.asJSON, "json", false, "print the report as JSON")
 	flags.StringVar(&o.export, "export", "", "write the subscribers, with their keys, to a .csv, .jsonl or .yaml `FILE`, and run nothing")
@@ -85,7 +88,7 @@ func (o *loadOptions) run(cmd *cobra.Command) (err error) {
 	defer o.metrics.close()
 	ctx, cancel := interruptible(cmd.Context())
 	defer cancel()
-	spareMemory()
+	budgetMemory(plan, plan.UEs/shard.Of+1)
 	n, err := lab.New(cfg, lab.Options{})
 	if err != nil {
 		return err
@@ -98,7 +101,9 @@ func (o *loadOptions) run(cmd *cobra.Command) (err error) {
 	if report.UEs == 0 {
 		return err
 	}
-	return cmp.Or(err, printLoad(cmd.OutOrStdout(), report, o.asJSON))
+	err = cmp.Or(err, printLoad(cmd.OutOrStdout(), report, o.asJSON))
+	_ = n.Sleep(ctx, o.hold) // an interrupt only ends it sooner
+	return err
 }
 
 func (o *loadOptions) resolve(cmd *cobra.Command, base *config.Config) (plan load.Plan, err error) {

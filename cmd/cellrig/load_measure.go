@@ -70,9 +70,12 @@ func startProfile(path string) (stop func() error, _ error) {
 	}, nil
 }
 
-// spareMemory has the collector run sooner than Go's default, unless the user has set it.
-func spareMemory() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(100)
+// budgetMemory has the collector run when the process nears what so many UEs may take, and not by Go's rule of twice
+// what is live. That rule collects too often at the start, too late at the end, and every two minutes for ever.
+func budgetMemory(p load.Plan, ues int) {
+	const fixed, perUE, perUnderWay = 24 << 20, 7 << 10, 48 << 10
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(fixed+perUE*int64(ues)+perUnderWay*int64(min(p.InFlight, ues)), 128<<20))
+		debug.SetGCPercent(-1)
 	}
 }

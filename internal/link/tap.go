@@ -121,14 +121,15 @@ func (n *Node) Tapped() bool { return len(n.fabric.Wire.load()) > 0 }
 // Carry takes a frame past the wire taps to another node, which runs arrive once the link's latency has passed.
 // The bytes become the receiver's.
 func (n *Node) Carry(to *Node, latency time.Duration, f Frame, arrive func([]byte)) {
-	b, delay, replays := f.Bytes, time.Duration(0), []time.Duration(nil)
-	if n.Tapped() {
-		tapped := n.tapWire(n.NameFor(f.UE), to.NameFor(f.UE), f)
-		if tapped.Dropped {
-			return
-		}
-		b, delay, replays = tapped.Bytes, tapped.Delay, tapped.Replays
+	if b := f.Bytes; !n.Tapped() {
+		to.PostAfter(latency, func() { arrive(b) })
+		return
 	}
+	tapped := n.tapWire(n.NameFor(f.UE), to.NameFor(f.UE), f)
+	if tapped.Dropped {
+		return
+	}
+	b, delay, replays := tapped.Bytes, tapped.Delay, tapped.Replays
 	copies := make([][]byte, len(replays))
 	for i := range copies {
 		copies[i] = bytes.Clone(b)

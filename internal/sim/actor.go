@@ -25,6 +25,7 @@ type Actor struct {
 	random io.Reader
 	alarms *alarms // the scheduler's, in virtual time
 	parked []*Proc
+	spare  []*coroutine
 
 	mu      sync.Mutex
 	mailbox []func()
@@ -160,6 +161,10 @@ func (a *Actor) abortAll() {
 	for len(a.parked) > 0 {
 		a.parked[len(a.parked)-1].scope.Abort()
 	}
+	for _, c := range a.spare {
+		c.stop()
+	}
+	a.spare = nil
 }
 
 // SpeakAsUEs makes the actor's events appear under the name of the UE that each concerns.

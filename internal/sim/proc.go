@@ -2,7 +2,6 @@ package sim
 
 import (
 	"errors"
-	"iter"
 
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
@@ -24,8 +23,7 @@ type Proc struct {
 	scope   *Scope
 	next    *Proc // of the same scope, started later
 	body    func(*Proc)
-	resume  func() (struct{}, bool) // nil until it has its turn
-	yield   func(struct{}) bool
+	on      *coroutine // nil until it has its turn
 	serial  bool
 	aborted bool
 
@@ -98,23 +96,21 @@ func (s *Scope) firstSerial() *Proc {
 }
 
 func (p *Proc) start() {
-	p.resume, _ = iter.Pull(func(yield func(struct{}) bool) {
-		p.yield = yield
-		p.body(p)
-	})
+	p.on = p.scope.actor.coroutineFor(p)
 	p.run()
 }
 
 func (p *Proc) run() {
-	if _, waits := p.resume(); waits {
+	if waits, _ := p.on.resume(); waits {
 		return
 	}
+	p.scope.actor.retire(p.on)
 	at := &p.scope.procs
 	for *at != p {
 		at = &(*at).next
 	}
 	*at = p.next
-	if next := p.scope.firstSerial(); next != nil && next.resume == nil {
+	if next := p.scope.firstSerial(); next != nil && next.on == nil {
 		next.start()
 	}
 }
@@ -134,7 +130,7 @@ func (p *Proc) Wait(id timer.ID, accept func(proto.Message) bool) (proto.Message
 		p.alarm = nil
 		p.wake(nil, Timeout{id})
 	})
-	p.yield(struct{}{})
+	p.on.yield(true)
 	reply := p.reply
 	p.reply = nil
 	return reply, p.err

@@ -15,6 +15,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/nasframe"
+	"github.com/cellrig/cellrig/proto/internal/scratch"
 	"github.com/cellrig/cellrig/proto/testloop"
 )
 
@@ -32,14 +33,15 @@ func Encode(m Message) ([]byte, error) {
 	if m == nil {
 		return nil, errors.New("there is no message to encode")
 	}
-	e := new(encoder)
+	e := encoders.Get()
+	defer encoders.Put(e)
 	e.out = *bytes.NewBuffer(e.space[:0])
 	e.Fail(m.encode(e))
 	if e.Err != nil {
 		return nil, fmt.Errorf("encoding %s: %w", m.MessageName(), e.Err)
 	}
 	// The library has a type of its own for each message's header, so it is left blank there and filled in here.
-	b := e.out.Bytes()
+	b := bytes.Clone(e.out.Bytes())
 	if sm, ok := m.(SMMessage); ok {
 		b[0], b[1], b[2], b[3] = epdSM, byte(sm.Header().PSI), byte(sm.Header().PTI), m.messageType()
 	} else {
@@ -58,7 +60,8 @@ func Decode(b []byte) (Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := new(decoder)
+	d := decoders.Get()
+	defer decoders.Put(d)
 	d.framed = append(d.space[:0], header...)
 	m := l.blank(header)
 	if err = l.Walk(nasframe.FiveGS, b[len(header):], d.take); err == nil {
@@ -123,7 +126,12 @@ func (l *layout) blank(header []byte) Message {
 }
 
 // commonLength is room for most messages, which then need no buffer apart from their encoder or decoder.
-const commonLength = 128
+const commonLength = 192
+
+var (
+	encoders scratch.Pool[encoder]
+	decoders scratch.Pool[decoder]
+)
 
 // encoder takes the library's output and keeps the first error.
 type encoder struct {

@@ -32,7 +32,9 @@ func Encode(m Message) ([]byte, error) {
 	if m == nil {
 		return nil, errors.New("there is no message to encode")
 	}
-	t := &table{mode: writing, from: senderOf(m), out: make([]byte, 0, commonLength)}
+	t := tables.Get()
+	defer tables.Put(t)
+	t.mode, t.from, t.out = writing, senderOf(m), make([]byte, 0, commonLength)
 	switch m := m.(type) {
 	case *ServiceRequest:
 		t.out = append(t.out, byte(ServiceRequestHeader)<<4|pdMM)
@@ -59,8 +61,9 @@ func Decode(b []byte, from nasie.Sender) (Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{mode: reading, from: from}
-	t.found = t.space[:0]
+	t := tables.Get()
+	defer tables.Put(t)
+	t.mode, t.from, t.found = reading, from, t.space[:0]
 	m := l.blank(b)
 	if t.Err = l.Walk(nasframe.EPS, bytes.Clone(body), t.take); t.Err == nil {
 		m.table(t)

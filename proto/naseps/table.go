@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/proto/internal/nasframe"
+	"github.com/cellrig/cellrig/proto/internal/scratch"
 	"github.com/cellrig/cellrig/proto/nasie"
 )
 
@@ -37,6 +38,8 @@ const (
 
 // commonLength is room for most messages, and so for most values.
 const commonLength = 96
+
+var tables scratch.Pool[table]
 
 type foundIE struct {
 	spec  *spec

@@ -1,6 +1,9 @@
 package ngap
 
-import "github.com/cellrig/cellrig/proto/internal/ap"
+import (
+	"github.com/cellrig/cellrig/proto/internal/ap"
+	"github.com/cellrig/cellrig/proto/internal/scratch"
+)
 
 // The criticalities that IEs and procedures are sent with.
 const reject, ignore = ap.Reject, ap.Ignore
@@ -9,6 +12,15 @@ const reject, ignore = ap.Reject, ap.Ignore
 type container struct {
 	*ap.Container
 	coder coder // for the value of one IE at a time
+}
+
+var containers scratch.Pool[container]
+
+func layOut[M interface{ ies(*container) }](m M, shared *ap.Container) {
+	c := containers.Get()
+	defer containers.Put(c)
+	c.Container = shared
+	m.ies(c)
 }
 
 func mandatory[T any](c *container, id int64, crit ap.Criticality, v *T, layout func(*coder, *T)) {

@@ -10,7 +10,7 @@ import (
 
 var protocol = &ap.Protocol{Name: "NGAP", IENames: ieNames, NewError: newIEError}
 
-var messages = ap.NewMessages(protocol, kinds, func(m Message, c *ap.Container) { m.ies(&container{Container: c}) }, nameUnused)
+var messages = ap.NewMessages(protocol, kinds, layOut[Message], nameUnused)
 
 const initiating, successful, unsuccessful = ap.Initiating, ap.Successful, ap.Unsuccessful
 

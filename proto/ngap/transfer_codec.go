@@ -1,6 +1,7 @@
 package ngap
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/cellrig/cellrig/proto/internal/ap"
@@ -24,8 +25,10 @@ type sequenceTransfer interface {
 func encodeTransfer(t transfer) ([]byte, error) {
 	if ct, ok := t.(containerTransfer); ok {
 		c := protocol.NewWriter(t.name())
-		ct.ies(&container{Container: c})
-		return c.Written()
+		defer c.Free()
+		layOut(ct, c)
+		b, err := c.Written()
+		return bytes.Clone(b), err
 	}
 	b, err := writeValue(&t, func(c *coder, t *transfer) { (*t).(sequenceTransfer).layout(c) })
 	if err != nil {
@@ -52,8 +55,12 @@ func readTransfer(t transfer, b []byte, describing bool) (*ap.Container, error) 
 		if err != nil {
 			return nil, err
 		}
-		ct.ies(&container{Container: c})
-		return c, c.Finish()
+		layOut(ct, c)
+		if describing {
+			return c, c.Finish()
+		}
+		defer c.Free()
+		return nil, c.Finish()
 	}
 	c := &coder{reading: true}
 	c.start(b)

@@ -106,13 +106,21 @@ func algorithmKeys(key Key256, fc byte, layer distinguishers, ciphering Cipherin
 
 // kdf is the key derivation function of TS 33.220 §B.2.
 func kdf(key Key256, fc byte, parameters ...[]byte) Key256 {
-	s := append(make([]byte, 0, 80), fc)
+	// HMAC (RFC 2104) is spelt out, since crypto/hmac allocates 500 bytes for each key.
+	pad := func(with byte) (b [sha256.BlockSize]byte) {
+		copy(b[:], key[:])
+		for i := range b {
+			b[i] ^= with
+		}
+		return b
+	}
+	inner, outer := pad(0x36), pad(0x5c)
+	s := append(append(make([]byte, 0, 3*sha256.BlockSize), inner[:]...), fc)
 	for _, p := range parameters {
 		s = binary.BigEndian.AppendUint16(append(s, p...), uint16(len(p)))
 	}
-	mac := hmac.New(sha256.New, key[:])
-	mac.Write(s)
-	return Key256(mac.Sum(s[:0]))
+	digest := sha256.Sum256(s)
+	return sha256.Sum256(append(append(s[:0], outer[:]...), digest[:]...))
 }
 
 func join(high, low Key128) (k Key256) {

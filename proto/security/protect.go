@@ -1,8 +1,6 @@
 package security
 
 import (
-	"crypto/aes"
-	"crypto/cipher"
 	"crypto/subtle"
 	"encoding/binary"
 
@@ -91,8 +89,7 @@ func (c Ciphering) apply(in input, data []byte, bits int) {
 		out, _ := nas.NEA1(in.key, in.count, uint32(in.bearer), uint32(in.direction), data, uint32(bits))
 		copy(data, out)
 	case NEA2:
-		block, first := in.aes()
-		cipher.NewCTR(block, first[:]).XORKeyStream(data, data)
+		in.ctr(data)
 	case NEA3:
 		out, _ := nas.NEA3(in.key, in.count, in.bearer, in.direction, data, uint32(bits))
 		copy(data, out)
@@ -130,44 +127,4 @@ func (in input) emptyNIA1() (mac [4]byte) {
 	iv := [4]uint32{fresh ^ direction<<15, in.count ^ direction<<31, fresh, in.count}
 	binary.BigEndian.PutUint32(mac[:], snow3g.GetKeyStream(key, iv, 5)[4])
 	return mac
-}
-
-// aes returns the cipher and the block COUNT, BEARER, DIRECTION, zeros with which both
-// 128-EEA2 and 128-EIA2 start (TS 33.401 §B.1.3, §B.2.3).
-func (in input) aes() (cipher.Block, *[aes.BlockSize]byte) {
-	block, _ := aes.NewCipher(in.key[:]) // only a key of the wrong size fails
-	var first [aes.BlockSize]byte
-	binary.BigEndian.PutUint32(first[:], in.count)
-	first[4] = in.bearer<<3 | in.direction<<2
-	return block, &first
-}
-
-// cmac is the CMAC of NIST SP 800-38B over the first 64 bits of the starting block and then the message.
-// Unlike the libraries' it takes a length in bits and does not copy the message.
-func (in input) cmac(data []byte, bits int) [4]byte {
-	block, state := in.aes()
-	data = data[:(bits+7)/8]
-	data = data[copy(state[8:], data):]
-	for len(data) > 0 {
-		block.Encrypt(state[:], state[:])
-		data = data[subtle.XORBytes(state[:], state[:], data):]
-	}
-
-	var subkey [aes.BlockSize]byte
-	block.Encrypt(subkey[:], subkey[:])
-	double(&subkey)
-	if used := (64 + bits) % 128; used != 0 {
-		state[used/8] ^= 0x80 >> (used % 8)
-		double(&subkey)
-	}
-	subtle.XORBytes(state[:], state[:], subkey[:])
-	block.Encrypt(state[:], state[:])
-	return [4]byte(state[:])
-}
-
-// double multiplies by x in GF(2^128).
-func double(b *[aes.BlockSize]byte) {
-	high, low := binary.BigEndian.Uint64(b[:]), binary.BigEndian.Uint64(b[8:])
-	binary.BigEndian.PutUint64(b[:], high<<1|low>>63)
-	binary.BigEndian.PutUint64(b[8:], low<<1^high>>63*0x87)
 }

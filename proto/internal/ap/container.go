@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/proto/internal/enum"
+	"github.com/cellrig/cellrig/proto/internal/scratch"
 )
 
 // Criticality tells a receiver what to do with an IE or procedure that it does not comprehend (§10.3.2).
@@ -69,14 +70,25 @@ type Container struct {
 	additions  []byte // what follows the SEQUENCE's extension marker
 	trailer    []byte // what follows the PDU
 	describing bool
+
+	// Room for most messages.
+	octets [320]byte
+	fields [12]Field
 }
+
+var containers scratch.Pool[Container]
+
+// Free gives the container back, with its Fields and what Written has returned. It need not be called.
+func (c *Container) Free() { containers.Put(c) }
 
 // containerHeader is the extension bit, padded, and the number of IEs.
 const containerHeader = 3
 
 // NewWriter starts the container of the named message.
 func (p *Protocol) NewWriter(name string) *Container {
-	return &Container{protocol: p, name: name, out: make([]byte, containerHeader, 256)}
+	c := containers.Get()
+	c.protocol, c.name, c.out = p, name, c.octets[:containerHeader]
+	return c
 }
 
 // Written returns the container's encoding.
@@ -90,7 +102,8 @@ func (c *Container) Written() ([]byte, error) {
 
 // NewReader splits the container of the named message into its IEs. Only a describing one can be described.
 func (p *Protocol) NewReader(name string, b []byte, describing bool) (*Container, error) {
-	c := &Container{Reading: true, protocol: p, name: name, describing: describing}
+	c := containers.Get()
+	c.Reading, c.protocol, c.name, c.describing = true, p, name, describing
 	if err := c.split(b); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -106,7 +119,7 @@ func (c *Container) split(b []byte) error {
 	if count*fieldHeader > len(b) {
 		return ErrCutShort
 	}
-	c.Fields = make([]Field, count)
+	c.Fields = append(c.fields[:0], make([]Field, count)...)
 	for i := range c.Fields {
 		if len(b) < fieldHeader {
 			return ErrCutShort

@@ -89,6 +89,7 @@ func (ms *Messages[M]) Encode(m M) ([]byte, error) {
 	}
 	k := ms.byName[m.MessageName()]
 	c := ms.protocol.NewWriter(m.MessageName())
+	defer c.Free()
 	ms.layout(m, c)
 	body, err := c.Written()
 	if err != nil {
@@ -100,10 +101,11 @@ func (ms *Messages[M]) Encode(m M) ([]byte, error) {
 
 // Decode reads one PDU.
 func (ms *Messages[M]) Decode(b []byte) (none M, _ error) {
-	m, _, err := ms.read(b, false)
+	m, c, err := ms.read(b, false)
 	if err != nil {
 		return none, err
 	}
+	c.Free()
 	return m, nil
 }
 

@@ -9,8 +9,11 @@
 package uper
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+
+	"github.com/cellrig/cellrig/proto/internal/scratch"
 )
 
 // Value is a generated type. The name is that of the field which holds the value, for errors and for JSON.
@@ -47,21 +50,33 @@ type Codec struct {
 	json     *jsonWriter // nil unless describing
 }
 
+// workspace is a Codec with room for most messages.
+type workspace struct {
+	Codec
+	room [256]byte
+}
+
+var workspaces scratch.Pool[workspace]
+
 // Marshal returns the complete encoding of v. It does not change v.
 func Marshal(v Value) ([]byte, error) {
-	c := Codec{bitBuffer: bitBuffer{data: make([]byte, 0, 64)}}
-	if v.Code(&c, ""); c.err != nil {
-		return nil, c.err
+	w := workspaces.Get()
+	defer workspaces.Put(w)
+	w.data = w.room[:0]
+	if v.Code(&w.Codec, ""); w.err != nil {
+		return nil, w.err
 	}
-	return c.complete(), nil
+	return bytes.Clone(w.complete()), nil
 }
 
 // Unmarshal decodes b into v, which must be zero and will share no memory with b. It skips unknown extensions,
 // and ignores what follows the value, where later releases of RRC put their non-critical extensions.
 func Unmarshal(b []byte, v Value) error {
-	c := newDecoder(b)
-	v.Code(c, "")
-	return c.err
+	w := workspaces.Get()
+	defer workspaces.Put(w)
+	w.Codec = *newDecoder(b)
+	v.Code(&w.Codec, "")
+	return w.err
 }
 
 // Describe is Unmarshal that also returns the value as JSON, in the manner of X.697. Contained values are decoded
