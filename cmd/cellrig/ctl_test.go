@@ -5,6 +5,8 @@ package main_test
 import (
 	"syscall"
 	"testing"
+
+	"github.com/cellrig/cellrig/lab"
 )
 
 func TestVerbsDriveTheUE(t *testing.T) {
@@ -94,4 +96,16 @@ func TestCallThatCannotBeMadeSaysWhy(t *testing.T) {
 	n.run("ctl ue1 call a;b").complains(2, "not a telephone number")
 	n.run("ctl ue1 call 999").complains(1, "404")
 	n.run("ctl ue1 status").prints(0, "call to 999 failed", "404")
+}
+
+func TestUEComesBackAfterARestartAndStaysAwayAfterDeregistration(t *testing.T) {
+	t.Parallel()
+	n := newShell(t).upWith("cells: [{name: nr1}]\ntimers: {setup_retry: 10ms}", "--no-tun")
+	n.run("ctl gnb1 restart").prints(0, "gnb1: restarted")
+	n.until(0, backOnNR)
+	n.run("ctl ue1 ping -c1").prints(0, "1 received")
+	n.run("ctl ue1 restart").complains(2, `no function "ue1"`, "gnb1")
+	n.run("ctl ue1 deregister --cause 7").prints(0)
+	n.until(0, func(u lab.UEStatus) bool { return !u.Registered })
+	n.run("ctl ue1 status").prints(0, "not registered", "problem:", "#7")
 }

@@ -10,6 +10,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
 )
 
 const logLevelFlag = "log-level"
@@ -74,12 +75,17 @@ func logEvents(n *lab.Network, log *zap.Logger) (stop func()) {
 var peerNews = map[string]string{"JOINED": "peer joined", "LOST": "peer gone"}
 
 // logPeers logs each association that comes or goes. It is for the level warn, which shows no other change of state.
-func logPeers(n *lab.Network, log *zap.Logger) (stop func()) {
+func logPeers(n *lab.Network, core config.Core, log *zap.Logger) (stop func()) {
 	if !log.Core().Enabled(zap.WarnLevel) {
 		return func() {}
 	}
-	return followSome(n, lab.StateEvent, func(e lab.Event) bool { return e.UE == "" && peerNews[e.Detail] != "" }, log, func(e lab.Event) {
-		entry := zapcore.Entry{Level: zap.InfoLevel, Time: time.Now(), LoggerName: e.Node, Message: peerNews[e.Detail]}
-		_ = log.Core().Write(entry, []zap.Field{zap.String("peer", e.Name)}) // a log that fails has nowhere to say so
-	}).stop
+	tell := func(node, news, peer string) {
+		entry := zapcore.Entry{Level: zap.InfoLevel, Time: time.Now(), LoggerName: node, Message: news}
+		_ = log.Core().Write(entry, []zap.Field{zap.String("peer", peer)}) // a log that fails has nowhere to say so
+	}
+	for _, peer := range slices.Concat(core.AMFs, core.MMEs) { // a silent one holds up the ready line for ten seconds
+		tell("", "calling the core", hostPort(peer.Address, peer.Port))
+	}
+	return followSome(n, lab.StateEvent, func(e lab.Event) bool { return e.UE == "" && peerNews[e.Detail] != "" }, log,
+		func(e lab.Event) { tell(e.Node, peerNews[e.Detail], e.Name) }).stop
 }

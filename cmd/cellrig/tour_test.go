@@ -6,14 +6,17 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/cellrig/cellrig/internal/ladder"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
+	"github.com/cellrig/cellrig/lab/labtest"
 )
 
-var update = flag.Bool("update", false, "redraw the ladder of docs/voice.md")
+var update = flag.Bool("update", false, "redraw the ladders of the manual")
 
 func virtualTour(t *testing.T, c *config.Config, acts []act, out io.Writer) error {
 	t.Helper()
@@ -53,14 +56,39 @@ func TestActThatFailsOrBeliesItsNarrationEndsTheTour(t *testing.T) {
 }
 
 func TestLadderInTheManualIsWhatTheDemoDraws(t *testing.T) {
-	const path, opening, closing = "../../docs/voice.md", "```text\n", "```\n"
 	var out strings.Builder
 	if err := virtualTour(t, demoConfig(), acts, &out); err != nil {
 		t.Fatal(err)
 	}
 	drawn := out.String()
-	drawn = drawn[strings.Index(drawn, "── 6/7"):strings.Index(drawn, "\nNext:")]
+	showsLadder(t, "../../docs/voice.md", drawn[strings.Index(drawn, "── 6/7"):strings.Index(drawn, "\nNext:")])
+}
 
+func TestWiFiLadderInTheManualIsWhatTheNetworkDoes(t *testing.T) {
+	n := labtest.Start(t, "cells: [{rat: wlan, delay: 5ms}]\nues: [{sessions: [{network: internet}]}]")
+	if err := n.UEs()[0].Idle().Wait(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if err := n.Sleep(t.Context(), time.Second); err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	chart := ladder.NewText(&out, []string{"ue1", "n3iwf1", "amf", "upf"}, false)
+	defer n.Watch(lab.MessageEvent|lab.PacketEvent, func(e lab.Event) {
+		if len(e.Bytes) > 0 {
+			chart.Write(e)
+		}
+	})()
+	if _, err := n.UEs()[0].Ping(lab.PingOptions{}).Wait(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	showsLadder(t, "../../docs/wifi.md", out.String())
+}
+
+// showsLadder holds the first block of text in a page to what was drawn.
+func showsLadder(t *testing.T, path, drawn string) {
+	t.Helper()
+	const opening, closing = "```text\n", "```\n"
 	page, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)

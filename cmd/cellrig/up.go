@@ -108,7 +108,7 @@ func serve(ctx context.Context, n *lab.Network, core config.Core, server *apiSer
 	if verbose {
 		defer logEvents(n, log)()
 	} else if core.Outside || listens(core) {
-		defer logPeers(n, log)()
+		defer logPeers(n, core, log)()
 	}
 	for _, note := range n.Notes() {
 		fmt.Fprintln(out, paletteFor(out).dim.Render("note: "+note))

@@ -24,8 +24,8 @@ func announce(ctx context.Context, n *lab.Network, core config.Core, problems la
 		return err
 	}
 	// The first word stays plain for scripts that read it through a terminal.
-	_, err = fmt.Fprintf(out, "ready: %s, API at %s; try: %s\n",
-		readiness(status, core), api.URL(address), colours.heading.Render(nextStep(status, address)))
+	_, err = fmt.Fprintf(out, "ready: %s, page at http://%s/, API at %s; try: %s\n",
+		readiness(status, core), address, api.URL(address), colours.heading.Render(nextStep(status, address)))
 	return err
 }
 
