@@ -143,7 +143,7 @@ func printCasesAsJSON[T any](w io.Writer, all []T) error {
 }
 
 func (f testFlags) test(cmd *cobra.Command, chosen []conformance.Case) error {
-	outside, err := loadOutside(f.files, chosen, cmd.ErrOrStderr())
+	outside, err := loadOutside(cmd, f.files, chosen)
 	if err != nil {
 		return err
 	}

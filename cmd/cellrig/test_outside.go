@@ -2,24 +2,22 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"io"
+
+	"github.com/spf13/cobra"
 
 	"github.com/cellrig/cellrig/conformance"
 	"github.com/cellrig/cellrig/lab/config"
 )
 
 // loadOutside reads the config that says where the cases' subject is. With no file there is none.
-func loadOutside(files []string, chosen []conformance.Case, stderr io.Writer) (*config.Config, error) {
+func loadOutside(cmd *cobra.Command, files []string, chosen []conformance.Case) (*config.Config, error) {
 	if len(files) == 0 {
 		return nil, nil
 	}
-	cfg, err := config.Load(files...)
+	cfg, err := loadConfig(cmd, files...)
 	if err != nil {
 		return nil, err
-	}
-	for _, warning := range cfg.Warnings {
-		fmt.Fprintln(stderr, "warning:", warning)
 	}
 	for _, c := range chosen {
 		switch core := cfg.Core; {

@@ -127,3 +127,19 @@ func TestFaultInRealTimeIsCaught(t *testing.T) {
 		t.Errorf("no progress: %v", r)
 	}
 }
+
+func TestNetworkSuiteWithNoConfigJudgesOurOwnCore(t *testing.T) {
+	s := newShell(t)
+	s.run("test --suite network").prints(0, "network/5g-nea2-nia2: taken", "network/lte-eea3-eia1: refused with ATTACH REJECT", "0 failed, 0 inconclusive")
+	s.run("test --suite network --break takes-replays").prints(1, "NAS COUNT", "0 passed, 2 failed")
+}
+
+func TestConfigThatDoesNotHoldTheSubjectExitsTwo(t *testing.T) {
+	s := newShell(t)
+	s.write("whole.yaml", "{}")
+	s.write("ran.yaml", "core: {amfs: [127.0.0.5]}")
+	s.run("test --suite core").complains(2, `no suite "core"`, "network")
+	s.run("test --suite network -c whole.yaml").complains(2, "set core.amfs")
+	s.run("test 9.1.7.1 -c whole.yaml").complains(2, "set core.amf.listen")
+	s.run("test 9.1.7.1 -c ran.yaml").complains(2, "--suite network")
+}

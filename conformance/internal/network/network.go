@@ -120,17 +120,8 @@ func (y *system) fit(c *config.Config) error {
 	if c.UEs = subscribers(c.UEs, cell.Name); len(c.UEs) == 0 {
 		return errors.New("the config has no UE")
 	}
-	// The base station takes whatever the core and the UE agree on.
-	if c.Core.Outside {
-		c.Security.Ciphering = append(slices.Clone(c.Security.Ciphering), missing(allCiphering, c.Security.Ciphering)...)
-		c.Security.Integrity = append(slices.Clone(c.Security.Integrity), missing(allIntegrity, c.Security.Integrity)...)
-	}
 	c.Timers["inactivity"] = time.Hour
 	return nil
-}
-
-func missing[T comparable](all, has []T) []T {
-	return slices.DeleteFunc(slices.Clone(all), func(v T) bool { return slices.Contains(has, v) })
 }
 
 // subscribers returns up to two UEs for the cell, with one session each. Those that the config puts there come first.

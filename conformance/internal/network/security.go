@@ -54,6 +54,10 @@ func (y *system) algorithms(ciphering security.Ciphering, integrity security.Int
 	}, purpose{Text: "The core registers the UE with that pair or refuses it, and selects no other", Fault: ignoresCapabilities(ciphering, integrity)})
 	return changing(c, func(c *config.Config) error {
 		c.UEs[0].Ciphering, c.UEs[0].Integrity = []security.Ciphering{ciphering}, []security.Integrity{integrity}
+		// NGAP and S1AP cannot say that a UE lacks null ciphering, so the base station is told.
+		if c.Core.Outside {
+			c.Security.Ciphering, c.Security.Integrity = c.UEs[0].Ciphering, c.UEs[0].Integrity
+		}
 		return nil
 	})
 }
@@ -138,7 +142,7 @@ func (y *system) replay() conformance.Case {
 		var original []byte
 		asking := t.asksFor(unknownNetwork)
 		t.step().Expect(t.uplinkTransport).Edit("its NAS message is kept", func(m proto.Message) { original = bytes.Clone(*t.carried(m)) })
-		answer := conformance.OneOf(t.sessionReject, t.sessionAccept)
+		answer := conformance.OneOf(t.sessionReject, t.sessionAccept, t.sessionStatus)
 		t.step().Expect(answer).Pass()
 		t.settles(asking)
 		t.sendsInstead("the NAS message of step 2 goes in its place", original)

@@ -45,7 +45,8 @@ func (y *system) unknownNetwork() conformance.Case {
 			name, _ := t.networkOf(m)
 			return lacks(strings.HasPrefix(strings.ToLower(string(name)), string(unknownNetwork)), "the core gave a session on a data network that does not exist")
 		})
-		t.step().Expect(conformance.OneOf(t.sessionReject, elsewhere)).Check(1).Pass()
+		t.step().Expect(conformance.OneOf(t.sessionReject, elsewhere)).
+			Unless(t.sessionStatus, "the core answered with a status, on which a UE need not end its request").Check(1).Pass()
 		t.step().Finding("answered with " + t.Last())
 		t.settles(asking)
 		t.step().ExpectReply().Check(2)

@@ -52,8 +52,10 @@ type system struct {
 	// Sessions.
 	sessionGiven                 func(ident.SessionType) matcher // nil where the accept holds the first session
 	sessionAccept, sessionReject matcher
-	networkOf                    func(accept proto.Message) (ident.DNN, bool)
-	endSession                   func(*trial, int)
+	// sessionStatus answers a request for an unknown network, but not as the specification has it.
+	sessionStatus matcher
+	networkOf     func(accept proto.Message) (ident.DNN, bool)
+	endSession    func(*trial, int)
 
 	// For faults.
 	refusal, serviceRefusal, updateRefusal, deregistered proto.Message

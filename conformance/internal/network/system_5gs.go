@@ -112,6 +112,7 @@ func fiveGS() *system {
 			conformance.Downlink[*nas5gs.SessionEstablishmentReject](),
 			conformance.Downlink(conformance.Only("DL NAS TRANSPORT with a cause", func(m *nas5gs.DLNASTransport) bool { return m.Cause != 0 })),
 		),
+		sessionStatus: conformance.Downlink(conformance.Only("5GMM STATUS #91", func(m *nas5gs.MMStatus) bool { return m.Cause == nas5gs.CauseDNNNotInSlice })),
 		networkOf: func(m proto.Message) (ident.DNN, bool) {
 			if accept, ok := m.(*nas5gs.SessionEstablishmentAccept); ok {
 				return accept.DNN, true

@@ -111,6 +111,7 @@ func eps() *system {
 
 		sessionAccept: conformance.Downlink[*naseps.ActivateDefaultBearerRequest](),
 		sessionReject: conformance.Downlink[*naseps.PDNConnectivityReject](),
+		sessionStatus: conformance.Downlink(conformance.Only("ESM STATUS #27", func(m *naseps.SMStatus) bool { return m.Cause == naseps.SMCauseUnknownAPN })),
 		networkOf: func(m proto.Message) (ident.DNN, bool) {
 			if request, ok := m.(*naseps.ActivateDefaultBearerRequest); ok {
 				return request.APN, true
