@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"os/signal"
@@ -23,16 +24,20 @@ func newRootCommand() *cobra.Command {
 	addLogFlag(root)
 	root.AddCommand(newDemoCommand(), newUpCommand(), newCtlCommand(), newExecCommand(), newTestCommand(), newCheckCommand(), newDecodeCommand())
 	root.AddCommand(newHealthCommand(), newLoadCommand())
+	addCompletions(root)
 	return root
 }
 
-// version is the module's tag or, between tags, the pseudo-version that names the commit.
+// release is set by the linker, in scripts/release.sh and docker/Dockerfile.
+var release string
+
+// version is the release's or else the module's: its tag or, between tags, the pseudo-version that names the commit.
 func version() string {
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
 		return "(unknown)"
 	}
-	return info.Main.Version + " " + info.GoVersion
+	return cmp.Or(release, info.Main.Version) + " " + info.GoVersion
 }
 
 // interruptible returns a context that ends at the first SIGINT or SIGTERM. A second one ends the process.
