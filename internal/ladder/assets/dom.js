@@ -47,7 +47,10 @@ export function setText(node, text) {
 	if (node.textContent !== text) node.textContent = text;
 }
 
-/** Spells out what could reorder or hide text. @param {string} text */
+/**
+ * Spells out what could reorder or hide text.
+ * @param {string} text
+ */
 export function printable(text) {
 	return text.replace(/[\p{Cc}\p{Cf}]/gu, (c) => (c === "\n" ? c : `\\u${(c.codePointAt(0) ?? 0).toString(16).padStart(4, "0")}`));
 }
@@ -109,7 +112,10 @@ export class VirtualList {
 		return scrollHeight - scrollTop - clientHeight < this.rowHeight;
 	}
 
-	/** Scrolls as little as brings a row into view. @param {number} index */
+	/**
+	 * Scrolls as little as brings a row into view.
+	 * @param {number} index
+	 */
 	reveal(index) {
 		const top = index * this.rowHeight;
 		this.element.scrollTop = Math.min(top, Math.max(this.element.scrollTop, top + this.rowHeight - this.element.clientHeight));

@@ -80,7 +80,10 @@ export class Ladder {
 		this.#refilter();
 	}
 
-	/** Replaces what is shown with a whole chart, from its first mark. @param {Chart} chart */
+	/**
+	 * Replaces what is shown with a whole chart, from its first mark.
+	 * @param {Chart} chart
+	 */
 	load({ rows, marks }) {
 		this.#all = [...marks, ...rows].sort((a, b) => a.at_ns - b.at_ns); // stable, so a mark stays above its events
 		this.#opened = undefined;
@@ -157,11 +160,12 @@ export class Ladder {
 			}
 			this.#shown.push(line);
 		}
-		const before = this.#lanes.names.join("\n");
+		const layout = () => [this.#lanes.ues === 1, ...this.#lanes.names].join("\n");
+		const before = layout();
 		this.#lanes.arrange();
-		if ((afresh ||= before !== this.#lanes.names.join("\n"))) {
+		if ((afresh ||= before !== layout())) {
 			this.element.style.setProperty("--lanes", String(this.#lanes.names.length || 1));
-			this.#names.replaceChildren(...this.#lanes.names.map((name) => el("b", { title: name }, name)));
+			this.#names.replaceChildren(...this.#lanes.names.map((name) => el("b", { title: name }, el("bdi", {}, name))));
 		}
 		this.#list.show(this.#shown, afresh);
 		if (this.#following) this.#list.reveal(this.#shown.length - 1);
@@ -170,7 +174,12 @@ export class Ladder {
 		setText(this.#empty, this.#shown.length ? "" : this.#all.length ? "No row passes the filters." : "No messages yet.");
 	}
 
-	/** Words find even what the outline leaves out. @param {Row} row @param {string} ue @param {string[]} words */
+	/**
+	 * Words find even what the outline leaves out.
+	 * @param {Row} row
+	 * @param {string} ue
+	 * @param {string[]} words
+	 */
 	#passes(row, ue, words) {
 		if (this.#hidden.has(row.layer) || (ue && row.ue !== ue)) return false;
 		if (words.length === 0) return !(this.#outline && row.minor);
@@ -188,8 +197,9 @@ export class Ladder {
 		const from = this.#lanes.of(line.node);
 		const to = line.to ? this.#lanes.of(line.to) : from;
 		const last = this.#lanes.names.length - 1;
-		const manyUEs = !!line.ue && this.#lanes.names[0] !== line.ue;
-		const note = [manyUEs && line.ue, line.interface].filter(Boolean).join(" · ");
+		const { names, ues } = this.#lanes;
+		const whose = ues !== 1 && names[from] !== line.ue && names[to] !== line.ue && line.ue?.replace(/^.{6,}(.{6})$/, "…$1");
+		const note = [whose, line.interface].filter(Boolean).join(" · ");
 		const shape = el("span", { class: `${from === to ? "note" : from < to ? "arrow right" : "arrow left"} ${from + to > last ? "late" : ""}` },
 			el("span", { class: "label" }, line.label, note && el("small", {}, ` ${note}`)));
 		shape.style.setProperty("--from", String(Math.min(from, to)));

@@ -31,19 +31,24 @@ const crowds = [
 	{ rank: otherRank, most: 4, name: "others" },
 ];
 
-/** Lanes run from the UEs through the access network to the core. Nodes of one rank keep the order of their coming. */
+/** Lanes run from the UEs through the access network to the core. Within a rank, eNBs come last and the rest as they came. */
 export class Lanes {
 	/** @type {string[]} */
 	names = [];
+	/** How many UEs take part. */
+	ues = 0;
 	/** @type {Map<string, number>} */
 	#ranks = new Map();
 	/** @type {Map<string, number>} */
 	#places = new Map();
+	/** @type {Set<string>} */
+	#onS1 = new Set();
 
 	/** @param {Row} row */
 	add(row) {
 		this.#rank(row.node, row);
 		if (row.to) this.#rank(row.to, row);
+		if (row.interface === "S1-MME") this.#onS1.add(row.node);
 	}
 
 	/** @param {string} node @param {Row} row */
@@ -58,6 +63,8 @@ export class Lanes {
 		this.names = [];
 		for (let rank = ueRank; rank <= otherRank; rank++) {
 			const nodes = [...this.#ranks].filter(([, r]) => r === rank).map(([node]) => node);
+			if (rank === ueRank) this.ues = nodes.length;
+			nodes.sort((a, b) => Number(this.#onS1.has(a)) - Number(this.#onS1.has(b)));
 			const crowd = crowds.find((c) => c.rank === rank && nodes.length > c.most);
 			if (crowd) this.names.push(crowd.name);
 			for (const node of nodes) this.#places.set(node, (crowd ? this.names.length : this.names.push(node)) - 1);

@@ -15,7 +15,10 @@ import { attempt, row } from "./controls.js";
  *   ladder: import("../../ladder/assets/ladder.js").Chart}} Run
  */
 
-/** As in 3GPP's tables, where the UE is on the left. @type {Record<string, string>} */
+/**
+ * As in 3GPP's tables, where the UE is on the left.
+ * @type {Record<string, string>}
+ */
 const arrows = { uplink: "→", downlink: "←", network: "net" };
 
 /** @param {string | undefined} v */
@@ -35,7 +38,10 @@ function purposeTable(purposes) {
 		purposes.map((p) => el("tr", {}, tight(String(p.tp)), el("td", {}, p.text), tight(verdict(p.verdict)))));
 }
 
-/** The preamble is shown only if the case ended in it. @param {Step[]} all */
+/**
+ * The preamble is shown only if the case ended in it.
+ * @param {Step[]} all
+ */
 function stepTable(all) {
 	const steps = all.at(-1)?.preamble ? all : all.filter((s) => !s.preamble);
 	return table("Steps", ["Step", "Seconds", "U-S", "Message and procedure", "TP", "Verdict"], steps.map((s) =>

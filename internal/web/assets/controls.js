@@ -5,7 +5,11 @@ import { byId, post } from "./api.js";
 
 let fading = 0;
 
-/** A failure stays until the next notice or a click. @param {string} text @param {"busy" | "done" | "failed"} outcome */
+/**
+ * A failure stays until the next notice or a click.
+ * @param {string} text
+ * @param {"busy" | "done" | "failed"} outcome
+ */
 export function notify(text, outcome) {
 	const notice = byId("notice");
 	notice.textContent = printable(text);
@@ -31,13 +35,26 @@ export const row = (...children) => el("div", { class: "controls" }, ...children
 /** @param {string} label @param {string} placeholder @param {string} value */
 export const field = (label, placeholder, value = "") => el("input", { "aria-label": label, title: label, placeholder, value, spellcheck: "false" });
 
+/**
+ * No text counts as zero.
+ * @param {string} text
+ */
+export function wholeNumber(text) {
+	if (!/^\s*\d*\s*$/.test(text)) throw new Error(`"${text}" is not a whole number`);
+	return Number(text);
+}
+
 /** @param {string} label */
 export function tick(label) {
 	const box = el("input", { type: "checkbox" });
 	return { box, label: el("label", {}, box, label) };
 }
 
-/** Has Enter in a field press a button. @param {HTMLElement} input @param {HTMLElement} target */
+/**
+ * Has Enter in a field press a button.
+ * @param {HTMLElement} input
+ * @param {HTMLElement} target
+ */
 export function onEnter(input, target) {
 	input.addEventListener("keydown", (e) => e.key === "Enter" && target.click());
 	return [input, target];

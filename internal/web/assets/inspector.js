@@ -1,7 +1,7 @@
 // @ts-check
 // The card for whatever is selected: its facts, which follow the status, and its controls, which stay.
 import { button, el, printable, setText } from "../../ladder/assets/dom.js";
-import { Verbs, attempt, row } from "./controls.js";
+import { Verbs, attempt, field, row, wholeNumber } from "./controls.js";
 import { ueControls, ueFacts, visitorControls, visitorFacts } from "./ue.js";
 import { cellStateOf, ratNames, stateOf } from "./words.js";
 
@@ -14,7 +14,10 @@ import { cellStateOf, ratNames, stateOf } from "./words.js";
  * @typedef {{controls: Node[], look: (status: Status) => {state: string, facts: Fact[]}}} View
  */
 
-/** What each function of the core is, and which of Status.held it holds. @type {Record<string, [string, ...string[]]>} */
+/**
+ * What each function of the core is, and which of Status.held it holds.
+ * @type {Record<string, [string, ...string[]]>}
+ */
 const roles = {
 	amf: ["Access and mobility in 5GS"],
 	mme: ["Access and mobility in EPS"],
@@ -28,6 +31,16 @@ const roles = {
 function cellFacts(c) {
 	return [["Radio", ratNames[c.rat]], ["Station", c.station], ["PLMN", c.plmn], ["TAC", String(c.tac)],
 		["EAB", c.eab && `classes ${c.eab.classes.join(", ")}, category ${c.eab.category}`]];
+}
+
+/** @param {Verbs<Cell>} verbs */
+function eabControls(verbs) {
+	const classes = field("Access classes to bar; by default all ten", "Classes");
+	const category = el("select", { "aria-label": "EAB category" }, ...["a", "b", "c"].map((c) => el("option", {}, c)));
+	const set = () => verbs.send("eab", { classes: classes.value.match(/[^\s,]+/g)?.map(wholeNumber), category: category.value });
+	const all = row(classes, category, verbs.button("Set EAB", set), verbs.button("Lift EAB", () => verbs.send("eab", { classes: [] }), (c) => c.eab));
+	verbs.follow((c) => (all.hidden = c.rat !== "eutra"));
+	return all;
 }
 
 /** @param {Verbs<Cell>} verbs */
@@ -49,10 +62,10 @@ function cellControls(verbs) {
 	});
 	return [
 		row(verbs.button((c) => (c.barred ? "Unbar" : "Bar"), (c) => verbs.send(c.barred ? "unbar" : "bar"), (c) => c.rat !== "wlan"),
-			verbs.button((c) => (c.on ? "Switch off" : "Switch on"), (c) => verbs.send(c.on ? "off" : "on")),
-			verbs.button((c) => (c.eab ? "Lift EAB" : "Set EAB"), (c) => verbs.send("eab", c.eab ? { classes: [] } : {}), (c) => c.rat === "eutra")),
+			verbs.button((c) => (c.on ? "Switch off" : "Switch on"), (c) => verbs.send(c.on ? "off" : "on"))),
 		row(el("span", {}, "Level"), level, shown),
 		el("p", { class: "dim" }, "Below -120 dBm, UEs lose the cell."),
+		eabControls(verbs),
 	];
 }
 

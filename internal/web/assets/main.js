@@ -8,19 +8,19 @@ import { attempt, notify } from "./controls.js";
 import { Inspector } from "./inspector.js";
 import { Plot } from "./plot.js";
 import { Roster } from "./roster.js";
-import { Topology } from "./topology.js";
+import { Topology, chipsPerCell } from "./topology.js";
 import { clock, delay, rate } from "./words.js";
 
 /** @typedef {import("./api.js").Status} Status */
-
-/** With no more UEs than this, the topology shows them all. */
-const fewUEs = 8;
 
 takeTokenFromAddress();
 
 /** @type {Status | undefined} */
 let status;
-/** The status from which the next throughput is reckoned. @type {Status | undefined} */
+/**
+ * The status from which the next throughput is reckoned.
+ * @type {Status | undefined}
+ */
 let metered;
 /** Ends the wait for the next status. */
 let hurry = () => {};
@@ -39,7 +39,10 @@ const inspector = new Inspector(byId("inspector"), {
 	trace: (ue) => ladder.onlyUE(ue),
 });
 
-/** Rows wait here, so that a burst is drawn once. @type {import("../../ladder/assets/ladder.js").Line[]} */
+/**
+ * Rows wait here, so that a burst is drawn once.
+ * @type {import("../../ladder/assets/ladder.js").Line[]}
+ */
 let arrived = [];
 let latest = 0;
 const stream = new EventStream({
@@ -52,6 +55,8 @@ const stream = new EventStream({
 	reset() {
 		arrived = [];
 		latest = 0;
+		inspector.chosen = undefined;
+		hurry();
 		ladder.load({ rows: [], marks: [{ at_ns: 0, label: "The network has been started anew" }] });
 	},
 });
@@ -75,7 +80,7 @@ function draw(now) {
 	}
 	topology.update(now, inspector.chosen);
 	inspector.update(now);
-	byId("roster").hidden = ues.length + visitors.length <= fewUEs;
+	byId("roster").hidden = ues.length + visitors.length <= chipsPerCell;
 	roster.update(now);
 	const registered = ues.filter((u) => u.registered).length + visitors.length;
 	setText(byId("summary"), `${registered.toLocaleString("en")} of ${counted(ues.length + visitors.length, "UE")} registered · up ${clock(now.uptime_ns)}`);

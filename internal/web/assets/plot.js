@@ -5,7 +5,10 @@ import { svg } from "./topology.js";
 
 const windowMs = 60_000;
 
-/** The least of 1, 2 and 5 times a power of ten that is no less than a value. @param {number} value */
+/**
+ * The least of 1, 2 and 5 times a power of ten that is no less than a value.
+ * @param {number} value
+ */
 function ceiling(value) {
 	const power = 10 ** Math.floor(Math.log10(value));
 	return power * ([1, 2, 5].find((step) => step * power >= value) ?? 10);

@@ -6,7 +6,10 @@ import { stateOf } from "./words.js";
 /** @typedef {{kind: "ue" | "visitor", name: string, state: string, place: string, address: string, imsi: string}} Entry */
 
 export class Roster {
-	/** Entries keep their identity from one status to the next, as the list knows its rows by it. @type {Map<string, Entry>} */
+	/**
+	 * Entries keep their identity from one status to the next, as the list knows its rows by it.
+	 * @type {Map<string, Entry>}
+	 */
 	#entries = new Map();
 	#search = el("input", { type: "search", placeholder: "Name, IMSI, cell, state or address", "aria-label": "Find UEs" });
 	#count = el("span", { class: "dim" });

@@ -9,7 +9,7 @@ import { cellStateOf, ratNames, stateOf } from "./words.js";
  * @typedef {{from: string, to: string, kind: "signalling" | "user" | "inner" | "down", label?: string}} Link by the keys of nodes
  */
 
-const chipsPerCell = 8;
+export const chipsPerCell = 5;
 /** More labels than this would cover each other. */
 const mostLabelled = 4;
 
@@ -46,7 +46,11 @@ export class Topology {
 		new ResizeObserver(() => this.#drawLinks()).observe(this.element);
 	}
 
-	/** Leaves an equal picture alone, and otherwise keeps the focus. @param {Status} status @param {Choice | undefined} chosen */
+	/**
+	 * Leaves an equal picture alone, and otherwise keeps the focus.
+	 * @param {Status} status
+	 * @param {Choice | undefined} chosen
+	 */
 	update(status, chosen) {
 		this.#links = [];
 		this.#chosen = chosen ? keyOf(chosen) : "";

@@ -2,7 +2,7 @@
 // What the inspector shows of a UE, and what can be done to it.
 import { button, el } from "../../ladder/assets/dom.js";
 import { pause, post } from "./api.js";
-import { field, onEnter, row, tick } from "./controls.js";
+import { field, onEnter, row, tick, wholeNumber } from "./controls.js";
 import { callOf, clock, delay, ratNames } from "./words.js";
 
 /**
@@ -43,7 +43,10 @@ export function visitorFacts(v) {
 	return [["IMSI", v.imsi], ["Served by", v.node], ...v.sessions.map(sessionFact)];
 }
 
-/** The paths of the UEs that are being pinged each second. That goes on while another is selected. @type {Map<string, symbol>} */
+/**
+ * The paths of the UEs that are being pinged each second. That goes on while another is selected.
+ * @type {Map<string, symbol>}
+ */
 const pinging = new Map();
 
 /**
@@ -72,15 +75,36 @@ function pingButtons(verbs, hooks, options) {
 	return [verbs.button("Ping", () => once().finally(hooks.changed)), keep];
 }
 
+/**
+ * The verbs that start in the network, and so work on a UE of any process.
+ * @template T
+ * @param {import("./controls.js").Verbs<T>} verbs
+ */
+function networkControls(verbs) {
+	const wait = field("The test loop's delay in seconds", "Delay, s"), cause = field("5GMM or EMM cause", "Cause");
+	const again = tick("again");
+	return [
+		row(wait, verbs.button("Close loop", () => verbs.send("loop", { delay_ns: 1e9 * wholeNumber(wait.value) })),
+			verbs.button("Open loop", () => verbs.send("loop", { open: true }))),
+		row(cause, verbs.button("Deregister", () => verbs.send("deregister", { again: again.box.checked, cause: wholeNumber(cause.value) })), again.label),
+	];
+}
+
 /** @param {import("./controls.js").Verbs<UE>} verbs @param {Hooks} hooks */
 export function ueControls(verbs, hooks) {
 	const number = field("Number to call; 100 answers and echoes", "Number", "100");
-	const network = field("Data network", "DNN or APN");
+	const network = field("Data network, also for a ping", "DNN");
 	const type = el("select", { "aria-label": "Session type" }, el("option", { value: "" }, "any type"), ...["ipv4", "ipv6", "ipv4v6"].map((t) => el("option", {}, t)));
 	const slice = field("Slice", "Slice");
-	const target = field("Address to ping", "Ping address; by default the gateway");
+	const target = field("Address to ping; by default the gateway", "Ping address");
 	const command = field("AT command", "AT+CFUN?");
-	const emergency = tick("emergency"), downlink = tick("downlink");
+	const emergency = tick("emergency"), normal = tick("normal priority"), downlink = tick("downlink"), ipv6 = tick("IPv6");
+	const pingOptions = () => ({
+		network: network.value.trim() || undefined, to: target.value.trim() || undefined, downlink: downlink.box.checked, ipv6: ipv6.box.checked,
+	});
+	const connect = () => verbs.send("connect", {
+		...session(), type: type.value || undefined, slice: slice.value.trim() || undefined, normal_priority: normal.box.checked,
+	});
 	const session = () => (emergency.box.checked ? { emergency: true } : { network: network.value.trim() });
 	const at = async () => {
 		const { lines, ok, reason } = await post(`${verbs.path}/at`, { command: command.value || command.placeholder }).finally(hooks.changed);
@@ -88,20 +112,18 @@ export function ueControls(verbs, hooks) {
 		return [...lines, "OK"].join("\n");
 	};
 	return [
-		row(...pingButtons(verbs, hooks, () => ({ to: target.value.trim() || undefined, downlink: downlink.box.checked })),
+		row(...pingButtons(verbs, hooks, pingOptions),
 			verbs.button("Idle", () => verbs.send("idle"), (u) => u.connected || u.wlan?.connected),
 			verbs.button((u) => (u.on ? "Switch off" : "Switch on"), (u) => verbs.send(u.on ? "off" : "on"))),
 		row(...onEnter(number, verbs.button("Call", () => verbs.send("call", { number: number.value.trim() }), (u) => u.ims && !callOf(u))),
 			verbs.button("Answer", () => verbs.send("answer"), (u) => callOf(u)?.state === "incoming"),
 			verbs.button("Hang up", () => verbs.send("hangup"), callOf)),
-		el("details", {}, el("summary", {}, "Sessions, test loop and AT"),
+		el("details", {}, el("summary", {}, "Sessions, ping options, AT and test loop"),
 			row(network, type, slice),
-			row(verbs.button("Connect", () => verbs.send("connect", { ...session(), type: type.value || undefined, slice: slice.value.trim() || undefined })),
-				verbs.button("Disconnect", () => verbs.send("disconnect", session())), emergency.label),
-			row(target, downlink.label),
+			row(verbs.button("Connect", connect), verbs.button("Disconnect", () => verbs.send("disconnect", session())), emergency.label, normal.label),
+			row(target, downlink.label, ipv6.label),
 			row(...onEnter(command, verbs.button("Send AT", at))),
-			row(verbs.button((u) => (u.loop_closed ? "Open loop" : "Close loop"), (u) => verbs.send("loop", { open: !!u.loop_closed })),
-				verbs.button("Deregister", () => verbs.send("deregister"), (u) => u.registered))),
+			...networkControls(verbs)),
 	];
 }
 
@@ -109,7 +131,6 @@ export function ueControls(verbs, hooks) {
 export function visitorControls(verbs, hooks) {
 	return [
 		row(...pingButtons(verbs, hooks, () => ({})), verbs.button("Idle", () => verbs.send("idle"), (v) => v.connected)),
-		row(verbs.button("Close loop", () => verbs.send("loop")), verbs.button("Open loop", () => verbs.send("loop", { open: true })),
-			verbs.button("Deregister", () => verbs.send("deregister"))),
+		...networkControls(verbs),
 	];
 }

@@ -11,7 +11,10 @@ export function callOf(ue) {
 	return ue.ims?.call?.state === "idle" ? undefined : ue.ims?.call;
 }
 
-/** This is also a value of data-state. @param {UE | import("./api.js").Visitor} ue */
+/**
+ * This is also a value of data-state.
+ * @param {UE | import("./api.js").Visitor} ue
+ */
 export function stateOf(ue) {
 	if ("on" in ue) {
 		if (!ue.on) return "off";
