@@ -1,11 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -21,7 +23,7 @@ func newMergeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "merge FILE... [--json]",
 		Short: "Add up the JSON reports of a run's shards",
-		Long:  "Add up the JSON reports of all shards of one run. A file may hold several, and - is standard input.",
+		Long:  "Add up the JSON reports of all shards of one run. A file may hold several, as containers' logs do, and - is standard input.",
 		Args:  cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			var reports []load.Report
@@ -43,6 +45,10 @@ func newMergeCommand() *cobra.Command {
 	return cmd
 }
 
+const maxReports = 64 << 20
+
+var reportLine = regexp.MustCompile(`\{"ues":.*\}`)
+
 func readReports(path string, in io.Reader) (reports []load.Report, err error) {
 	if path != "-" {
 		file, err := os.Open(path)
@@ -52,7 +58,15 @@ func readReports(path string, in io.Reader) (reports []load.Report, err error) {
 		defer file.Close()
 		in = file
 	}
-	for values := json.NewDecoder(in); ; {
+	text, err := io.ReadAll(io.LimitReader(in, maxReports))
+	if err != nil {
+		return nil, err
+	}
+	// A container's log has prefixes, and lines of progress between the reports.
+	if found := reportLine.FindAll(text, -1); found != nil {
+		text = bytes.Join(found, nil)
+	}
+	for values := json.NewDecoder(bytes.NewReader(text)); ; {
 		var r load.Report
 		if err := values.Decode(&r); err == io.EOF && reports != nil {
 			return reports, nil

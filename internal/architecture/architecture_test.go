@@ -25,7 +25,7 @@ var functions = []string{"ue", "gnb", "enb", "n3iwf", "amf", "mme", "smf", "hss"
 // layers lists the packages from the top down, each with those below it in the tree. A package imports only from its
 // own layer or from lower ones.
 var layers = [][]string{
-	{"cmd"},
+	{"cmd", "bench"},
 	{"conformance", "internal/load", "internal/api", "internal/web", "internal/report", "internal/architecture"},
 	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,

@@ -96,7 +96,7 @@ var examples = []example{
 		Features:      &NetworkFeatures{IMSVoice: true, Emergency: SupportedInNR, EmergencyFallback: SupportedInEUTRA, MPS: true, MCS: true},
 		SessionStatus: one, ReactivationResult: nine, ReactivationErrors: []ReactivationError{{9, CauseInsufficientUserPlaneResources}},
 		ServiceArea: &ServiceArea{NonAllowed: true, TAIs: tais[:1]},
-		T3512:       nasie.After(time.Hour), T3502: nasie.After(12 * time.Minute), EPSBearerStatus: bearers,
+		T3512:       nasie.After(time.Hour), Non3GPPTimer: nasie.After(54 * time.Minute), T3502: nasie.After(12 * time.Minute), EPSBearerStatus: bearers,
 	}, gutiFields + ".mm.reg_res.res=1;.mm.reg_res.sms_all=1;.mm.reg_res.emergency_reg=1;.mm.reg_res.nssaa_perf=0;.tac=1,66051,7,1;" +
 		".mm.sst=1,3,1,2;.mm.mm_sd=11,10;.nw_feat_sup.vops_3gpp=1;.nw_feat_sup.emc=1;.nw_feat_sup.emf=2;.nw_feat_sup.iwk_n26=0;" +
 		".nw_feat_sup.mpsi=1;.nw_feat_sup.mcsi=1;.pdu_ses_rect_res_psi_9_b1=1;.mm.5gmm_cause=92;.mm.sal_al_t=1;nas_eps.emm.ebi5=1;" +

@@ -1,0 +1,10 @@
+package main
+
+import (
+	"context"
+	"errors"
+)
+
+func userPlane(context.Context, string, int) ([]result, error) {
+	return nil, errors.New("the user plane is measured as root on Linux")
+}
