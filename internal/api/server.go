@@ -72,7 +72,7 @@ func (s service) handler(token Token) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("/", noRoute)
 	web.Register(mux)
-	mux.Handle("GET "+prefix, http.RedirectHandler("/", http.StatusSeeOther)) // the URL that up prints
+	mux.Handle("GET "+prefix, http.RedirectHandler("/", http.StatusSeeOther)) // for whoever opens the API's URL
 	for _, route := range s.routes() {
 		handler := route.handler
 		if !route.open {

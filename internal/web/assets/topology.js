@@ -105,7 +105,9 @@ export class Topology {
 	#access(status) {
 		const camped = Map.groupBy(status.ues, (u) => u.cell);
 		const onWiFi = Map.groupBy(status.ues.filter((u) => u.wlan?.cell && u.wlan.cell !== u.cell), (u) => u.wlan?.cell);
-		const stations = [...Map.groupBy(status.cells, (c) => c.station ?? "")];
+		// Those of the AMF stand on its side, so that N2 and S1 do not cross.
+		const inOrder = [...status.cells].sort((a, b) => Number(a.rat === "eutra") - Number(b.rat === "eutra"));
+		const stations = [...Map.groupBy(inOrder, (c) => c.station ?? "")];
 		return el("div", { class: "tier access", role: "group", "aria-label": "Base stations" }, ...stations.map(([name, cells]) => {
 			const { title, core, control } = stationKinds[cells[0].rat];
 			const from = `function:${name}`;
