@@ -23,7 +23,7 @@ func WriteFiles(dir string, results []conformance.Result) error {
 		errs = append(errs, err)
 	}
 	for _, r := range results {
-		if len(r.Capture) > 0 {
+		if len(r.Steps) > 0 { // it was run
 			write(captureName(r), r.Capture, nil)
 		}
 		for table, lines := range r.Keys {
