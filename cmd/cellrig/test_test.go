@@ -143,3 +143,13 @@ func TestConfigThatDoesNotHoldTheSubjectExitsTwo(t *testing.T) {
 	s.run("test 9.1.7.1 -c whole.yaml").complains(2, "set core.amf.listen")
 	s.run("test 9.1.7.1 -c ran.yaml").complains(2, "--suite network")
 }
+
+// The file has no MME, so the case opens no socket.
+func TestKeyWithNoEffectIsToldAndARunThatJudgesNothingExitsOne(t *testing.T) {
+	s := newShell(t)
+	s.write("gnb.yaml", `{mcc: '001', mnc: '01', nci: '0x000000010', idLength: 32, tac: 1, linkIp: 127.0.0.1, ngapIp: 127.0.0.1, gtpIp: 127.0.0.1,
+amfConfigs: [{address: 127.0.0.5, port: 38412}], slices: [{sst: 1}], ignoreStreamIds: true}`)
+	if r := s.run("test lte-setup -c gnb.yaml").prints(1, "INAPPLICABLE", "core.mmes is empty"); !strings.Contains(r.stderr, "has no effect") {
+		t.Errorf("no warning: %v", r)
+	}
+}
