@@ -22,11 +22,14 @@ type edges struct {
 	gateways map[ident.DNN]ipStack
 }
 
+// offload is of use only where there are devices.
+func (o Options) offload() bool { return o.TUN && !o.NoOffload }
+
 // openEdges puts an IP stack behind each data network: the host's if that is wanted and can be had, or else the built-in one.
 // In virtual time a gateway only answers pings.
-func (n *Network) openEdges(wantTUN bool, ues int) error {
-	if wantTUN {
-		if err := n.openHostStack(ues); err != nil {
+func (n *Network) openEdges(o Options, ues int) error {
+	if o.TUN {
+		if err := n.openHostStack(ues, o.offload()); err != nil {
 			return err
 		}
 	}
@@ -55,13 +58,13 @@ func (n *Network) openGateway(dn config.Network, downlink func(link.Packet)) (li
 }
 
 // openHostStack finds where devices can be made, or notes why there are none.
-func (n *Network) openHostStack(ues int) error {
+func (n *Network) openHostStack(ues int, offload bool) error {
 	if ues > maxNamespaces {
 		n.noStack = fmt.Sprintf("TUN devices are for up to %d UEs", maxNamespaces)
 		n.notes = append(n.notes, "using the built-in IP stack: "+n.noStack)
 		return nil
 	}
-	options := hoststack.Options{BothEnds: ues > 0 && !n.config.Core.Outside}
+	options := hoststack.Options{BothEnds: ues > 0 && !n.config.Core.Outside, Offload: offload}
 	for _, dn := range n.config.Networks {
 		if dn.Emergency {
 			options.Emergency = append(options.Emergency, dn.Name)
@@ -78,6 +81,9 @@ func (n *Network) openHostStack(ues int) error {
 	}
 	if stack.Reason() != "" {
 		n.notes = append(n.notes, stack.Reason())
+	}
+	if err := tun.ProbeOffload(); offload && err != nil {
+		n.notes = append(n.notes, "using TUN devices without offload: "+err.Error())
 	}
 	n.stack = stack
 	return nil

@@ -39,6 +39,9 @@ type Options struct {
 	Seed uint64
 	// TUN gives sessions and data networks real devices, where there is the privilege for it. It needs real time.
 	TUN bool
+	// NoOffload keeps to plain devices and sockets, which pass one packet at a time. Without it, and with TUN, a TCP
+	// stream crosses the kernel and the network in packets of up to 64 KB, which are cut wherever anybody could see them.
+	NoOffload bool
 	// IPsecKeys, if set, gets the keys of each IKE SA and child SA on Wi-Fi, as a line to add to a table of Wireshark's.
 	// The rules are those of a tap.
 	IPsecKeys func(table KeyTable, line string)

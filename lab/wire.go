@@ -41,7 +41,7 @@ func (n *Network) wire(o Options) error {
 	if total > maxUEs {
 		return fmt.Errorf("the config has %d UEs and a network holds %d: lower ues.count", total, maxUEs)
 	}
-	if err := n.prepareSockets(); err != nil {
+	if err := n.prepareSockets(o); err != nil {
 		return err
 	}
 	if !n.config.Core.Outside {
@@ -52,7 +52,7 @@ func (n *Network) wire(o Options) error {
 	if err := n.wireRadio(o); err != nil {
 		return err
 	}
-	if err := n.openEdges(o.TUN, total); err != nil {
+	if err := n.openEdges(o, total); err != nil {
 		return err
 	}
 	return n.wireUEs(total)

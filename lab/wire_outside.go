@@ -23,13 +23,13 @@ var sctpModes = map[config.SCTPMode]transport.Mode{
 func (n *Network) listens() bool { return n.config.Core.AMF.Listen || n.config.Core.MME.Listen }
 
 // prepareSockets does nothing for a network that is whole.
-func (n *Network) prepareSockets() error {
+func (n *Network) prepareSockets(o Options) error {
 	switch c := n.config; {
 	case !c.Core.Outside && !n.listens():
 	case n.world.Virtual():
 		return errors.New("functions in other processes need real time: remove core.amfs, core.mmes and listen")
 	default:
-		n.sockets = remote.New(sctpModes[c.SCTP.Mode], c.SCTP.UDPPort)
+		n.sockets = remote.New(sctpModes[c.SCTP.Mode], c.SCTP.UDPPort, o.offload())
 	}
 	return nil
 }

@@ -50,7 +50,7 @@ func (s *session) Packet(_ qos.QFI, p link.Packet) {
 		}
 	}
 	if e.attachment != nil {
-		e.attachment.Deliver(b)
+		e.attachment.Deliver(p)
 	} else if reply, ok := ping.Answer(b, e.ipv4, e.ipv6); ok {
 		s.uplink.Send(reply)
 	}

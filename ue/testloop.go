@@ -57,8 +57,10 @@ func (u *UE) leaveTestMode() {
 
 // take may be called from anywhere.
 func (l *testLoop) take(s *session, p link.Packet) {
-	kept := looped{s, p.Clone()}
-	l.ue.node().Offer(func() { l.onPacket(kept) })
+	for segment := range p.Segments {
+		kept := looped{s, segment.Clone()}
+		l.ue.node().Offer(func() { l.onPacket(kept) })
+	}
 }
 
 // onPacket holds packets from the first until the delay is over, and returns later ones at once.

@@ -18,7 +18,7 @@ func (u *UPF) uplink(h gtpu.Header, p link.Packet) (known bool) {
 	if s == nil {
 		return false
 	}
-	u.up.count(p.Bytes())
+	u.up.count(p)
 	from, to, ok := inet.Addresses(p.Bytes())
 	switch {
 	case !ok:
@@ -44,7 +44,7 @@ type downlinkRoute struct {
 func (r *downlinkRoute) Forward(p link.Packet) bool {
 	for _, rule := range r.rules.Detection {
 		if !rule.Forward.IsZero() && (len(rule.Filters) == 0 || link.Matches(rule.Filters, p, qos.Downlink)) {
-			r.session.upf.down.count(p.Bytes())
+			r.session.upf.down.count(p)
 			r.session.upf.n3.Send(r.session.ue, rule.Forward, gtpu.Container{Present: !r.rules.Bearers, QFI: rule.QFI}, p)
 			break
 		}

@@ -99,8 +99,10 @@ func (n *DataNetwork) keep(to netip.Addr, p link.Packet) bool {
 	}
 	if reply, ok := ping.Answer(p.Bytes(), to, to); ok {
 		n.Route(reply)
-	} else {
-		n.serve(p.Bytes())
+		return true
+	}
+	for segment := range p.Segments {
+		n.serve(segment.Bytes())
 	}
 	return true
 }
@@ -111,7 +113,7 @@ func (n *DataNetwork) deliver(p link.Packet) {
 		return
 	}
 	if d := n.device.Load(); d != nil {
-		(*d).Deliver(p.Bytes())
+		(*d).Deliver(p)
 	} else if reply, ok := ping.Answer(p.Bytes(), n.GatewayIPv4, n.GatewayIPv6); ok {
 		n.Send(reply)
 	}

@@ -1,8 +1,12 @@
 package userplane
 
-import "sync/atomic"
+import (
+	"sync/atomic"
 
-// Volume is an amount of users' IP packets.
+	"github.com/cellrig/cellrig/internal/link"
+)
+
+// Volume is an amount of users' IP packets, as a wire would carry them.
 type Volume struct {
 	Packets, Bytes uint64
 }
@@ -13,9 +17,10 @@ type meter struct {
 	_              [112]byte
 }
 
-func (m *meter) count(packet []byte) {
-	m.packets.Add(1)
-	m.bytes.Add(uint64(len(packet)))
+func (m *meter) count(p link.Packet) {
+	packets, bytes := p.Count()
+	m.packets.Add(uint64(packets))
+	m.bytes.Add(uint64(bytes))
 }
 
 func (m *meter) read() Volume { return Volume{m.packets.Load(), m.bytes.Load()} }

@@ -21,7 +21,8 @@ type upOptions struct {
 	api   apiServer
 	socks socksPorts
 	modem modemPorts
-	noTUN bool
+
+	noTUN, noOffload bool
 }
 
 func newUpCommand() *cobra.Command {
@@ -43,6 +44,7 @@ As root on Linux, each UE gets a network namespace with TUN devices, for 'cellri
 	o.modem.addFlags(cmd)
 	o.socks.addFlags(cmd)
 	cmd.Flags().BoolVar(&o.noTUN, "no-tun", false, "use the built-in IP stack, even as root")
+	cmd.Flags().BoolVar(&o.noOffload, "no-offload", false, "pass one packet at a time through TUN devices and GTP-U sockets, which is slower")
 	return cmd
 }
 
@@ -56,7 +58,7 @@ func (o upOptions) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer o.api.listener.Close()
-	out, log, options := cmd.OutOrStdout(), newLogger(cmd), lab.Options{TUN: !o.noTUN}
+	out, log, options := cmd.OutOrStdout(), newLogger(cmd), lab.Options{TUN: !o.noTUN, NoOffload: o.noOffload}
 	if o.pcap == standardOutput {
 		out = cmd.ErrOrStderr()
 	}

@@ -30,13 +30,13 @@ var layers = [][]string{
 	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,
 	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/netstack", "internal/socks", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
-	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},
+	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/offload", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},
 	{"proto"},
 }
 
 // deterministic lists the packages that run under either clock and must not bring their own.
 var deterministic = append([]string{
-	"proto", "internal/link", "internal/sip", "internal/ran", "internal/nwu", "internal/core", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet",
+	"proto", "internal/link", "internal/sip", "internal/ran", "internal/nwu", "internal/core", "internal/radio", "internal/ping", "internal/protect", "internal/pool", "internal/inet", "internal/offload",
 }, functions...)
 
 type goPackage struct {

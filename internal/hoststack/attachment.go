@@ -3,12 +3,12 @@ package hoststack
 import (
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"sync/atomic"
 
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/offload"
 	"github.com/cellrig/cellrig/internal/tun"
 )
 
@@ -35,6 +35,7 @@ func (h *host) attach(config tun.DeviceConfig, send func(link.Packet), done func
 }
 
 func (a *attachment) open(config tun.DeviceConfig, send func(link.Packet)) error {
+	config.Offload = a.host.stack.options.Offload
 	device, err := a.host.namespace.Open(config)
 	if err != nil {
 		return err
@@ -47,16 +48,24 @@ func (a *attachment) open(config tun.DeviceConfig, send func(link.Packet)) error
 // read lends each of the kernel's packets to send, until the device is gone.
 func (a *attachment) read(device *tun.Device, send func(link.Packet)) {
 	// The MTU is no bound: whoever works in the namespace can raise it.
-	buf := make([]byte, link.Headroom+math.MaxUint16)
+	buf := make([]byte, link.Headroom+offload.MaxLen)
+	start := link.Headroom
+	if device.Offloads() {
+		start -= offload.HeaderLen
+	}
 	for {
-		n, err := device.Read(buf[link.Headroom:])
+		n, err := device.Read(buf[start:])
 		if err != nil {
 			if !errors.Is(err, os.ErrClosed) {
 				a.host.stack.fail(fmt.Errorf("TUN device %s stopped working: %w", device.Name(), err))
 			}
 			return
 		}
-		if p := link.PacketIn(buf[:link.Headroom+n]); isTraffic(p) && !a.detached.Load() {
+		layout, ok := offload.Layout{}, true
+		if device.Offloads() {
+			layout, ok = offload.ReadHeader(buf[start:][:n])
+		}
+		if p := link.LargePacketIn(buf[:start+n], layout); ok && isTraffic(p) && !a.detached.Load() {
 			send(p)
 		}
 	}
@@ -70,9 +79,17 @@ func isTraffic(p link.Packet) bool {
 }
 
 // Deliver hands a packet to the kernel. As on any link, one that cannot be passed on is lost without a word.
-func (a *attachment) Deliver(packet []byte) {
-	if device := a.device.Load(); device != nil && !a.detached.Load() {
-		_, _ = device.Write(packet)
+func (a *attachment) Deliver(p link.Packet) {
+	switch device := a.device.Load(); {
+	case device == nil || a.detached.Load():
+	case device.Offloads():
+		frame := p.Push(offload.HeaderLen).Bytes()
+		p.Layout().PutHeader(frame)
+		_, _ = device.Write(frame)
+	default:
+		for segment := range p.Segments {
+			_, _ = device.Write(segment.Bytes())
+		}
 	}
 }
 

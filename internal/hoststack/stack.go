@@ -23,6 +23,8 @@ type Options struct {
 	BothEnds bool
 	// Emergency names the networks that serve emergency sessions.
 	Emergency []ident.DNN
+	// Offload lets devices give and take large packets.
+	Offload bool
 }
 
 // Stack owns the namespaces and devices of one process. Its methods are safe for concurrent use.

@@ -96,14 +96,14 @@ func join(t *testing.T, s *Stack, network NetworkConfig) (ue *host, crossed *ato
 	var near atomic.Pointer[link.Attachment]
 	network.Downlink = func(p link.Packet) {
 		crossed.Add(1)
-		(*near.Load()).Deliver(p.Bytes())
+		(*near.Load()).Deliver(p)
 	}
 	far, err := s.Network(network)
 	check(t, err)
 	ue = newHost(t, s, "ue1")
 	a := attach(t, ue, session, func(p link.Packet) {
 		crossed.Add(1)
-		far.Deliver(p.Bytes())
+		far.Deliver(p)
 	})
 	near.Store(&a)
 	return ue, crossed
@@ -260,13 +260,14 @@ func TestAPacketGoesUpAndDownWithHeadroomAndNoAllocation(t *testing.T) {
 	conn, payload := sendUDP(t, h), make([]byte, 1000)
 	check(t, conn.SetDeadline(time.Now().Add(patience)))
 	answer := inet.AppendUDP(nil, netip.MustParseAddrPort("10.45.0.1:9"), conn.LocalAddr().(*net.UDPAddr).AddrPort(), payload)
+	down := link.PacketOf(answer)
 	allocations := testing.AllocsPerRun(200, func() {
 		_, err := conn.Write(payload)
 		check(t, err)
 		if n := <-seen; n != link.Headroom+len(answer) {
 			t.Fatalf("%d bytes", n)
 		}
-		a.Deliver(answer)
+		a.Deliver(down)
 		_, err = conn.Read(payload)
 		check(t, err)
 	})
@@ -285,7 +286,7 @@ func TestAttachAndDetachTakeEffectInOrderWhilePacketsArrive(t *testing.T) {
 		a := h.Attach(session, discard, func(err error) { <-hold; done <- err })
 		senders.Go(func() {
 			for size := range 2000 {
-				a.Deliver(make([]byte, size%50))
+				a.Deliver(link.PacketOf(make([]byte, size%50)))
 			}
 		})
 		a.Detach()
@@ -310,7 +311,7 @@ func TestADeviceThatCannotBeMadeOrIsDeletedIsReported(t *testing.T) {
 	narrow.MTU = 1000
 	a := h.Attach(narrow, discard, func(err error) { done <- err })
 	contains(t, fmt.Sprint(receive(t, done)), "IPv6 needs an MTU of 1280")
-	a.Deliver([]byte{0x45})
+	a.Deliver(link.PacketOf([]byte{0x45}))
 	a.Detach()
 
 	attach(t, h, session, discard)
@@ -399,7 +400,7 @@ func TestWithNetAdminAloneOnlyAProcessWithOneEndGetsDevices(t *testing.T) {
 	var self atomic.Pointer[link.Attachment]
 	a := attach(t, newHost(t, s, "ue1"), session, func(p link.Packet) {
 		if echo, ok := inet.ParseEcho(p.Bytes()); ok {
-			(*self.Load()).Deliver(echo.Answer().Append(nil))
+			(*self.Load()).Deliver(link.PacketOf(echo.Answer().Append(nil)))
 		}
 	})
 	self.Store(&a)

@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	// GateLimit is how many packets a closed gate holds. Later ones are dropped.
+	// GateLimit is how many packets a closed gate holds. Later ones are dropped. A large packet is held as its segments,
+	// so it cannot raise the bound on memory.
 	GateLimit = 1024
 	// drainRounds bounds how long a sender that outruns the route can keep an actor draining.
 	drainRounds = 8
@@ -45,17 +46,24 @@ func (g *Gate) Send(p Packet) {
 			continue
 		}
 		first := len(g.held) == 0
-		if len(g.held) < GateLimit {
-			g.held = append(g.held, p.Clone())
-		} else {
-			g.dropped++
-		}
+		g.hold(p)
 		g.mu.Unlock()
 		if first {
 			g.Waiting()
 		}
 		return
 	}
+}
+
+func (g *Gate) hold(p Packet) {
+	left, _ := p.Count()
+	for segment := range p.Segments {
+		if len(g.held) >= GateLimit {
+			break
+		}
+		g.held, left = append(g.held, segment.Clone()), left-1
+	}
+	g.dropped += uint64(left)
 }
 
 // Open sends what is held along the route, in order, and lets later packets follow it.

@@ -24,7 +24,7 @@ type Interface struct {
 
 // Attachment is a session's interface in a host.
 type Attachment interface {
-	// Deliver hands a downlink packet to the host. It may be called from anywhere.
-	Deliver([]byte)
+	// Deliver lends a packet, which may be large, to the host. It may be called from anywhere.
+	Deliver(Packet)
 	Detach()
 }

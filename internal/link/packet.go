@@ -1,19 +1,32 @@
 package link
 
-import "github.com/cellrig/cellrig/proto/qos"
+import (
+	"slices"
+	"sync"
+
+	"github.com/cellrig/cellrig/internal/offload"
+	"github.com/cellrig/cellrig/proto/qos"
+)
 
 // Headroom is the space kept before a packet, so that headers are added in place.
 const Headroom = 32
 
 // Packet is a user-plane packet on its way through the forwarding path. Its bytes are lent from call to call:
 // whoever keeps it must Clone it.
+//
+// It may be a large TCP packet that stands for a run of segments, and whose checksum is not yet computed. Its addresses
+// and ports can be read as they are. Whoever needs real packets ranges over Segments.
 type Packet struct {
-	buf   []byte
-	start int
+	buf    []byte
+	start  int
+	layout offload.Layout // of the user's packet, whatever headers are before it
 }
 
 // PacketIn returns the packet that fills buf after the first Headroom bytes.
-func PacketIn(buf []byte) Packet { return Packet{buf, Headroom} }
+func PacketIn(buf []byte) Packet { return Packet{buf: buf, start: Headroom} }
+
+// LargePacketIn is PacketIn for a packet that may be large.
+func LargePacketIn(buf []byte, layout offload.Layout) Packet { return Packet{buf, Headroom, layout} }
 
 // NewBuffer returns a buffer of Headroom bytes, to which a packet of that size can be appended for PacketIn.
 func NewBuffer(size int) []byte { return make([]byte, Headroom, Headroom+size) }
@@ -24,21 +37,47 @@ func PacketOf(b []byte) Packet { return PacketIn(append(NewBuffer(len(b)), b...)
 // Bytes returns the packet as it stands.
 func (p Packet) Bytes() []byte { return p.buf[p.start:] }
 
+// Layout says how the packet divides into segments, if it is large.
+func (p Packet) Layout() offload.Layout { return p.layout }
+
+// Count returns how many packets a wire would carry for this one, and their octets in all.
+func (p Packet) Count() (packets, octets int) { return p.layout.Count(p.Bytes()) }
+
+// scratch holds the buffers into which large packets are cut.
+var scratch = sync.Pool{New: func() any { return new([]byte) }}
+
+// Segments lends each of the real packets that p stands for. An ordinary packet stands for itself.
+func (p Packet) Segments(yield func(Packet) bool) {
+	if !p.layout.Large() {
+		yield(p)
+		return
+	}
+	buf := scratch.Get().(*[]byte)
+	defer scratch.Put(buf)
+	*buf = slices.Grow((*buf)[:0], Headroom+p.layout.SegmentLen())
+	count, _ := p.Count()
+	for i := range count {
+		if !yield(PacketIn(p.layout.AppendSegment((*buf)[:Headroom], p.Bytes(), i))) {
+			return
+		}
+	}
+}
+
 // Clone returns a copy that the caller owns.
-func (p Packet) Clone() Packet { return PacketOf(p.Bytes()) }
+func (p Packet) Clone() Packet { return LargePacketIn(PacketOf(p.Bytes()).buf, p.layout) }
 
 // Push returns the packet with room for a header of n bytes, at most Headroom, before it.
 func (p Packet) Push(n int) Packet {
 	if n > p.start {
 		p = p.Clone()
 	}
-	return Packet{p.buf, p.start - n}
+	return Packet{p.buf, p.start - n, p.layout}
 }
 
 // Within returns the packet that is inner, a slice of p's bytes.
 func (p Packet) Within(inner []byte) Packet {
 	start := cap(p.buf) - cap(inner)
-	return Packet{p.buf[:start+len(inner)], start}
+	return Packet{p.buf[:start+len(inner)], start, p.layout}
 }
 
 // Matches reports whether the packet passes any of the filters.

@@ -3,6 +3,7 @@ package link
 import (
 	"bytes"
 	"errors"
+	"math"
 	"net/netip"
 
 	"github.com/cellrig/cellrig/internal/trace"
@@ -13,6 +14,8 @@ import (
 // Wire is a UDP socket.
 type Wire interface {
 	WriteTo(datagram []byte, to netip.AddrPort) error
+	// WriteRun sends datagrams that lie end to end, each of that size but the last.
+	WriteRun(datagrams []byte, size int, to netip.AddrPort) error
 }
 
 // Site is an address for GTP-U (TS 29.281). Base stations may share one if they share no TEID. It is not changed once
@@ -32,6 +35,9 @@ type origin struct {
 	netip.AddrPort
 	ue string
 }
+
+// listening is the sender's own port for GTP-U, whichever it sent from.
+func (o origin) listening() origin { return origin{netip.AddrPortFrom(o.Addr(), gtpu.Port), o.ue} }
 
 // transmit sends a datagram to a site of this process or else to the wire.
 func (e *Endpoint) transmit(ue string, to netip.AddrPort, h gtpu.Header, p Packet) {
@@ -62,6 +68,30 @@ func (e *Endpoint) transmit(ue string, to netip.AddrPort, h gtpu.Header, p Packe
 	}
 }
 
+// transmitLarge sends a large packet as one G-PDU within the process, or to the wire as a run of them in one call.
+// It reports false if the segments must go one by one.
+func (e *Endpoint) transmitLarge(ue string, to netip.AddrPort, h gtpu.Header, p Packet) bool {
+	switch peer := e.node.fabric.sites[to.Addr()]; {
+	case e.watched() || h.Len()+len(p.Bytes()) > math.MaxUint16:
+		return false
+	case peer != nil:
+		peer.receive(origin{netip.AddrPortFrom(e.site.Advertised, gtpu.Port), ue}, wrap(h, p))
+	case e.site.Wire != nil:
+		buf := scratch.Get().(*[]byte)
+		defer scratch.Put(buf)
+		run := (*buf)[:0]
+		count, _ := p.Count()
+		for i := range count {
+			start := len(run)
+			run = p.layout.AppendSegment(h.Append(run, nil), p.Bytes(), i)
+			h.Put(run[start:], len(run)-start-h.Len())
+		}
+		*buf = run
+		_ = e.site.Wire.WriteRun(run, h.Len()+p.layout.SegmentLen(), to)
+	}
+	return true
+}
+
 func (e *Endpoint) nameAt(addr netip.Addr) string {
 	if peer := e.node.fabric.sites[addr]; peer != nil {
 		return peer.endpoints[0].node.Name()
@@ -77,17 +107,19 @@ func (e *Endpoint) interfaceTo(peer *Site, h gtpu.Header) trace.Interface {
 	return e.on
 }
 
-// Arrive takes a datagram from the wire. It may be called from anywhere.
-func (s *Site) Arrive(from netip.AddrPort, p Packet) {
+// watched reports whether anybody looks at datagrams, who must see each as a wire would carry it.
+func (e *Endpoint) watched() bool { return e.node.Tapped() || e.node.Trace().Wants(trace.Packet) }
+
+// arrive takes a datagram from the wire.
+func (s *Site) arrive(from netip.AddrPort, p Packet) {
 	e := s.endpoints[0]
-	bus, tapped := e.node.Trace(), e.node.Tapped()
-	if !tapped && !bus.Wants(trace.Packet) {
+	if !e.watched() {
 		s.receive(origin{AddrPort: from}, p)
 		return
 	}
 	h, _, _ := gtpu.Parse(p.Bytes())
 	frame, name := Frame{Interface: e.interfaceTo(nil, h), Name: h.Type.String(), Bytes: p.Bytes()}, s.PeerName(from.Addr())
-	bus.Emit(trace.Event{
+	e.node.Trace().Emit(trace.Event{
 		Kind: trace.Packet, Node: name, To: e.node.Name(), Name: frame.Name, Interface: frame.Interface,
 		Protocol: trace.GTPU, Bytes: frame.Bytes, Source: from, Destination: netip.AddrPortFrom(s.Addr, gtpu.Port),
 	})
@@ -96,21 +128,17 @@ func (s *Site) Arrive(from netip.AddrPort, p Packet) {
 
 // receive drops what does not parse, as TS 29.281 §9.1 has it.
 func (s *Site) receive(from origin, p Packet) {
-	answer := func(to netip.AddrPort, kind gtpu.MessageType, b []byte) {
-		s.endpoints[0].transmit(from.ue, to, gtpu.Header{Type: kind}, PacketIn(b))
-	}
-	listening := netip.AddrPortFrom(from.Addr(), gtpu.Port)
 	switch h, payload, err := gtpu.Parse(p.Bytes()); {
 	case err != nil:
 		if _, unknown := errors.AsType[gtpu.UnknownExtensionError](err); unknown { // §5.2.1
-			answer(listening, gtpu.SupportedExtensionHeaders, gtpu.AppendSupportedExtensionHeaders(NewBuffer(32)))
+			s.answer(from.listening(), gtpu.SupportedExtensionHeaders, gtpu.AppendSupportedExtensionHeaders(NewBuffer(32)))
 		}
 	case h.Type == gtpu.GPDU:
-		if len(payload) > 0 && !s.deliver(h, p.Within(payload)) && h.TEID != 0 { // §7.3.1
-			answer(listening, gtpu.ErrorIndication, gtpu.AppendErrorIndication(NewBuffer(48), ident.Tunnel{Addr: s.Advertised, TEID: h.TEID}))
+		if len(payload) > 0 {
+			s.onGPDU(from, h, p.Within(payload))
 		}
 	case h.Type == gtpu.EchoRequest:
-		answer(from.AddrPort, gtpu.EchoResponse, gtpu.AppendEchoResponse(NewBuffer(16), h.Sequence))
+		s.answer(from, gtpu.EchoResponse, gtpu.AppendEchoResponse(NewBuffer(16), h.Sequence))
 	case h.Type == gtpu.EchoResponse:
 		s.tell(func(e *Endpoint) { e.onEchoResponse(h.Sequence) })
 	case h.Type == gtpu.ErrorIndication:
@@ -120,13 +148,19 @@ func (s *Site) receive(from origin, p Packet) {
 	}
 }
 
-func (s *Site) deliver(h gtpu.Header, p Packet) (known bool) {
+func (s *Site) onGPDU(from origin, h gtpu.Header, p Packet) {
 	for _, e := range s.endpoints {
 		if e.deliver(h, p) {
-			return true
+			return
 		}
 	}
-	return false
+	if h.TEID != 0 { // §7.3.1
+		s.answer(from.listening(), gtpu.ErrorIndication, gtpu.AppendErrorIndication(NewBuffer(48), ident.Tunnel{Addr: s.Advertised, TEID: h.TEID}))
+	}
+}
+
+func (s *Site) answer(to origin, kind gtpu.MessageType, b []byte) {
+	s.endpoints[0].transmit(to.ue, to.AddrPort, gtpu.Header{Type: kind}, PacketIn(b))
 }
 
 func (s *Site) tell(event func(*Endpoint)) {

@@ -56,10 +56,20 @@ func (e *Endpoint) Addr() netip.Addr { return e.site.Advertised }
 // Send wraps a packet in a G-PDU and sends it down a tunnel.
 func (e *Endpoint) Send(ue string, to ident.Tunnel, container gtpu.Container, p Packet) {
 	h := gtpu.Header{Type: gtpu.GPDU, TEID: to.TEID, Container: container}
+	peer := netip.AddrPortFrom(to.Addr, gtpu.Port)
+	if p.layout.Large() && e.transmitLarge(ue, peer, h, p) {
+		return
+	}
+	for segment := range p.Segments {
+		e.transmit(ue, peer, h, wrap(h, segment))
+	}
+}
+
+func wrap(h gtpu.Header, p Packet) Packet {
 	size := len(p.Bytes())
 	p = p.Push(h.Len())
 	h.Put(p.Bytes(), size)
-	e.transmit(ue, netip.AddrPortFrom(to.Addr, gtpu.Port), h, p)
+	return p
 }
 
 // Use says who sends down a tunnel, until Leave. The path of one that leads out of the process is watched meanwhile.

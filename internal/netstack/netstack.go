@@ -94,9 +94,9 @@ func (s *Stack) started() (*engine, error) {
 }
 
 // Deliver takes a packet. It does not block: whatever gVisor answers leaves on the engine's goroutine.
-func (s *Stack) Deliver(packet []byte) {
-	if _, isEcho := inet.ParseEcho(packet); isEcho {
-		if reply, ok := ping.Answer(packet, s.ipv4, s.ipv6); ok {
+func (s *Stack) Deliver(p link.Packet) {
+	if _, isEcho := inet.ParseEcho(p.Bytes()); isEcho {
+		if reply, ok := ping.Answer(p.Bytes(), s.ipv4, s.ipv6); ok {
 			s.send(reply)
 		}
 		return
@@ -108,7 +108,9 @@ func (s *Stack) Deliver(packet []byte) {
 	if s.pools != nil {
 		s.site.Do(s.serveSite)
 	}
-	e.deliver(packet)
+	for segment := range p.Segments {
+		e.deliver(segment.Bytes())
+	}
 }
 
 // Detach aborts the stack's connections and closes its listeners. It does not wait for that.

@@ -130,6 +130,15 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // Send sends a user's packet from any goroutine. It reports false if the SA has gone.
 func (c *Child) Send(qfi qos.QFI, p link.Packet) bool {
+	for segment := range p.Segments {
+		if !c.send(qfi, segment) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *Child) send(qfi qos.QFI, p link.Packet) bool {
 	if !c.usable.Load() {
 		return false
 	}

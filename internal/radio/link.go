@@ -106,14 +106,25 @@ func (l *Link) SendPacket(id DRB, qfi qos.QFI, p link.Packet) bool {
 	switch {
 	case sink == nil:
 		return false
-	case l.losses.next(l.Cell.Loss):
-	case l.Cell.Delay > 0:
-		late := p.Clone()
-		l.peer.node.OfferAfter(l.Cell.Delay, func() { sink.Packet(qfi, late) })
+	case l.Cell.Loss > 0:
+		for segment := range p.Segments {
+			if !l.losses.next(l.Cell.Loss) {
+				l.carry(sink, qfi, segment)
+			}
+		}
 	default:
-		sink.Packet(qfi, p)
+		l.carry(sink, qfi, p)
 	}
 	return true
+}
+
+func (l *Link) carry(sink Sink, qfi qos.QFI, p link.Packet) {
+	if l.Cell.Delay > 0 {
+		late := p.Clone()
+		l.peer.node.OfferAfter(l.Cell.Delay, func() { sink.Packet(qfi, late) })
+	} else {
+		sink.Packet(qfi, p)
+	}
 }
 
 func (l *Link) sink(id DRB) Sink {

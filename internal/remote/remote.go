@@ -22,6 +22,7 @@ const lookupLimit = 5 * time.Second
 // Sockets holds all that one network has open. Its methods are for the goroutine that wires the network.
 type Sockets struct {
 	sctp    transport.Config
+	offload bool
 	ctx     context.Context
 	stop    context.CancelFunc
 	started chan struct{}
@@ -29,11 +30,12 @@ type Sockets struct {
 	sites   map[netip.Addr]*link.Site
 }
 
-// New returns an empty set, whose SCTP is of that mode.
-func New(mode transport.Mode, udpPort uint16) *Sockets {
+// New returns an empty set, whose SCTP is of that mode. With offload, GTP-U crosses the kernel in runs of datagrams, and
+// TCP segments that arrive in a row are joined.
+func New(mode transport.Mode, udpPort uint16, offload bool) *Sockets {
 	s := &Sockets{
 		sctp:    transport.Config{Mode: mode, UDPPort: udpPort, Streams: link.Streams},
-		started: make(chan struct{}), sites: map[netip.Addr]*link.Site{},
+		offload: offload, started: make(chan struct{}), sites: map[netip.Addr]*link.Site{},
 	}
 	s.ctx, s.stop = context.WithCancel(context.Background())
 	return s
@@ -95,10 +97,11 @@ func (s *Sockets) Site(addr, advertised netip.Addr, peerName func(netip.Addr) st
 	if err != nil {
 		return nil, err
 	}
+	if s.offload {
+		socket.Offload()
+	}
 	site := &link.Site{Addr: addr, Advertised: advertised, Wire: socket, PeerName: peerName}
 	s.sites[addr] = site
-	s.serve(socket, func() {
-		_ = socket.Serve(link.Headroom, func(buffer []byte, from netip.AddrPort) { site.Arrive(from, link.PacketIn(buffer)) })
-	})
+	s.serve(socket, func() { _ = socket.Serve(link.Headroom, site.NewInlet(s.offload)) })
 	return site, nil
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
+	"sync/atomic"
 	"syscall"
 )
 
@@ -14,7 +16,10 @@ const (
 )
 
 // Socket is a UDP socket for GTP-U.
-type Socket struct{ conn *net.UDPConn }
+type Socket struct {
+	conn       *net.UDPConn
+	segmenting atomic.Bool // the kernel cuts a run into its datagrams
+}
 
 // ListenUDP binds a socket of local's IP version; with no address, to every IPv4 address.
 func ListenUDP(local netip.AddrPort) (*Socket, error) {
@@ -22,7 +27,7 @@ func ListenUDP(local netip.AddrPort) (*Socket, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen for UDP on %v: %w", local, err)
 	}
-	return &Socket{conn}, nil
+	return &Socket{conn: conn}, nil
 }
 
 func bindUDP(local netip.AddrPort) (*net.UDPConn, error) {
@@ -50,20 +55,30 @@ func enlarge(conn buffered) {
 	forceBuffers(conn)
 }
 
-// Serve lends each datagram to handle, as buffer[headroom:], until Close, and then returns nil. The whole buffer is
-// handle's to write in until it returns.
-func (s *Socket) Serve(headroom int, handle func(buffer []byte, from netip.AddrPort)) error {
-	buffer := make([]byte, headroom+maxDatagram)
-	for {
-		n, from, err := s.conn.ReadFromUDPAddrPort(buffer[headroom:])
-		if errors.Is(err, net.ErrClosed) {
-			return nil
-		}
-		if err != nil {
+// Receiver takes a socket's datagrams, in batches.
+type Receiver interface {
+	// Receive is lent a datagram behind headroom. The whole buffer is its own to write in until it returns.
+	Receive(buffer []byte, from netip.AddrPort)
+	// Flush ends a batch: the next datagram may be long in coming.
+	Flush()
+}
+
+// Serve passes datagrams to r until Close, and then returns nil.
+func (s *Socket) Serve(headroom int, r Receiver) error {
+	if err := s.receive(headroom, r); !errors.Is(err, net.ErrClosed) {
+		return err
+	}
+	return nil
+}
+
+// WriteRun sends datagrams that lie end to end, each of that size but the last. Any goroutine may call it.
+func (s *Socket) WriteRun(datagrams []byte, size int, to netip.AddrPort) error {
+	for datagram := range slices.Chunk(s.writeRun(datagrams, size, to), size) {
+		if err := s.WriteTo(datagram, to); err != nil {
 			return err
 		}
-		handle(buffer[:headroom+n], unmap(from))
 	}
+	return nil
 }
 
 // WriteTo sends one datagram. Any goroutine may call it.

@@ -14,6 +14,12 @@ func socket(t *testing.T, addr netip.Addr) *Socket {
 	return s
 }
 
+// each is a receiver that holds nothing back.
+type each func([]byte, netip.AddrPort)
+
+func (f each) Receive(buffer []byte, from netip.AddrPort) { f(buffer, from) }
+func (each) Flush()                                       {}
+
 func TestADatagramIsLentBehindItsHeadroomWithNoAllocation(t *testing.T) {
 	for _, addr := range []netip.Addr{loopback4, loopback6} {
 		const headroom, text = 40, "datagram"
@@ -21,9 +27,9 @@ func TestADatagramIsLentBehindItsHeadroomWithNoAllocation(t *testing.T) {
 		source, destination := sender.LocalAddr(), receiver.LocalAddr()
 		right, served := make(chan bool), make(chan error)
 		go func() {
-			served <- receiver.Serve(headroom, func(buffer []byte, from netip.AddrPort) {
+			served <- receiver.Serve(headroom, each(func(buffer []byte, from netip.AddrPort) {
 				right <- from == source && string(buffer[headroom:]) == text
-			})
+			}))
 		}()
 		datagram := []byte(text)
 		if n := testing.AllocsPerRun(100, func() {

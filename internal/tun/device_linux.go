@@ -16,6 +16,8 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"github.com/cellrig/cellrig/internal/offload"
 )
 
 const (
@@ -26,9 +28,12 @@ const (
 	// queueLen is how many packets wait for Read. A TUN drops what does not fit, and the usual 500
 	// are fewer than one burst of a fast TCP sender.
 	queueLen = 4096
+
+	clonePath = "/dev/net/tun"
+	newName   = "cellrig-new%d" // until it is renamed
 )
 
-// Device is a TUN device that carries bare IP packets, one for each Read or Write.
+// Device is a TUN device that carries IP packets, one for each Read or Write: bare, or behind a header if it Offloads.
 // Its methods are safe for concurrent use.
 type Device struct {
 	ns     *Namespace
@@ -36,6 +41,7 @@ type Device struct {
 	link   netlink.Link
 	name   string
 	config DeviceConfig
+	header int // its length
 
 	mu        sync.Mutex
 	closed    bool
@@ -62,8 +68,8 @@ func (n *Namespace) Open(config DeviceConfig) (*Device, error) {
 	return d, nil
 }
 
-func (d *Device) open() (err error) {
-	if d.file, d.link, err = create(); err != nil {
+func (d *Device) open() error {
+	if err := d.create(); err != nil {
 		return err
 	}
 	if err := d.rename(); err != nil {
@@ -88,31 +94,41 @@ func (d *Device) open() (err error) {
 // water loses its descriptor when the kernel refuses the device, so both likely refusals are ruled out first:
 // privilege is tried on a link that cannot exist, and the kernel picks the name. A name of our choosing
 // could also attach us to someone else's persistent device.
-func create() (*os.File, netlink.Link, error) {
+func (d *Device) create() (err error) {
 	const what = "cannot make a TUN device"
 	if err := netlink.LinkSetUp(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: math.MaxInt32}}); errors.Is(err, os.ErrPermission) {
-		return nil, nil, explain(what, err, "CAP_NET_ADMIN")
+		return explain(what, err, "CAP_NET_ADMIN")
 	}
+	var name string
+	if d.config.Offload {
+		if d.file, name, err = openOffloading(); err == nil {
+			d.header = offload.HeaderLen
+		}
+	}
+	if d.file == nil {
+		if d.file, name, err = openPlain(); err != nil {
+			return fmt.Errorf("%s: %s: %w (a container needs --device %[2]s)", what, clonePath, err)
+		}
+	}
+	if d.link, err = netlink.LinkByName(name); err != nil {
+		d.file.Close()
+		d.file = nil
+		return fmt.Errorf("%s: %w", what, err)
+	}
+	return nil
+}
 
-	// Nor does water set close-on-exec, without which any child process would keep the device alive.
+func openPlain() (*os.File, string, error) {
+	// water does not set close-on-exec, without which any child process would keep the device alive.
 	syscall.ForkLock.RLock()
-	tun, err := water.New(water.Config{DeviceType: water.TUN, PlatformSpecificParams: water.PlatformSpecificParams{Name: "cellrig-new%d"}})
-	var file *os.File
-	if err == nil {
-		file = tun.ReadWriteCloser.(*os.File)
-		closeOnExec(file)
-	}
-	syscall.ForkLock.RUnlock()
+	defer syscall.ForkLock.RUnlock()
+	tun, err := water.New(water.Config{DeviceType: water.TUN, PlatformSpecificParams: water.PlatformSpecificParams{Name: newName}})
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: /dev/net/tun: %w (a container needs --device /dev/net/tun)", what, err)
+		return nil, "", err
 	}
-
-	link, err := netlink.LinkByName(tun.Name())
-	if err != nil {
-		file.Close()
-		return nil, nil, fmt.Errorf("%s: %w", what, err)
-	}
-	return file, link, nil
+	file := tun.ReadWriteCloser.(*os.File)
+	closeOnExec(file)
+	return file, tun.Name(), nil
 }
 
 // closeOnExec avoids File.Fd, which may make the file blocking. Neither call can fail on an open file.
@@ -180,6 +196,9 @@ func (d *Device) setIPv6(setting, value string) error {
 // Name returns the name that the device got.
 func (d *Device) Name() string { return d.name }
 
+// Offloads reports whether each packet, read or written, comes behind the header of package offload.
+func (d *Device) Offloads() bool { return d.header > 0 }
+
 // Bind ties a socket of the device's namespace to the device, before it has an address.
 func (d *Device) Bind(socket syscall.RawConn) (err error) {
 	controlErr := socket.Control(func(fd uintptr) { err = unix.BindToDevice(int(fd), d.name) })
@@ -190,17 +209,17 @@ func (d *Device) Bind(socket syscall.RawConn) (err error) {
 }
 
 // Read waits for the next packet that the kernel sends. After Close it fails with os.ErrClosed.
-func (d *Device) Read(packet []byte) (int, error) { return d.file.Read(packet) }
+func (d *Device) Read(frame []byte) (int, error) { return d.file.Read(frame) }
 
 // Write hands a packet to the kernel. A router advertisement is dropped, since the kernel might answer it
 // by changing the default route: addresses come through AddAddress.
-func (d *Device) Write(packet []byte) (int, error) {
+func (d *Device) Write(frame []byte) (int, error) {
 	const nextHeader, icmpType, routerAdvertisement = 6, 40, 134
-	if len(packet) > icmpType && packet[0]>>4 == 6 &&
+	if packet := frame[min(d.header, len(frame)):]; len(packet) > icmpType && packet[0]>>4 == 6 &&
 		packet[nextHeader] == unix.IPPROTO_ICMPV6 && packet[icmpType] == routerAdvertisement {
-		return len(packet), nil
+		return len(frame), nil
 	}
-	return d.file.Write(packet)
+	return d.file.Write(frame)
 }
 
 // Close removes the device with its addresses, routes and rules, and ends any Read.

@@ -30,11 +30,11 @@ func Probe() (mode Mode, reason string) {
 // probe makes a device and never brings it up.
 func (n *Namespace) probe() error {
 	return n.Do(func() error {
-		file, _, err := create()
-		if err != nil {
+		var d Device
+		if err := d.create(); err != nil {
 			return err
 		}
-		return file.Close()
+		return d.file.Close()
 	})
 }
 

@@ -42,4 +42,7 @@ type DeviceConfig struct {
 	Default bool
 	// Metric ranks the default routes of several devices: the lowest wins. Zero counts as 1.
 	Metric int
+	// Offload asks for a device that leaves checksums and TCP segmentation to its reader. If the kernel has none, the
+	// device is a plain one: see Device.Offloads.
+	Offload bool
 }

@@ -14,6 +14,9 @@ var errNotLinux = errors.New("TUN devices and network namespaces need Linux, and
 // Probe returns None and the reason.
 func Probe() (Mode, string) { return None, errNotLinux.Error() }
 
+// ProbeOffload fails: it needs Linux.
+func ProbeOffload() error { return errNotLinux }
+
 // Exec fails: it needs Linux.
 func Exec(path string, argv []string) error { return errNotLinux }
 
@@ -43,6 +46,9 @@ type Device struct{}
 
 // Name returns no name.
 func (*Device) Name() string { return "" }
+
+// Offloads reports false.
+func (*Device) Offloads() bool { return false }
 
 // AddAddress fails: it needs Linux.
 func (*Device) AddAddress(netip.Prefix) error { return errNotLinux }
