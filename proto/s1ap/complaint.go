@@ -13,27 +13,20 @@ import (
 // Otherwise the answer is an ErrorIndication with whichever identities can be read. There is none to what is
 // Ignorable, nor to an outcome with an abstract syntax error: its procedure has failed, which is a local matter.
 func Complaint(pdu []byte, err error) Message {
-	if err == nil || Ignorable(pdu) {
-		return nil
-	}
-	cause, d := CauseOf(err), headerDiagnostics(pdu)
-	if d == nil {
-		return &ErrorIndication{Cause: cause}
-	}
 	e, inIE := errors.AsType[*IEError](err)
-	switch {
-	case cause == CauseTransferSyntaxError:
-	case !inIE: // the procedure is not comprehended (§10.3.4.1)
-		if d.Criticality == CriticalityNotify {
-			cause = CauseAbstractSyntaxErrorNotify
-		}
-	case d.Trigger != TriggerInitiating:
-		return nil
-	case e.Fault != IERepeated:
-		d.IEs = []IEDiagnosis{{Criticality: CriticalityReject, ID: e.ID, Missing: e.Fault == IEMissing}}
+	if !inIE {
+		e = new(IEError)
 	}
-	ue := identities(pdu)
-	if inIE {
+	c, answer := messages.Complain(pdu, err, ap.Flaw{ID: e.ID, Fault: ap.Fault(e.Fault)})
+	if !answer {
+		return nil
+	}
+	ue, cause, d := identities(c), NewCause(GroupProtocol, c.Cause), (*Diagnostics)(nil)
+	if h := c.Header; h != nil {
+		d = &Diagnostics{Procedure: &h.Procedure, Trigger: TriggerInitiating + Trigger(h.Outcome), Criticality: CriticalityReject + Criticality(h.Criticality)}
+		if c.Names {
+			d.IEs = []IEDiagnosis{{Criticality: CriticalityReject, ID: e.ID, Missing: e.Fault == IEMissing}}
+		}
 		if m := failure(e.Message, ue, cause, d.IEs); m != nil {
 			return m
 		}
@@ -41,31 +34,10 @@ func Complaint(pdu []byte, err error) Message {
 	return &ErrorIndication{MME: ue.MME, ENB: ue.ENB, Cause: cause, Diagnostics: d}
 }
 
-// headerDiagnostics names the message that a PDU starts as, if any.
-func headerDiagnostics(pdu []byte) *Diagnostics {
-	if len(pdu) < ap.HeaderSize || pdu[0]>>5 > ap.Unsuccessful || ap.Criticality(pdu[2]>>6) > ap.Notify {
-		return nil
-	}
-	return &Diagnostics{
-		Procedure: new(pdu[1]), Trigger: TriggerInitiating + Trigger(pdu[0]>>5), Criticality: CriticalityReject + Criticality(pdu[2]>>6),
-	}
-}
-
 // identities returns those of a UE's that can be read in a faulty PDU.
-func identities(pdu []byte) (ue Connection) {
-	body, _, err := ap.CutOpenType(pdu[ap.HeaderSize:])
-	if err != nil {
-		return ue
-	}
-	// A container stops at its first fault, so each IE is given one of its own.
+func identities(faulty ap.Complaint) (ue Connection) {
 	sound := func(ies func(*container)) bool {
-		c, err := protocol.NewReader("", body, false)
-		if err != nil {
-			return false
-		}
-		ies(&container{Container: c})
-		c.Fields = nil // the others are not to be judged
-		return c.Finish() == nil
+		return faulty.Salvage(func(c *ap.Container) { ies(&container{Container: c}) })
 	}
 	var m UEContextReleaseCommand
 	paired := sound(func(c *container) { essential(c, &s1asn.UEContextReleaseCommandIEs.UES1APIDs, &m, releasedIDs) })

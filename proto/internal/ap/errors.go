@@ -64,10 +64,12 @@ func (e *unknownProcedure) Error() string {
 	return fmt.Sprintf("unknown %s procedure: code %d has no %s", e.protocol, e.header.Procedure, outcomeNames[e.header.Outcome])
 }
 
+// Causes of the protocol group.
+const transferSyntaxError, abstractSyntaxErrorReject, abstractSyntaxErrorNotify, falselyConstructedMessage = 0, 1, 2, 5
+
 // ProtocolCause returns the value, in the group of protocol causes, with which to report an error of Decode to the
 // peer. The fault is zero if the error is not about one IE.
 func ProtocolCause(err error, fault Fault) uint8 {
-	const transferSyntaxError, abstractSyntaxErrorReject, falselyConstructedMessage = 0, 1, 5
 	_, unsupported := errors.AsType[*proto.UnsupportedError](err)
 	_, undefined := errors.AsType[*unknownProcedure](err)
 	switch {
