@@ -11,7 +11,7 @@ import { attempt, row } from "./controls.js";
  * @typedef {{id: string, title: string, basis: string, purposes: Purpose[]}} Case
  * @typedef {{step: string, preamble?: boolean, seconds: number, direction?: string, message?: string, procedure?: string,
  *   tps?: number[], verdict?: string, reason?: string}} Step
- * @typedef {{verdict: string, reason?: string, virtual_seconds: number, purposes: Purpose[], steps: Step[],
+ * @typedef {{verdict: string, reason?: string, findings?: string[], virtual_seconds: number, purposes: Purpose[], steps: Step[],
  *   ladder: import("../../ladder/assets/ladder.js").Chart}} Run
  */
 
@@ -65,6 +65,7 @@ function showCase(c, ladder) {
 		if (!outcome.isConnected) return r.verdict; // another case has been chosen meanwhile
 		outcome.replaceChildren(
 			el("p", { class: "outcome" }, verdict(r.verdict), ` after ${r.virtual_seconds.toFixed(1)} s of virtual time`, r.reason && `: ${r.reason}`),
+			...(r.findings ?? []).map((finding) => el("p", {}, `Found: ${finding}`)),
 			purposeTable(r.purposes), stepTable(r.steps));
 		byId("case-messages").hidden = false;
 		ladder.load(r.ladder);
