@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"net/netip"
+	"slices"
 
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/gtpu"
@@ -79,14 +80,14 @@ func (e *Endpoint) transmitLarge(ue string, to netip.AddrPort, h gtpu.Header, p 
 	case e.site.Wire != nil:
 		buf := scratch.Get().(*[]byte)
 		defer scratch.Put(buf)
-		run := (*buf)[:0]
-		count, _ := p.Count()
+		count, octets := p.Count()
+		*buf = slices.Grow((*buf)[:0], count*h.Len()+octets)
+		run := *buf
 		for i := range count {
 			start := len(run)
 			run = p.layout.AppendSegment(h.Append(run, nil), p.Bytes(), i)
 			h.Put(run[start:], len(run)-start-h.Len())
 		}
-		*buf = run
 		_ = e.site.Wire.WriteRun(run, h.Len()+p.layout.SegmentLen(), to)
 	}
 	return true
