@@ -252,7 +252,12 @@ func TestMulticastReportsNeverReachTheUplink(t *testing.T) {
 }
 
 func TestAPacketGoesUpAndDownWithHeadroomAndNoAllocation(t *testing.T) {
-	s := open(t, Options{}, tun.Namespaces)
+	t.Run("plain", func(t *testing.T) { upAndDown(t, Options{}) })
+	t.Run("offload", func(t *testing.T) { upAndDown(t, Options{Offload: true}) })
+}
+
+func upAndDown(t *testing.T, options Options) {
+	s := open(t, options, tun.Namespaces)
 	h := newHost(t, s, "ue1")
 	seen := make(chan int)
 	// Push allocates when the headroom is lacking.

@@ -111,16 +111,19 @@ func TestALargePacketStaysWholeOnlyWhileNobodyLooksAndItFitsGTPU(t *testing.T) {
 	}
 }
 
-func TestALargePacketReachesTheWireAsOrdinaryGPDUsInOneCall(t *testing.T) {
-	for _, container := range []gtpu.Container{flow, {}} {
-		n, p := newN3(t), large(t, 4500, 1000)
+func TestALargePacketReachesTheWireAsOrdinaryGPDUsInFewCalls(t *testing.T) {
+	for _, c := range []struct {
+		container   gtpu.Container
+		size, calls int
+	}{{flow, 1348, 1}, {gtpu.Container{}, 1348, 1}, {flow, 50, 2}} {
+		n, p, container := newN3(t), large(t, 65000, c.size), c.container
 		n.near.Send("", elsewhere, container, p)
 		var want [][]byte
 		for _, segment := range segmentsOf(p) {
 			want = append(want, gtpu.Header{Type: gtpu.GPDU, TEID: 1, Container: container}.Append(nil, segment))
 		}
-		if n.calls != 1 || !slices.EqualFunc(n.datagram, want, bytes.Equal) {
-			t.Errorf("%d calls sent %.30x", n.calls, n.datagram)
+		if n.calls != c.calls || !slices.EqualFunc(n.datagram, want, bytes.Equal) {
+			t.Errorf("%+v: %d calls sent %d datagrams, which are not the %d wanted", c, n.calls, len(n.datagram), len(want))
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/cellrig/cellrig/internal/offload"
@@ -43,8 +42,11 @@ func (p Packet) Layout() offload.Layout { return p.layout }
 // Count returns how many packets a wire would carry for this one, and their octets in all.
 func (p Packet) Count() (packets, octets int) { return p.layout.Count(p.Bytes()) }
 
-// scratch holds the buffers into which large packets are cut.
-var scratch = sync.Pool{New: func() any { return new([]byte) }}
+// scratch is where a large packet is cut. It holds any one segment, and all of them with their headers if they are of a
+// usual size.
+type scratch [96 << 10]byte
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // Segments lends each of the real packets that p stands for. An ordinary packet stands for itself.
 func (p Packet) Segments(yield func(Packet) bool) {
@@ -52,12 +54,11 @@ func (p Packet) Segments(yield func(Packet) bool) {
 		yield(p)
 		return
 	}
-	buf := scratch.Get().(*[]byte)
-	defer scratch.Put(buf)
-	*buf = slices.Grow((*buf)[:0], Headroom+p.layout.SegmentLen())
+	buf := scratches.Get().(*scratch)
+	defer scratches.Put(buf)
 	count, _ := p.Count()
 	for i := range count {
-		if !yield(PacketIn(p.layout.AppendSegment((*buf)[:Headroom], p.Bytes(), i))) {
+		if !yield(PacketIn(p.layout.AppendSegment(buf[:Headroom], p.Bytes(), i))) {
 			return
 		}
 	}

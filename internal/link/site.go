@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"net/netip"
-	"slices"
 
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/gtpu"
@@ -69,7 +68,7 @@ func (e *Endpoint) transmit(ue string, to netip.AddrPort, h gtpu.Header, p Packe
 	}
 }
 
-// transmitLarge sends a large packet as one G-PDU within the process, or to the wire as a run of them in one call.
+// transmitLarge sends a large packet as one G-PDU within the process, or to the wire as a run of them.
 // It reports false if the segments must go one by one.
 func (e *Endpoint) transmitLarge(ue string, to netip.AddrPort, h gtpu.Header, p Packet) bool {
 	switch peer := e.node.fabric.sites[to.Addr()]; {
@@ -78,19 +77,25 @@ func (e *Endpoint) transmitLarge(ue string, to netip.AddrPort, h gtpu.Header, p 
 	case peer != nil:
 		peer.receive(origin{netip.AddrPortFrom(e.site.Advertised, gtpu.Port), ue}, wrap(h, p))
 	case e.site.Wire != nil:
-		buf := scratch.Get().(*[]byte)
-		defer scratch.Put(buf)
-		count, octets := p.Count()
-		*buf = slices.Grow((*buf)[:0], count*h.Len()+octets)
-		run := *buf
-		for i := range count {
-			start := len(run)
-			run = p.layout.AppendSegment(h.Append(run, nil), p.Bytes(), i)
-			h.Put(run[start:], len(run)-start-h.Len())
-		}
-		_ = e.site.Wire.WriteRun(run, h.Len()+p.layout.SegmentLen(), to)
+		writeRuns(e.site.Wire, to, h, p)
 	}
 	return true
+}
+
+func writeRuns(w Wire, to netip.AddrPort, h gtpu.Header, p Packet) {
+	buf := scratches.Get().(*scratch)
+	defer scratches.Put(buf)
+	run, size := buf[:0], h.Len()+p.layout.SegmentLen()
+	count, _ := p.Count()
+	for i := range count {
+		start := len(run)
+		run = p.layout.AppendSegment(run[:start+h.Len()], p.Bytes(), i)
+		h.Put(run[start:], len(run)-start-h.Len())
+		if i == count-1 || len(run)+size > len(buf) {
+			_ = w.WriteRun(run, size, to)
+			run = run[:0]
+		}
+	}
 }
 
 func (e *Endpoint) nameAt(addr netip.Addr) string {

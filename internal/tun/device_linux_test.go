@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/cellrig/cellrig/internal/inet"
+	"github.com/cellrig/cellrig/internal/offload"
 	"github.com/cellrig/cellrig/internal/testenv"
 )
 
@@ -158,13 +159,16 @@ func TestTheKernelSendsNothingOfItsOwn(t *testing.T) {
 }
 
 func TestARouterAdvertisementChangesNoRoute(t *testing.T) {
-	ns := asShared(newNamespace(t))
-	d := open(t, ns, ueConfig)
-	set(t, ns, "ipv6/conf/ue/accept_ra", "1") // as it stays where /proc/sys is read-only
-	_, err := d.Write(inet.AppendRouterAdvertisement(nil, netip.MustParseAddr("fe80::1"), netip.MustParsePrefix("2001:db8:9::/64"), 0))
-	check(t, err)
-	if route := run(t, ns, "ip", "-6", "route", "show", "default"); route != "" {
-		t.Error(route)
+	for _, header := range []int{0, offload.HeaderLen} {
+		ns, config := asShared(newNamespace(t)), ueConfig
+		config.Offload = header > 0
+		d := open(t, ns, config)
+		set(t, ns, "ipv6/conf/ue/accept_ra", "1") // as it stays where /proc/sys is read-only
+		_, err := d.Write(inet.AppendRouterAdvertisement(make([]byte, header), netip.MustParseAddr("fe80::1"), netip.MustParsePrefix("2001:db8:9::/64"), 0))
+		check(t, err)
+		if route := run(t, ns, "ip", "-6", "route", "show", "default"); route != "" || d.Offloads() != config.Offload {
+			t.Errorf("with offload %v, asked %v: %s", d.Offloads(), config.Offload, route)
+		}
 	}
 }
 
