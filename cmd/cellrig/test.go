@@ -15,6 +15,7 @@ import (
 
 	"github.com/cellrig/cellrig/conformance"
 	"github.com/cellrig/cellrig/conformance/cases"
+	"github.com/cellrig/cellrig/internal/api"
 	"github.com/cellrig/cellrig/internal/report"
 )
 
@@ -114,26 +115,7 @@ func listCases(w io.Writer, chosen []conformance.Case, asJSON bool) error {
 		_, err := io.WriteString(w, report.Text{Colour: colourful(w)}.List(chosen))
 		return err
 	}
-	type purpose struct {
-		TP     int      `json:"tp"`
-		Text   string   `json:"text"`
-		Fault  string   `json:"fault"`
-		Faults []string `json:"faults"`
-	}
-	type entry struct {
-		ID       string            `json:"id"`
-		Title    string            `json:"title"`
-		Basis    conformance.Basis `json:"basis"`
-		Purposes []purpose         `json:"purposes"`
-	}
-	entries := make([]entry, len(chosen))
-	for i, c := range chosen {
-		entries[i] = entry{ID: c.ID, Title: c.Title, Basis: c.Basis}
-		for at, p := range c.Purposes {
-			entries[i].Purposes = append(entries[i].Purposes, purpose{at + 1, p.Text, p.Fault.Name, faultNames(p)})
-		}
-	}
-	return printCasesAsJSON(w, entries)
+	return printCasesAsJSON(w, api.ListCases(chosen).Cases)
 }
 
 func printCasesAsJSON[T any](w io.Writer, all []T) error {
