@@ -75,7 +75,9 @@ func startProfile(path string) (stop func() error, _ error) {
 func budgetMemory(p load.Plan, ues int) {
 	const fixed, perUE, perUnderWay = 24 << 20, 7 << 10, 48 << 10
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(fixed+perUE*int64(ues)+perUnderWay*int64(min(p.InFlight, ues)), 128<<20))
+		budget := max(fixed+perUE*int64(ues)+perUnderWay*int64(min(p.InFlight, ues)), 128<<20)
+		useHugePages(budget)
+		debug.SetMemoryLimit(budget)
 		debug.SetGCPercent(-1)
 	}
 }
