@@ -70,15 +70,19 @@ func memory(work string, r load.Report) result {
 func (c program) controlPlane(ues int, million bool) (results []result, _ error) {
 	var onNR load.Report
 	for _, rat := range []config.RAT{config.NR, config.EUTRA} {
+		// The short run is over before the inactivity timer has released any UE, and is far within its memory budget.
+		short, _, errShort := c.loadRun(fmt.Sprintf("--ues %d --rat %s", ues/10, rat), false)
 		r, _, err := c.loadRun(fmt.Sprintf("--ues %d --rat %s", ues, rat), false)
-		if err != nil {
+		if err := errors.Join(errShort, err); err != nil {
 			return results, err
 		}
 		floor, err := codecCost(c.ctx, rat)
 		if err != nil {
 			return results, err
 		}
-		results = append(results, rate(fmt.Sprintf("Registration and session, %s", rat), r, 50),
+		results = append(results,
+			rate(fmt.Sprintf("Registration and session, %s, %d UEs", rat, short.UEs), short, 50),
+			rate(fmt.Sprintf("Registration and session, %s, %d UEs", rat, r.UEs), r, 50),
 			result{"  CPU per UE", "µs", r.CPUSeconds * 1e6 / float64(ues), "its codecs and crypto alone", floor.Seconds() * 1e6, "", false},
 			memory("  peak resident per UE", r))
 		if rat == config.NR {
@@ -128,7 +132,7 @@ func (c program) apart(ues int) (results []result, err error) {
 		if halt(core); err != nil {
 			return results, err
 		}
-		results = append(results, rate(fmt.Sprintf("The same in two processes over SCTP, %s", rat), r, 20))
+		results = append(results, rate(fmt.Sprintf("In two processes over SCTP, %s, %d UEs", rat, ues), r, 20))
 	}
 	return results, nil
 }

@@ -30,7 +30,7 @@ type result struct {
 }
 
 func main() {
-	ues := flag.Int("ues", 100_000, "UEs in each load run")
+	ues := flag.Int("ues", 100_000, "UEs in a long load run")
 	million := flag.Bool("million", false, "also run ten times as many, which at the default takes 8 GB and some minutes")
 	seconds := flag.Int("seconds", 3, "length of each run on the user plane")
 	only := flag.String("only", "load,start,cases,user", "the parts to run")

@@ -73,9 +73,9 @@ func startProfile(path string) (stop func() error, _ error) {
 // budgetMemory has the collector run when the process nears what so many UEs may take, and not by Go's rule of twice
 // what is live. That rule collects too often at the start, too late at the end, and every two minutes for ever.
 func budgetMemory(p load.Plan, ues int) {
-	const fixed, perUE, perUnderWay = 24 << 20, 7 << 10, 48 << 10
+	const fixed, perUE, perUnderWay = 24 << 20, 7300, 48 << 10
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		budget := max(fixed+perUE*int64(ues)+perUnderWay*int64(min(p.InFlight, ues)), 128<<20)
+		budget := max(fixed+perUE*int64(ues)+perUnderWay*int64(min(p.InFlight, ues)), 256<<20)
 		useHugePages(budget)
 		debug.SetMemoryLimit(budget)
 		debug.SetGCPercent(-1)

@@ -23,7 +23,7 @@ type Endpoint struct {
 	on      trace.Interface
 	deliver func(gtpu.Header, Packet) (known bool)
 
-	users  map[ident.Tunnel]TunnelUser
+	users  map[netip.Addr]map[ident.TEID]TunnelUser
 	doubts map[ident.Tunnel]func() // cancels the grace of one that its peer says it does not know
 	paths  map[netip.Addr]*path    // to other processes
 	echoes map[uint16]*path
@@ -43,7 +43,7 @@ func (n *Node) NewEndpoint(on trace.Interface, deliver func(gtpu.Header, Packet)
 	}
 	e := &Endpoint{
 		node: n, site: n.Site, on: on, deliver: deliver,
-		users: map[ident.Tunnel]TunnelUser{}, doubts: map[ident.Tunnel]func(){}, paths: map[netip.Addr]*path{}, echoes: map[uint16]*path{},
+		users: map[netip.Addr]map[ident.TEID]TunnelUser{}, doubts: map[ident.Tunnel]func(){}, paths: map[netip.Addr]*path{}, echoes: map[uint16]*path{},
 	}
 	e.site.endpoints = append(e.site.endpoints, e)
 	n.fabric.sites[e.site.Advertised] = e.site
@@ -74,11 +74,14 @@ func wrap(h gtpu.Header, p Packet) Packet {
 
 // Use says who sends down a tunnel, until Leave. The path of one that leads out of the process is watched meanwhile.
 func (e *Endpoint) Use(t ident.Tunnel, user TunnelUser) {
-	if t.IsZero() || e.users[t] == user {
+	if t.IsZero() || e.users[t.Addr][t.TEID] == user {
 		return
 	}
-	e.Leave(t, e.users[t])
-	e.users[t] = user
+	e.Leave(t, e.users[t.Addr][t.TEID])
+	if e.users[t.Addr] == nil {
+		e.users[t.Addr] = map[ident.TEID]TunnelUser{}
+	}
+	e.users[t.Addr][t.TEID] = user
 	if e.site.Wire == nil || e.node.fabric.sites[t.Addr] != nil {
 		return
 	}
@@ -93,10 +96,12 @@ func (e *Endpoint) Use(t ident.Tunnel, user TunnelUser) {
 
 // Leave undoes Use.
 func (e *Endpoint) Leave(t ident.Tunnel, user TunnelUser) {
-	if user == nil || e.users[t] != user {
+	if user == nil || e.users[t.Addr][t.TEID] != user {
 		return
 	}
-	delete(e.users, t)
+	if delete(e.users[t.Addr], t.TEID); len(e.users[t.Addr]) == 0 {
+		delete(e.users, t.Addr)
+	}
 	if cancel := e.doubts[t]; cancel != nil {
 		cancel()
 		delete(e.doubts, t)
@@ -107,7 +112,7 @@ func (e *Endpoint) Leave(t ident.Tunnel, user TunnelUser) {
 }
 
 func (e *Endpoint) onErrorIndication(t ident.Tunnel) {
-	if user := e.users[t]; user != nil && e.doubts[t] == nil {
+	if user := e.users[t.Addr][t.TEID]; user != nil && e.doubts[t] == nil {
 		e.doubts[t] = e.node.After(indicationGrace, func() {
 			delete(e.doubts, t)
 			user.TunnelLost()

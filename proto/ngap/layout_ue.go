@@ -21,8 +21,12 @@ func optionalRANID(c *coder, v **RANUEID) { pointer(c, v, ranID) }
 
 // ueIDs codes the two IEs that open most messages.
 func (c *container) ueIDs(crit ap.Criticality, ids *UEIDs) {
-	essential(c, ie.ProtocolIEIDAMFUENGAPID, crit, &ids.AMF, amfID)
-	essential(c, ie.ProtocolIEIDRANUENGAPID, crit, &ids.RAN, ranID)
+	ap.Essential(c.Container, ap.IE{ID: ie.ProtocolIEIDAMFUENGAPID, Criticality: crit}, &ids.AMF, ap.Identity[AMFUEID]{Name: "AMF UE NGAP ID", Max: MaxAMFUEID})
+	ap.Essential(c.Container, ap.IE{ID: ie.ProtocolIEIDRANUENGAPID, Criticality: crit}, &ids.RAN, ap.Identity[RANUEID]{Name: "RAN UE NGAP ID", Max: math.MaxUint32})
+}
+
+func (c *container) nas(crit ap.Criticality, pdu *[]byte) {
+	ap.Mandatory(c.Container, ap.IE{ID: ie.ProtocolIEIDNASPDU, Criticality: crit}, pdu, ap.Octets{})
 }
 
 func releasedIDs(c *coder, m *UEContextReleaseCommand) {

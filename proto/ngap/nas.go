@@ -20,7 +20,7 @@ func (*InitialUEMessage) MessageName() string { return "InitialUEMessage" }
 
 func (m *InitialUEMessage) ies(c *container) {
 	mandatory(c, ie.ProtocolIEIDRANUENGAPID, reject, &m.RAN, ranID)
-	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	c.nas(reject, &m.NAS)
 	mandatory(c, ie.ProtocolIEIDUserLocationInformation, reject, &m.Location, location)
 	mandatoryOr(c, ie.ProtocolIEIDRRCEstablishmentCause, &m.Cause, EstablishmentNotAvailable, establishmentCause)
 	optional(c, ie.ProtocolIEIDFiveGSTMSI, reject, m.STMSI != nil, &m.STMSI, optionalSTMSI)
@@ -39,7 +39,7 @@ func (*DownlinkNASTransport) MessageName() string { return "DownlinkNASTransport
 
 func (m *DownlinkNASTransport) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
-	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	c.nas(reject, &m.NAS)
 	c.Skip(ie.ProtocolIEIDOldAMF, ie.ProtocolIEIDAllowedNSSAI, ie.ProtocolIEIDUERadioCapabilityID)
 }
 
@@ -54,7 +54,7 @@ func (*UplinkNASTransport) MessageName() string { return "UplinkNASTransport" }
 
 func (m *UplinkNASTransport) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
-	mandatory(c, ie.ProtocolIEIDNASPDU, reject, &m.NAS, octetString)
+	c.nas(reject, &m.NAS)
 	mandatory(c, ie.ProtocolIEIDUserLocationInformation, ignore, &m.Location, location)
 	c.Skip(ie.ProtocolIEIDWAGFIdentityInformation, ie.ProtocolIEIDTNGFIdentityInformation, ie.ProtocolIEIDTWIFIdentityInformation)
 }
@@ -70,6 +70,6 @@ func (*NASNonDeliveryIndication) MessageName() string { return "NASNonDeliveryIn
 
 func (m *NASNonDeliveryIndication) ies(c *container) {
 	c.ueIDs(reject, &m.UEIDs)
-	mandatory(c, ie.ProtocolIEIDNASPDU, ignore, &m.NAS, octetString)
+	c.nas(ignore, &m.NAS)
 	c.cause(&m.Cause)
 }

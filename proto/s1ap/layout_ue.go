@@ -9,6 +9,7 @@ import (
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/internal/aligned"
+	"github.com/cellrig/cellrig/proto/internal/ap"
 	"github.com/cellrig/cellrig/proto/internal/s1asn"
 )
 
@@ -20,8 +21,8 @@ func optionalENBID(c *coder, w *int64, v **ENBUEID) { pointer(c, w, v, enbID) }
 
 // ueIDs codes the two IEs that open most messages.
 func (c *container) ueIDs(mme, enb *aligned.IE[int64], ids *UEIDs) {
-	essential(c, mme, &ids.MME, mmeID)
-	essential(c, enb, &ids.ENB, enbID)
+	ap.Essential(c.Container, mme.IE, &ids.MME, ap.Identity[MMEUEID]{Name: "MME UE S1AP ID", Max: math.MaxUint32})
+	ap.Essential(c.Container, enb.IE, &ids.ENB, ap.Identity[ENBUEID]{Name: "eNB UE S1AP ID", Max: MaxENBUEID})
 }
 
 func releasedIDs(c *coder, w *s1asn.UES1APIDs, m *UEContextReleaseCommand) {
