@@ -148,24 +148,31 @@ func median(once func() (end func(), err error)) (millis float64, _ error) {
 			return 0, err
 		}
 	}
-	slices.Sort(all)
-	return all[len(all)/2], nil
+	return middle(all), nil
 }
+
+func middle(all []float64) float64 { return slices.Sorted(slices.Values(all))[len(all)/2] }
 
 // startUp times the default network from the start of its process until the system's ping has its reply.
 func (c program) startUp() ([]result, error) {
+	var untilReady []float64
 	millis, err := median(func() (func(), error) {
+		began := time.Now()
 		up, ready, err := c.launch("up --listen 127.0.0.1:0", "ready")
 		if err != nil {
 			return func() {}, err
 		}
+		untilReady = append(untilReady, time.Since(began).Seconds()*1000)
 		api := regexp.MustCompile(`127\.0\.0\.1:\d+`).FindString(ready)
 		return func() { halt(up) }, c.complete("exec --api " + api + " ue1 -- ping -c1 -W1 10.45.0.1")
 	})
 	if err != nil {
 		return nil, err
 	}
-	return []result{{"Start to first ping", "ms", millis, "UERANSIM + Open5GS at best, quoted", peerMillis, "a sixth", millis <= peerMillis/6.0}}, nil
+	return []result{
+		{"Start to first ping", "ms", millis, "UERANSIM + Open5GS at best, quoted", peerMillis, "a sixth", millis <= peerMillis/6.0},
+		{"  of that, until ready", "ms", middle(untilReady), "", 0, "", false},
+	}, nil
 }
 
 func (c program) cases() ([]result, error) {
