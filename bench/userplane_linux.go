@@ -96,7 +96,6 @@ func userPlane(ctx context.Context, cellrig string, seconds int) (results []resu
 		if err != nil {
 			return results, fmt.Errorf("%s: %w", w.name, err)
 		}
-		// What is left is the API's work for the commands that start the traffic.
 		results = append(results, result{Work: "Allocations, " + w.name, Unit: "a packet", Value: each, Target: "under 0.01", Met: each < 0.01})
 	}
 	return results, nil
@@ -115,8 +114,8 @@ type direction struct{ name, flag string }
 
 var directions = []direction{{"up", ""}, {"down", "--reverse"}}
 
-// smallPackets has iperf3 send IPv4 packets of 64 bytes as fast as it can.
-const smallPayload, smallPackets = 36, "--udp --length 36 --bitrate 0 "
+// smallPackets has iperf3 send IPv4 packets of 64 bytes, at a rate that is to follow: 0 is as fast as it can.
+const smallPayload, smallPackets = 36, "--udp --length 36 --bitrate "
 
 func (d direction) stream(w *way) (gbit float64, _ error) {
 	got, err := w.iperf("--congestion cubic " + d.flag)
@@ -124,7 +123,7 @@ func (d direction) stream(w *way) (gbit float64, _ error) {
 }
 
 func (d direction) flood(w *way) (thousands float64, _ error) {
-	got, err := w.iperf(smallPackets + d.flag)
+	got, err := w.iperf(smallPackets + "0 " + d.flag)
 	return got.Bytes / smallPayload / got.Seconds / 1e3, err
 }
 
@@ -167,20 +166,19 @@ func roundTripTime(w *way) (micros float64, _ error) {
 	return times.median(), nil
 }
 
-// allocationsPerPacket counts those of the way's processes while small packets go each way.
+// allocationsPerPacket counts those of the way's processes while small packets go each way. Starting the traffic and
+// reading the count both make work for the API, so a trickle is taken from a flood.
 func allocationsPerPacket(w *way) (float64, error) {
-	var err error
-	read := func() float64 {
-		count, failure := w.allocations()
-		err = errors.Join(err, failure)
-		return count
+	var allocations, packets [2]float64
+	_, err := w.allocations() // the first reading sets things up
+	for i, bitrate := range []string{"100K ", "0 "} {
+		before, errBefore := w.allocations()
+		for _, d := range directions {
+			got, failure := w.iperf(smallPackets + bitrate + d.flag)
+			packets[i], err = packets[i]+got.Bytes/smallPayload, errors.Join(err, failure)
+		}
+		after, errAfter := w.allocations()
+		allocations[i], err = after-before, errors.Join(err, errBefore, errAfter)
 	}
-	read() // the first reading sets things up
-	earlier, before, packets := read(), read(), 0.0
-	for _, d := range directions {
-		got, failure := w.iperf(smallPackets + d.flag)
-		packets, err = packets+got.Bytes/smallPayload, errors.Join(err, failure)
-	}
-	after, ofReading := read(), before-earlier
-	return max(0, after-before-ofReading) / packets, err
+	return max(0, allocations[1]-allocations[0]) / (packets[1] - packets[0]), err
 }
