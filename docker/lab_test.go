@@ -128,6 +128,12 @@ func (p project) awaitHealthy(containers int) {
 
 // up returns once that many containers are healthy. When the test ends, down must leave nothing.
 func (p project) up(t *testing.T, file string, containers int) project {
+	p = p.start(t, file)
+	p.awaitHealthy(containers)
+	return p
+}
+
+func (p project) start(t *testing.T, file string) project {
 	p.t, p.command = t, slices.Concat(p.command, []string{"-f", file})
 	t.Cleanup(func() {
 		if t.Failed() {
@@ -145,7 +151,6 @@ func (p project) up(t *testing.T, file string, containers int) project {
 		t.Fatal("a network is not internal, or a container is privileged")
 	}
 	p.prints("up --detach")
-	p.awaitHealthy(containers)
 	return p
 }
 
@@ -167,6 +172,17 @@ func TestCompose(t *testing.T) {
 	t.Run("a lab of three containers carries data and calls and outlives its core", func(t *testing.T) { testLab(p.up(t, "compose.yaml", 3)) })
 	t.Run("one container pings from a namespace", func(t *testing.T) {
 		p.up(t, "single.yaml", 1).prints("exec -T cellrig cellrig exec ue1 -- ping -c1 -W10 10.45.0.1", "1 packets received")
+	})
+	t.Run("shards in containers load a core and their logs merge", func(t *testing.T) {
+		p := p
+		p.env = append(slices.Clone(p.env), "UES=1000")
+		p = p.start(t, "load/compose.yaml")
+		run(t, exec.Command("docker", append([]string{"wait"}, strings.Fields(p.prints("ps -aq shard0 shard1"))...)...))
+		merge := exec.Command("docker", "exec", "-i", strings.TrimSpace(p.prints("ps -q core")), "cellrig", "load", "merge", "-")
+		merge.Stdin = strings.NewReader(p.prints("logs shard0 shard1"))
+		if out := run(t, merge); !strings.Contains(out, "1000 of 1000 UEs succeeded") {
+			t.Error(out)
+		}
 	})
 }
 

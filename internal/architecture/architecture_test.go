@@ -72,8 +72,8 @@ func rootIn(list []string, path string) (string, bool) {
 	return "", false
 }
 
-// forTests reports whether a package only helps tests.
-func forTests(p goPackage) bool { return slices.Contains(p.Imports, "testing") }
+// forTests reports whether a package has only tests, or only helps them.
+func forTests(p goPackage) bool { return len(p.GoFiles) == 0 || slices.Contains(p.Imports, "testing") }
 
 func layerOf(path string) int {
 	return slices.IndexFunc(layers, func(layer []string) bool {
