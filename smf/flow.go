@@ -13,11 +13,9 @@ import (
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
-const (
-	maxQFI     qos.QFI = 63
-	maxFilters         = 15
-	maxFlows           = 15
-)
+const maxQFI qos.QFI = 63
+
+const maxFilters, maxFlows = 15, 15
 
 // change makes, alters or removes one dedicated flow.
 type change struct {

@@ -16,7 +16,7 @@ import (
 // Station is a function's own side of a base station, which embeds a Link.
 type Station interface {
 	comparable
-	link() *Link
+	Common() *Link
 	// Reset ends its connections with no word to it: those that a message names, if that is a reset, or all for nil.
 	Reset(proto.Message)
 }
@@ -28,7 +28,8 @@ type Link struct {
 	ID, Name string
 }
 
-func (l *Link) link() *Link { return l }
+// Common gives the shared code its part of a Station.
+func (l *Link) Common() *Link { return l }
 
 // Stations holds the base stations of an AMF or an MME.
 type Stations[S Station] struct {
@@ -45,17 +46,17 @@ func NewStations[S Station](node *link.Node, app *link.Application) *Stations[S]
 // Join takes a station's setup, which ends its earlier connections (TS 38.413 §8.7.1.1, TS 36.413 §8.7.3.1). An older
 // association with the same identity is of a station that has restarted.
 func (t *Stations[S]) Join(s S, id, name string) {
-	if i := slices.IndexFunc(t.All, func(other S) bool { return other != s && other.link().ID == id }); i >= 0 {
-		t.Drop(t.All[i], fmt.Errorf("%s has its identity, %s", s.link().Peer(), id))
+	if i := slices.IndexFunc(t.All, func(other S) bool { return other != s && other.Common().ID == id }); i >= 0 {
+		t.Drop(t.All[i], fmt.Errorf("%s has its identity, %s", s.Common().Peer(), id))
 	}
 	s.Reset(nil)
-	s.link().ID, s.link().Name = id, name
-	t.Entered(s.link().Peer(), "JOINED")
+	s.Common().ID, s.Common().Name = id, name
+	t.Entered(s.Common().Peer(), "JOINED")
 }
 
 // Drop ends an association and its connections. The UEs stay registered.
 func (t *Stations[S]) Drop(s S, why error) {
-	l := s.link()
+	l := s.Common()
 	l.Close()
 	t.All = slices.DeleteFunc(t.All, func(other S) bool { return other == s })
 	s.Reset(nil)
@@ -81,7 +82,7 @@ func (t *Stations[S]) Announce(m proto.Message) error {
 	}
 	for _, s := range t.All {
 		s.Reset(m)
-		s.link().Send("", m)
+		s.Common().Send("", m)
 	}
 	return nil
 }
@@ -96,7 +97,7 @@ type StationStatus struct {
 // Outside describes the stations that are in other processes.
 func (t *Stations[S]) Outside() (all []StationStatus) {
 	for _, s := range t.All {
-		if l := s.link(); l.Outside() {
+		if l := s.Common(); l.Outside() {
 			all = append(all, StationStatus{l.Peer(), l.Name, l.Remote(), l.ID != ""})
 		}
 	}
