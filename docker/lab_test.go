@@ -10,8 +10,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -21,7 +23,8 @@ import (
 )
 
 const (
-	server = "198.19.0.80"
+	projectPrefix = "cellrig-test-"
+	server        = "198.19.0.80"
 	// patience is for what the lab does by itself, and buildPatience for any one command.
 	patience      = 90 * time.Second
 	buildPatience = 8 * time.Minute
@@ -166,8 +169,24 @@ func (p project) fetchesAs(u lab.UEStatus, exec string) {
 	p.prints("exec -T "+exec+" timeout 30 wget -qO- http://"+server+"/", fmt.Sprintf("server container. Your address is %v.", u.Sessions[0].IPv4))
 }
 
+// takeTurn waits for any other run of this test, since the lab's subnet can exist only once. What then still bears the
+// tests' name was left by a run that was killed, and is removed.
+func takeTurn(t *testing.T) {
+	lock, err := os.OpenFile(filepath.Join(os.TempDir(), projectPrefix+"lock"), os.O_CREATE|os.O_RDONLY, 0o644)
+	check(t, err)
+	t.Cleanup(func() { lock.Close() })
+	check(t, syscall.Flock(int(lock.Fd()), syscall.LOCK_EX))
+	for _, kind := range []struct{ list, remove string }{{"container ls --all", "container rm --force"}, {"network ls", "network rm"}} {
+		ids := strings.Fields(run(t, exec.Command("docker", strings.Fields(kind.list+" --quiet --filter name=^"+projectPrefix)...)))
+		if len(ids) > 0 {
+			run(t, exec.Command("docker", append(strings.Fields(kind.remove), ids...)...))
+		}
+	}
+}
+
 func TestCompose(t *testing.T) {
-	p := project{command: findCompose(t), name: "cellrig-test-" + strings.ToLower(rand.Text()[:8])}
+	p := project{command: findCompose(t), name: projectPrefix + strings.ToLower(rand.Text()[:8])}
+	takeTurn(t)
 	p.env = importStandIns(t, p.name)
 	t.Run("a lab of three containers carries data and calls and outlives its core", func(t *testing.T) { testLab(p.up(t, "compose.yaml", 3)) })
 	t.Run("one container pings from a namespace", func(t *testing.T) {

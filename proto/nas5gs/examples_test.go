@@ -100,7 +100,7 @@ var examples = []example{
 	}, gutiFields + ".mm.reg_res.res=1;.mm.reg_res.sms_all=1;.mm.reg_res.emergency_reg=1;.mm.reg_res.nssaa_perf=0;.tac=1,66051,7,1;" +
 		".mm.sst=1,3,1,2;.mm.mm_sd=11,10;.nw_feat_sup.vops_3gpp=1;.nw_feat_sup.emc=1;.nw_feat_sup.emf=2;.nw_feat_sup.iwk_n26=0;" +
 		".nw_feat_sup.mpsi=1;.nw_feat_sup.mcsi=1;.pdu_ses_rect_res_psi_9_b1=1;.mm.5gmm_cause=92;.mm.sal_al_t=1;nas_eps.emm.ebi5=1;" +
-		"gsm_a.gm.gmm.gprs_timer3_unit=0;gsm_a.gm.gmm.gprs_timer3_value=6;gsm_a.gm.gmm.gprs_timer2_unit=1;gsm_a.gm.gmm.gprs_timer2_value=12"},
+		"gsm_a.gm.gmm.gprs_timer3_unit=0;gsm_a.gm.gmm.gprs_timer3_value=6;gsm_a.gm.gmm.gprs_timer2_unit=2,1;gsm_a.gm.gmm.gprs_timer2_value=9,12"},
 	{&RegistrationComplete{}, ".mm.message_type=0x43"},
 	{&RegistrationReject{Cause: CauseNoSlicesAvailable, T3346: minute, T3502: nasie.Deactivated(), RejectedNSSAI: refused},
 		".mm.5gmm_cause=62;gsm_a.gm.gmm.gprs_timer2_unit=0,7;.mm.sst=3;.mm.mm_sd=11;.mm.rej_s_nssai.cause=1"},
