@@ -28,7 +28,11 @@ func (c *NAS5GS) VerifyTAU(pdu []byte) error {
 
 // ToEPS returns the context that is mapped from this one just after that request (TS 33.501 §8.6.1).
 func (c *NAS5GS) ToEPS(algorithms nas5gs.EPSAlgorithms) *NASEPS {
-	mapped := NewNASEPS(nasie.MappedKSI(c.KSI.Value()), security.IdleKASME(c.KAMF, c.LastUplink()), c.sends)
+	return c.mapToEPS(security.IdleKASME(c.KAMF, c.LastUplink()), algorithms)
+}
+
+func (c *NAS5GS) mapToEPS(kasme security.Key256, algorithms nas5gs.EPSAlgorithms) *NASEPS {
+	mapped := NewNASEPS(nasie.MappedKSI(c.KSI.Value()), kasme, c.sends)
 	mapped.sent, mapped.received, mapped.forRadio = c.sent, c.received, c.LastUplink()
 	mapped.Select(algorithms.Ciphering, algorithms.Integrity)
 	return mapped
@@ -40,11 +44,15 @@ func (c *NASEPS) To5GS() *NAS5GS {
 	return NewNAS5GS(nasie.MappedKSI(c.KSI.Value()), security.IdleKAMF(c.KASME, c.lastUplink()), c.sends)
 }
 
+// maxNASCount is the highest COUNT. It is also the one before the first, which N26 carries for a context that a
+// handover made and that the UE has not yet used.
+const maxNASCount = 1<<24 - 1
+
 // Export returns the network's end of a context as N26 carries it.
 func (c *NASEPS) Export() *gtpv2.MMContext {
 	return &gtpv2.MMContext{
 		KSI: c.KSI, KASME: c.KASME, Ciphering: c.Keys.Ciphering, Integrity: c.Keys.Integrity,
-		UplinkCount: c.lastUplink(), DownlinkCount: security.Count(c.sent),
+		UplinkCount: c.lastUplink() & maxNASCount, DownlinkCount: security.Count(c.sent),
 	}
 }
 
@@ -52,7 +60,7 @@ func (c *NASEPS) Export() *gtpv2.MMContext {
 func ImportNASEPS(mm *gtpv2.MMContext) *NASEPS {
 	c := NewNASEPS(mm.KSI, mm.KASME, security.Downlink)
 	c.sent, c.forRadio = counter(mm.DownlinkCount), mm.UplinkCount
-	c.received.accept(mm.UplinkCount)
+	c.received = counter((mm.UplinkCount + 1) & maxNASCount)
 	c.Select(mm.Ciphering, mm.Integrity)
 	return c
 }

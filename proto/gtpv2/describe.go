@@ -66,6 +66,8 @@ type mmFields struct {
 	DownlinkCount        security.Count `json:"downlink_count"`
 	UplinkCount          security.Count `json:"uplink_count"`
 	KASME                string         `json:"kasme"`
+	NH                   string         `json:"nh,omitempty"`
+	NCC                  *security.NCC  `json:"ncc,omitempty"`
 	AMBR                 rateFields     `json:"subscribed_ue_ambr,omitzero"`
 	Capability           string         `json:"ue_network_capability,omitempty"`
 	MSCapability         string         `json:"ms_network_capability,omitempty"`
@@ -229,6 +231,9 @@ func (d describer) mmContext(c *MMContext) *mmFields {
 		DownlinkCount: c.DownlinkCount, UplinkCount: c.UplinkCount, KASME: d.secret(c.KASME[:]), AMBR: rateFields(c.AMBR),
 		Capability: hex.EncodeToString(c.Capability.Bytes()), MSCapability: hex.EncodeToString(c.MSCapability),
 		MEI: string(c.IMEISV) + string(c.IMEI),
+	}
+	if c.NH != (security.Key256{}) {
+		fields.NH, fields.NCC = d.secret(c.NH[:]), &c.NCC
 	}
 	if c.AdditionalCapability != (naseps.AdditionalSecurityCapability{}) {
 		fields.AdditionalCapability = hex.EncodeToString(c.AdditionalCapability[:])

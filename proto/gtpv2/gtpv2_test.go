@@ -188,6 +188,7 @@ func TestAnMMContextWithEveryOptionalPartIsReadAsTsharkReadsIt(t *testing.T) {
 	later := "0103 0000 0100 04f0007000 04f070f070 0000 0400000000 00 02"
 	want := MMContext{
 		KSI: 2, Ciphering: 1, Integrity: 2, DownlinkCount: 2, UplinkCount: 1, KASME: kasme, AMBR: qos.Rates{Uplink: 3000, Downlink: 4000},
+		NH: [32]byte(nastest.Octets(t, filler(32))), NCC: 1,
 	}
 	want.Capability, _ = naseps.ParseNetworkCapability([]byte{0xf0, 0x70})
 	check := func(value string) []byte {

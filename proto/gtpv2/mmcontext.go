@@ -14,7 +14,7 @@ import (
 )
 
 // MMContext is the MM context of the kind "EPS security context and quadruplets" (TS 29.274 §8.38). It has no fields
-// for authentication vectors, which N26 must not pass on, nor for the next hop and the old context of a handover.
+// for authentication vectors, which N26 must not pass on, nor for the old context of a handover.
 type MMContext struct {
 	KSI           nasie.KSI // native from a peer that does not state the type of the context
 	Ciphering     security.Ciphering
@@ -22,6 +22,8 @@ type MMContext struct {
 	DownlinkCount security.Count // of the next message to be sent
 	UplinkCount   security.Count // of the last message that was verified
 	KASME         security.Key256
+	NH            security.Key256 // in a handover, fresh for the target
+	NCC           security.NCC    // of NH
 
 	AMBR                 qos.Rates // the subscribed UE-AMBR
 	Capability           naseps.NetworkCapability
@@ -65,13 +67,16 @@ const (
 )
 
 func appendMMContext(t *table, dst []byte, c *MMContext) []byte {
-	hasAMBR := c.AMBR != qos.Rates{}
-	dst = append(dst, modeEPS<<modeShift|c.KSI.Value(), 0, nasframe.Bit(hasAMBR)*hasSubscribedAMBR|
+	hasAMBR, hasNH := c.AMBR != qos.Rates{}, c.NH != security.Key256{}
+	dst = append(dst, modeEPS<<modeShift|nasframe.Bit(hasNH)*hasNextHop|c.KSI.Value(), 0, nasframe.Bit(hasAMBR)*hasSubscribedAMBR|
 		nasframe.Within(&t.Checker, "the integrity algorithm", c.Integrity, maxIntegrity)<<integrityShift|
 		nasframe.Within(&t.Checker, "the ciphering algorithm", c.Ciphering, maxCiphering))
 	dst = t.appendNumber(dst, "the downlink NAS COUNT", uint64(c.DownlinkCount), countLen)
 	dst = t.appendNumber(dst, "the uplink NAS COUNT", uint64(c.UplinkCount), countLen)
-	if dst = append(dst, c.KASME[:]...); hasAMBR {
+	if dst = append(dst, c.KASME[:]...); hasNH {
+		dst = append(append(dst, c.NH[:]...), nasframe.Within(&t.Checker, "the NCC", c.NCC, security.MaxNCC))
+	}
+	if hasAMBR {
 		dst = appendAMBR(t, dst, c.AMBR)
 	}
 	counted := func(name string, value []byte) {
@@ -120,7 +125,9 @@ func parseMMContext(b []byte) (*MMContext, error) {
 	}
 	r.skipVectors(second>>quadrupletsShift&vectorsMask, second>>quintupletsShift)
 	r.skipIf(first&hasDRX, drxLen)
-	r.skipIf(first&hasNextHop, keyLen+1)
+	if first&hasNextHop != 0 {
+		c.NH, c.NCC = security.Key256(r.take(keyLen)), security.NCC(r.octet())&security.MaxNCC
+	}
 	if third&hasSubscribedAMBR != 0 {
 		c.AMBR = r.rates(ambrRateLen)
 	}
