@@ -42,6 +42,12 @@ var N2 = &Application{
 			return UEIDs{uint32(m.IDs().RAN), uint64(m.IDs().AMF)}, true
 		case *ngap.InitialUEMessage:
 			return UEIDs{RAN: uint32(m.RAN)}, true
+		case *ngap.HandoverRequest:
+			return UEIDs{Core: uint64(m.AMF)}, true
+		case *ngap.HandoverFailure:
+			return UEIDs{Core: uint64(m.AMF)}, true
+		case *ngap.PathSwitchRequest:
+			return UEIDs{uint32(m.RAN), uint64(m.SourceAMF)}, true
 		case *ngap.ErrorIndication:
 			return optionalIDs(m.RAN, m.AMF)
 		}

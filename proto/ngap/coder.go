@@ -161,6 +161,9 @@ func oneOf[T comparable](c *coder, v *T, what string, values ...T) {
 	}
 }
 
+// flag codes an extensible ENUMERATED of one value, which says what it has to say by being there.
+func flag(c *coder, v *bool) { oneOf(c, v, "indication", true) }
+
 // bitString codes a number as a BIT STRING of a fixed size. An OCTET STRING of a fixed size is coded alike.
 func bitString[T unsigned](c *coder, v *T, what string, size uint64) {
 	var octets [8]byte
@@ -256,6 +259,20 @@ func (c *coder) end(t tail) {
 	}
 }
 
+// nested lays out a value that travels as an OCTET STRING.
+func nested[T any](c *coder, v *T, layout func(*coder, *T)) {
+	var octets []byte
+	if !c.reading && c.err == nil {
+		octets, c.err = writeValue(v, layout)
+	}
+	if octetString(c, &octets); c.read() {
+		inner := &coder{reading: true}
+		inner.start(octets)
+		layout(inner, v)
+		c.err = inner.err
+	}
+}
+
 // wrapped lays out a SEQUENCE with one component, as the items of many lists are.
 func wrapped[T any](c *coder, v *T, layout func(*coder, *T)) {
 	t := c.sequence()
@@ -267,6 +284,8 @@ func wrapped[T any](c *coder, v *T, layout func(*coder, *T)) {
 var skippedExtensions = []int64{
 	ie.ProtocolIEIDSNSSAI, ie.ProtocolIEIDRATInformation, ie.ProtocolIEIDNID, ie.ProtocolIEIDNPNSupport,
 	ie.ProtocolIEIDExtendedSliceSupportList, ie.ProtocolIEIDExtendedTAISliceSupportList,
+	ie.ProtocolIEIDULForwarding, ie.ProtocolIEIDULForwardingUPTNLInformation, ie.ProtocolIEIDAdditionalULForwardingUPTNLInformation,
+	ie.ProtocolIEIDOldAssociatedQosFlowListULendmarkerexpected,
 }
 
 func skipExtensionIE(c *coder, _ *struct{}) {

@@ -42,7 +42,8 @@ func identities(faulty ap.Complaint) (ue Connection) {
 	}
 	var m UEContextReleaseCommand
 	paired := sound(func(c *container) { essential(c, ie.ProtocolIEIDUENGAPIDs, reject, &m, releasedIDs) })
-	if paired || sound(func(c *container) { essential(c, ie.ProtocolIEIDAMFUENGAPID, reject, &m.AMF, amfID) }) {
+	amf := func(id int64) bool { return sound(func(c *container) { essential(c, id, reject, &m.AMF, amfID) }) }
+	if paired || amf(ie.ProtocolIEIDAMFUENGAPID) || amf(ie.ProtocolIEIDSourceAMFUENGAPID) {
 		ue.AMF = &m.AMF
 	}
 	if paired && !m.OnlyAMFID || sound(func(c *container) { essential(c, ie.ProtocolIEIDRANUENGAPID, reject, &m.RAN, ranID) }) {
@@ -51,7 +52,8 @@ func identities(faulty ap.Complaint) (ue Connection) {
 	return ue
 }
 
-// failure returns the message that refuses the named request, or nil if none can be made.
+// failure returns the message that refuses the named request, or nil if none can be made. That goes for a
+// PathSwitchRequestFailure, which must list the sessions.
 func failure(request string, ue Connection, cause Cause, faulty []IEDiagnosis) Message {
 	var d *Diagnostics
 	if len(faulty) > 0 {
@@ -65,12 +67,17 @@ func failure(request string, ue Connection, cause Cause, faulty []IEDiagnosis) M
 	case "AMFConfigurationUpdate":
 		return &AMFConfigurationUpdateFailure{Cause: cause, Diagnostics: d}
 	}
+	if request == "HandoverRequest" && ue.AMF != nil {
+		return &HandoverFailure{AMF: *ue.AMF, Cause: cause, Diagnostics: d}
+	}
 	if ue.AMF == nil || ue.RAN == nil {
 		return nil
 	}
 	switch ids := (UEIDs{*ue.AMF, *ue.RAN}); request {
 	case "InitialContextSetupRequest":
 		return &InitialContextSetupFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
+	case "HandoverRequired":
+		return &HandoverPreparationFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
 	case "UEContextModificationRequest":
 		return &UEContextModificationFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
 	}

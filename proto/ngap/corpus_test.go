@@ -33,6 +33,9 @@ func transferRoundTrip(t testing.TB, typ reflect.Type, b []byte) error {
 	if _, err := readTransfer(first, b, false); err != nil {
 		return err
 	}
+	if c, ok := first.(*SourceToTarget); ok && len(c.History) == 0 {
+		return nil // it had only cells of UTRAN or GERAN, and a history cannot be sent empty
+	}
 	again, err := encodeTransfer(first)
 	if err == nil {
 		_, err = readTransfer(second, again, false)
@@ -59,8 +62,14 @@ func checkForeign(t *testing.T, b []byte, name string) {
 	}
 	roundTrip(t, m)
 	for field, typ := range transfersOf(m) {
-		if sessions := reflect.ValueOf(m).Elem().FieldByName(field); sessions.IsValid() {
-			for _, session := range sessions.Seq2() {
+		switch v := reflect.ValueOf(m).Elem().FieldByName(field); {
+		case !v.IsValid() || typ == nil:
+		case field == "Container":
+			if err := transferRoundTrip(t, typ, v.Bytes()); err != nil {
+				t.Errorf("%s %x: %v", name, b, err)
+			}
+		default:
+			for _, session := range v.Seq2() {
 				if err := transferRoundTrip(t, typ, session.FieldByName("Transfer").Bytes()); err != nil {
 					t.Errorf("%s %x: %v", name, b, err)
 				}

@@ -14,7 +14,8 @@ import (
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
-// Describe lays one NGAP-PDU out for reading, with its transfers opened. It refuses what Decode refuses.
+// Describe lays one NGAP-PDU out for reading, with its transfers and NG-RAN's containers opened.
+// It refuses what Decode refuses.
 //
 // Nothing on the wire is hidden: an IE that has no field, or that holds more than its field shows, is listed
 // under other_ies with its octets. A transfer that is not made of IEs gives its own octets in that case.
@@ -27,7 +28,7 @@ func Describe(b []byte) (proto.Description, error) {
 	s, transfers := style, transfersOf(m)
 	s.Open = func(path string, octets []byte) (ap.Object, bool) {
 		field, isTransfer := strings.CutSuffix(path, ".Transfer")
-		if !isTransfer || transfers[field] == nil {
+		if !isTransfer && path != "Container" || transfers[field] == nil {
 			return nil, false
 		}
 		return describeTransfer(transfers[field], octets), true
@@ -50,12 +51,16 @@ func Describe(b []byte) (proto.Description, error) {
 const amfIDKey, ranIDKey = "amf_ue_ngap_id", "ran_ue_ngap_id"
 
 var style = ap.Style{
-	Keys: map[reflect.Type]string{reflect.TypeFor[AMFUEID](): amfIDKey, reflect.TypeFor[RANUEID](): ranIDKey},
+	Keys: map[reflect.Type]string{
+		reflect.TypeFor[AMFUEID](): amfIDKey, reflect.TypeFor[RANUEID](): ranIDKey,
+		reflect.TypeFor[[32]byte](): "key", // a next hop too, so that whoever hides keys has one name to look for
+	},
 	Optional: []reflect.Type{
 		reflect.TypeFor[Cause](), reflect.TypeFor[Location](), reflect.TypeFor[PagingDRX](), reflect.TypeFor[time.Duration](),
 		reflect.TypeFor[netip.AddrPort](), reflect.TypeFor[ident.GNBID](), reflect.TypeFor[ident.NCGI](), reflect.TypeFor[ident.TAI](),
 		reflect.TypeFor[qos.Rates](), reflect.TypeFor[qos.ARP](), reflect.TypeFor[SecurityIndication](),
 		reflect.TypeFor[OverloadAction](), reflect.TypeFor[Trigger](), reflect.TypeFor[Criticality](),
+		reflect.TypeFor[ident.ENBID](), reflect.TypeFor[ident.ECGI](), reflect.TypeFor[ident.Tunnel](),
 	},
 }
 
@@ -63,7 +68,7 @@ var style = ap.Style{
 type transferTypes map[string]reflect.Type
 
 func transfersOf(m Message) transferTypes {
-	switch m.(type) {
+	switch m := m.(type) {
 	case *InitialContextSetupRequest, *SessionSetupRequest:
 		return transferTypes{"Sessions": reflect.TypeFor[SetupRequestTransfer]()}
 	case *InitialContextSetupResponse, *InitialContextSetupFailure, *SessionSetupResponse:
@@ -76,8 +81,38 @@ func transfersOf(m Message) transferTypes {
 		return transferTypes{"Sessions": reflect.TypeFor[ReleaseCommandTransfer]()}
 	case *SessionReleaseResponse:
 		return transferTypes{"Sessions": reflect.TypeFor[ReleaseResponseTransfer]()}
+	case *HandoverRequired:
+		return transferTypes{"Sessions": reflect.TypeFor[HandoverRequiredTransfer](), "Container": containerOf[SourceToTarget](m.Type)}
+	case *HandoverCommand:
+		return transferTypes{
+			"Sessions": reflect.TypeFor[HandoverCommandTransfer](), "Released": reflect.TypeFor[HandoverPreparationUnsuccessfulTransfer](),
+			"Container": containerOf[TargetToSource](m.Type),
+		}
+	case *HandoverRequest:
+		return transferTypes{"Sessions": reflect.TypeFor[SetupRequestTransfer](), "Container": reflect.TypeFor[SourceToTarget]()}
+	case *HandoverRequestAcknowledge:
+		return transferTypes{
+			"Admitted": reflect.TypeFor[HandoverRequestAcknowledgeTransfer](), "Container": reflect.TypeFor[TargetToSource](),
+			"Failed": reflect.TypeFor[HandoverResourceAllocationUnsuccessfulTransfer](),
+		}
+	case *PathSwitchRequest:
+		return transferTypes{"Sessions": reflect.TypeFor[PathSwitchRequestTransfer](), "Failed": reflect.TypeFor[PathSwitchRequestSetupFailedTransfer]()}
+	case *PathSwitchRequestAcknowledge:
+		return transferTypes{
+			"Switched": reflect.TypeFor[PathSwitchRequestAcknowledgeTransfer](), "Released": reflect.TypeFor[PathSwitchRequestUnsuccessfulTransfer](),
+		}
+	case *PathSwitchRequestFailure:
+		return transferTypes{"Released": reflect.TypeFor[PathSwitchRequestUnsuccessfulTransfer]()}
 	}
 	return nil
+}
+
+// containerOf returns T, or nil if the target is of another system, in whose protocol the container then is.
+func containerOf[T any](handover HandoverType) reflect.Type {
+	if handover != HandoverIntra5GS {
+		return nil
+	}
+	return reflect.TypeFor[T]()
 }
 
 // describeTransfer reports a bad transfer in place, since the message around it is sound.

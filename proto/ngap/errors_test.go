@@ -128,15 +128,15 @@ func TestFaultIsNamedWithItsCause(t *testing.T) {
 }
 
 func TestUnusedMessageIsRefusedByName(t *testing.T) {
-	_, err := Decode(unhex("000c0003000000"))
-	if e, ok := errors.AsType[*proto.UnsupportedError](err); !ok || e.Message != "HandoverRequired" {
+	_, err := Decode(unhex("001b0003000000"))
+	if e, ok := errors.AsType[*proto.UnsupportedError](err); !ok || e.Message != "PDUSessionResourceModifyIndication" {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestRefusedPDUNeedsAnAnswerUnlessItIsIgnorable(t *testing.T) {
 	for pdu, want := range map[string]bool{
-		"000c0003000000": false, // HandoverRequired: reject
+		"001b0003000000": false, // PDUSessionResourceModifyIndication: reject
 		"00104003000000": true,  // LocationReportingControl: ignore
 		"00fa4003000000": true,  // an unknown procedure: ignore
 		"00fa8003000000": false, // likewise: notify

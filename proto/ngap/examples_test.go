@@ -80,7 +80,7 @@ const (
 	wantSetUp = "pDUSessionID=1,2 TransportLayerAddressIPv6=2001:db8::1 gTP_TEID=00000001 qosFlowIdentifier=5,6,63 radioNetwork=34,39 "
 )
 
-var examples = []example{
+var examples = append([]example{
 	{&NGSetupRequest{PLMN: ident.MustPLMN("789", "123"), GNB: ident.GNBID{Value: 0xabcdef1, Bits: 28}, Name: "gNB-1", PagingDRX: DRX256,
 		Areas: []SupportedTA{{TAC: 7, PLMNs: []PLMNSlices{{testPLMN, testSlices}}}}},
 		"pLMNIdentity=871932,00f110 e212.mcc=789,1 e212.mnc=123,1 gNB_ID=abcdef10 RANNodeName=gNB-1 tAC=7 sST=01,02 sD=00000a PagingDRX=3"},
@@ -161,4 +161,4 @@ var examples = []example{
 		"integrityProtectionIndication=1 confidentialityProtectionIndication=2 maximumIntegrityProtectedDataRate_UL=1"},
 	{securedSession(SecurityIndication{ProtectionNotNeeded, ProtectionRequired, false}),
 		"integrityProtectionIndication=2 confidentialityProtectionIndication=0 maximumIntegrityProtectedDataRate_UL="},
-}
+}, handoverExamples...)

@@ -11,12 +11,12 @@ import (
 )
 
 // transferExamples has one of each transfer.
-var transferExamples = []transfer{
+var transferExamples = append([]transfer{
 	&setupRequest, &setupResponse, &SetupUnsuccessfulTransfer{CauseSliceNotSupported},
 	&modifyRequest, &modifyResponse, &ModifyUnsuccessfulTransfer{CauseUnknownSessionID},
 	&ReleaseCommandTransfer{CauseNormalRelease}, &ReleaseResponseTransfer{},
 	secured(SecurityIndication{ProtectionRequired, ProtectionPreferred, true}),
-}
+}, handoverTransfers...)
 
 // checkPDU requires that Decode and Describe agree on any octets, and that what they accept comes back.
 func checkPDU(t *testing.T, b []byte) error {

@@ -52,6 +52,20 @@ var kinds = []*ap.Kind[Message]{
 	kindOf[SessionModifyResponse](successful, message.ProcedureCodePDUSessionResourceModify, reject),
 	kindOf[SessionReleaseCommand](initiating, message.ProcedureCodePDUSessionResourceRelease, reject),
 	kindOf[SessionReleaseResponse](successful, message.ProcedureCodePDUSessionResourceRelease, reject),
+	kindOf[HandoverRequired](initiating, message.ProcedureCodeHandoverPreparation, reject),
+	kindOf[HandoverCommand](successful, message.ProcedureCodeHandoverPreparation, reject),
+	kindOf[HandoverPreparationFailure](unsuccessful, message.ProcedureCodeHandoverPreparation, reject),
+	kindOf[HandoverRequest](initiating, message.ProcedureCodeHandoverResourceAllocation, reject),
+	kindOf[HandoverRequestAcknowledge](successful, message.ProcedureCodeHandoverResourceAllocation, reject),
+	kindOf[HandoverFailure](unsuccessful, message.ProcedureCodeHandoverResourceAllocation, reject),
+	kindOf[HandoverNotify](initiating, message.ProcedureCodeHandoverNotification, ignore),
+	kindOf[HandoverCancel](initiating, message.ProcedureCodeHandoverCancel, reject),
+	kindOf[HandoverCancelAcknowledge](successful, message.ProcedureCodeHandoverCancel, reject),
+	kindOf[PathSwitchRequest](initiating, message.ProcedureCodePathSwitchRequest, reject),
+	kindOf[PathSwitchRequestAcknowledge](successful, message.ProcedureCodePathSwitchRequest, reject),
+	kindOf[PathSwitchRequestFailure](unsuccessful, message.ProcedureCodePathSwitchRequest, reject),
+	kindOf[UplinkRANStatusTransfer](initiating, message.ProcedureCodeUplinkRANStatusTransfer, ignore),
+	kindOf[DownlinkRANStatusTransfer](initiating, message.ProcedureCodeDownlinkRANStatusTransfer, ignore),
 }
 
 func kindOf[T any, M interface {

@@ -4,6 +4,7 @@ package ngap
 
 import (
 	"math"
+	"slices"
 
 	"github.com/free5gc/ngap/ie"
 
@@ -94,26 +95,70 @@ func ambr(c *coder, v *qos.Rates) { wrapped(c, v, rates) }
 
 func qfi(c *coder, v *qos.QFI) { extensibleInteger(c, v, "QFI", maxQFI, maxQFI) }
 
-func flowsToSetUp(c *coder, v *[]qos.Flow) {
-	list(c, v, "QoS flows", maxFlows, func(c *coder, f *qos.Flow) {
-		var hasERAB bool
+func flowIDs(c *coder, v *[]qos.QFI) {
+	list(c, v, "QoS flows", maxFlows, func(c *coder, v *qos.QFI) { wrapped(c, v, qfi) })
+}
+
+func ebi(c *coder, v *ident.EBI) {
+	extensibleInteger(c, v, "E-RAB ID", int64(ident.MaxEBI), ident.MaxEBI)
+}
+
+// mappedFlows is the two fields of a transfer that one list of flows fills.
+type mappedFlows struct {
+	flows []qos.Flow
+	ebis  []FlowEBI
+}
+
+// check refuses an E-RAB ID that would not be written.
+func (v *mappedFlows) check(c *coder) {
+	for _, e := range v.ebis {
+		if !slices.ContainsFunc(v.flows, func(f qos.Flow) bool { return f.QFI == e.QFI }) {
+			c.failf("E-RAB ID %d is for QoS flow %d, which is not in the list", e.EBI, e.QFI)
+		}
+	}
+}
+
+func (v *mappedFlows) find(flow qos.QFI) (ident.EBI, bool) {
+	if i := slices.IndexFunc(v.ebis, func(e FlowEBI) bool { return e.QFI == flow }); i >= 0 {
+		return v.ebis[i].EBI, true
+	}
+	return 0, false
+}
+
+// ebi codes the E-RAB ID of a flow that has one.
+func (v *mappedFlows) ebi(c *coder, flow qos.QFI, id ident.EBI) {
+	if ebi(c, &id); c.read() {
+		v.ebis = append(v.ebis, FlowEBI{flow, id})
+	}
+}
+
+func flowsToSetUp(c *coder, v *mappedFlows) {
+	v.check(c)
+	list(c, &v.flows, "QoS flows", maxFlows, func(c *coder, f *qos.Flow) {
+		id, hasERAB := v.find(f.QFI)
 		t := c.sequence(&hasERAB)
 		qfi(c, &f.QFI)
 		flowProfile(c, f)
-		discard[ie.ERABID](c, hasERAB)
+		if hasERAB {
+			v.ebi(c, f.QFI, id)
+		}
 		c.end(t)
 	})
 }
 
-func flowsToModify(c *coder, v *[]qos.Flow) {
-	list(c, v, "QoS flows", maxFlows, func(c *coder, f *qos.Flow) {
-		hasProfile, hasERAB := *f != qos.Flow{QFI: f.QFI}, false
+func flowsToModify(c *coder, v *mappedFlows) {
+	v.check(c)
+	list(c, &v.flows, "QoS flows", maxFlows, func(c *coder, f *qos.Flow) {
+		hasProfile := *f != qos.Flow{QFI: f.QFI}
+		id, hasERAB := v.find(f.QFI)
 		t := c.sequence(&hasProfile, &hasERAB)
 		qfi(c, &f.QFI)
 		if hasProfile {
 			flowProfile(c, f)
 		}
-		discard[ie.ERABID](c, hasERAB)
+		if hasERAB {
+			v.ebi(c, f.QFI, id)
+		}
 		c.end(t)
 	})
 }
@@ -199,7 +244,12 @@ func flowFailures(c *coder, v *[]FlowFailure) {
 func tunnelWithFlows(c *coder, v *SetupResponseTransfer) {
 	t := c.sequence()
 	tunnel(c, &v.Downlink)
-	list(c, &v.Flows, "QoS flows", maxFlows, func(c *coder, v *qos.QFI) {
+	associatedFlows(c, &v.Flows)
+	c.end(t)
+}
+
+func associatedFlows(c *coder, v *[]qos.QFI) {
+	list(c, v, "QoS flows", maxFlows, func(c *coder, v *qos.QFI) {
 		var oneWay bool
 		t := c.sequence(&oneWay)
 		qfi(c, v)
@@ -208,7 +258,6 @@ func tunnelWithFlows(c *coder, v *SetupResponseTransfer) {
 		}
 		c.end(t)
 	})
-	c.end(t)
 }
 
 // discardTunnel and discardSecurityResult do without the library's types, which cannot skip an extension.

@@ -34,6 +34,9 @@ func TestEveryMessageHasAnExampleThatComesBack(t *testing.T) {
 // The library's messages are generated from the ASN.1, so they judge the order and criticality of each IE.
 func TestLibraryEncodesEveryMessageToTheSameOctets(t *testing.T) {
 	for _, e := range examples {
+		if m, ok := e.m.(*HandoverRequired); ok && slices.Contains([]uint8{18, 20}, m.Target.ENB.Bits) {
+			continue // the library reads every NgENB-ID as the long form; tshark judges these
+		}
 		ours := must(Encode(e.m))
 		m, err := message.Parse(ours)
 		if err != nil {

@@ -13,6 +13,12 @@ type FlowFailure struct {
 	Cause Cause
 }
 
+// FlowEBI is the EPS bearer that a QoS flow becomes in a handover to EPS: its E-RAB ID.
+type FlowEBI struct {
+	QFI qos.QFI
+	EBI ident.EBI
+}
+
 // SetupRequestTransfer is the SMF's description of a session's user plane (TS 38.413 §9.3.4.1).
 type SetupRequestTransfer struct {
 	AMBR     qos.Rates // optional: the session's
@@ -20,6 +26,9 @@ type SetupRequestTransfer struct {
 	Type     ident.SessionType
 	Flows    []qos.Flow
 	Security SecurityIndication // optional
+	EBIs     []FlowEBI          // for those of Flows that have one
+
+	DataForwardingNotPossible bool // only in a HandoverRequest
 }
 
 // Encode returns the octets that the AMF passes on.
@@ -35,11 +44,14 @@ func (*SetupRequestTransfer) name() string { return "PDUSessionResourceSetupRequ
 func (t *SetupRequestTransfer) ies(c *container) {
 	optional(c, ie.ProtocolIEIDPDUSessionAggregateMaximumBitRate, reject, t.AMBR != qos.Rates{}, &t.AMBR, ambr)
 	mandatory(c, ie.ProtocolIEIDULNGUUPTNLInformation, reject, &t.Uplink, tunnel)
+	optional(c, ie.ProtocolIEIDDataForwardingNotPossible, reject, t.DataForwardingNotPossible, &t.DataForwardingNotPossible, flag)
 	mandatory(c, ie.ProtocolIEIDPDUSessionType, reject, &t.Type, sessionType)
 	optional(c, ie.ProtocolIEIDSecurityIndication, reject, t.Security != SecurityIndication{}, &t.Security, securityIndication)
-	mandatory(c, ie.ProtocolIEIDQosFlowSetupRequestList, reject, &t.Flows, flowsToSetUp)
-	c.Skip(ie.ProtocolIEIDAdditionalULNGUUPTNLInformation, ie.ProtocolIEIDDataForwardingNotPossible)
-	c.Skip(ie.ProtocolIEIDNetworkInstance)
+	v := mappedFlows{t.Flows, t.EBIs}
+	if mandatory(c, ie.ProtocolIEIDQosFlowSetupRequestList, reject, &v, flowsToSetUp); c.Reading {
+		t.Flows, t.EBIs = v.flows, v.ebis
+	}
+	c.Skip(ie.ProtocolIEIDAdditionalULNGUUPTNLInformation, ie.ProtocolIEIDNetworkInstance)
 }
 
 // SetupResponseTransfer is the RAN node's end of a session's user plane (TS 38.413 §9.3.4.2).
@@ -95,6 +107,7 @@ type ModifyRequestTransfer struct {
 	AMBR    qos.Rates
 	Add     []qos.Flow // added or changed; one with only its QFI set keeps its profile
 	Release []FlowFailure
+	EBIs    []FlowEBI // for those of Add that have one
 }
 
 // Encode returns the octets that the AMF passes on.
@@ -109,7 +122,10 @@ func (*ModifyRequestTransfer) name() string { return "PDUSessionResourceModifyRe
 
 func (t *ModifyRequestTransfer) ies(c *container) {
 	optional(c, ie.ProtocolIEIDPDUSessionAggregateMaximumBitRate, reject, t.AMBR != qos.Rates{}, &t.AMBR, ambr)
-	optional(c, ie.ProtocolIEIDQosFlowAddOrModifyRequestList, reject, len(t.Add) > 0, &t.Add, flowsToModify)
+	v := mappedFlows{t.Add, t.EBIs}
+	if optional(c, ie.ProtocolIEIDQosFlowAddOrModifyRequestList, reject, len(t.Add)+len(t.EBIs) > 0, &v, flowsToModify); c.Reading {
+		t.Add, t.EBIs = v.flows, v.ebis
+	}
 	optional(c, ie.ProtocolIEIDQosFlowToReleaseList, reject, len(t.Release) > 0, &t.Release, flowFailures)
 	c.Skip(ie.ProtocolIEIDULNGUUPTNLModifyList, ie.ProtocolIEIDNetworkInstance, ie.ProtocolIEIDAdditionalULNGUUPTNLInformation)
 }
@@ -137,7 +153,7 @@ func (t *ModifyResponseTransfer) layout(c *coder) {
 	discardTunnel(c, downlink)
 	discardTunnel(c, uplink)
 	if done {
-		list(c, &t.Flows, "QoS flows", maxFlows, func(c *coder, v *qos.QFI) { wrapped(c, v, qfi) })
+		flowIDs(c, &t.Flows)
 	}
 	discardSplitTunnels(c, split)
 	if failed {

@@ -35,3 +35,9 @@ func Address(octets []byte, bits uint64) (netip.Addr, error) {
 
 // TimesToWait has the meaning of each item of TimeToWait.
 var TimesToWait = []time.Duration{time.Second, 2 * time.Second, 5 * time.Second, 10 * time.Second, 20 * time.Second, time.Minute}
+
+// MaxStaySeconds is the highest Time UE Stayed in Cell, which stands for any longer time too.
+const MaxStaySeconds = 4095
+
+// StaySeconds returns the Time UE Stayed in Cell for a stay of that length.
+func StaySeconds(d time.Duration) uint16 { return uint16(min(max(d/time.Second, 0), MaxStaySeconds)) }
