@@ -4,10 +4,14 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
+	"os"
 	"slices"
+	"strconv"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/gtpv2"
+	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
@@ -50,6 +54,28 @@ func talkEPS(t *testing.T, ue, mme *NASEPS, uplink, downlink uint8) {
 	told, errDown := ue.receive(down)
 	if !bytes.Equal(heard, tauComplete) || !bytes.Equal(told, tauComplete) || up[sequenceAt] != uplink || down[sequenceAt] != downlink {
 		t.Errorf("uplink %x: %v; downlink %x: %v", up, errUp, down, errDown)
+	}
+}
+
+// The AMF of these captures is other people's software.
+func TestCapturedNextHopKeysFollowFromTheSubscribersKeys(t *testing.T) {
+	octets := func(text string) []byte { b, _ := hex.DecodeString(text); return b }
+	usim := security.Credentials{
+		K: security.Key128(octets("465b5ce8b199b49faa5f0a2ee238a6bc")), OPc: security.Key128(octets("e8ed289deba952e4283b54e88e6183ca")),
+	}
+	for _, name := range []string{"n2-handover", "path-switch"} {
+		capture, err := os.ReadFile(testenv.Data(t, "corpus/pcap/keyed-5g-"+name+".pcap"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		rows := testenv.Tshark(t, capture, "gsm_a.dtap.rand || ngap.nextHopNH", "gsm_a.dtap.rand", "gsm_a.dtap.autn", "ngap.nextHopNH", "ngap.nextHopChainingCount")
+		autn, plmn := [16]byte(octets(rows[0][1])), ident.MustPLMN("999", "70")
+		r, _ := usim.Verify([16]byte(octets(rows[0][0])), autn)
+		kamf := security.KAMF(security.KSEAF(security.KAUSF(r.CK, r.IK, plmn, autn), plmn), "999700000000001", []byte{0, 0})
+		pair := NewChain5GS(security.KgNB(kamf, 0)).Next(kamf)
+		if wantHex(t, "the NH of "+name, pair.NH[:], rows[1][2]); strconv.Itoa(int(pair.NCC)) != rows[1][3] {
+			t.Errorf("the NCC of %s is %d, want %s", name, pair.NCC, rows[1][3])
+		}
 	}
 }
 

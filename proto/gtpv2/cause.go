@@ -9,7 +9,7 @@ import (
 // Cause says whether a message was accepted, and if not, why (TS 29.274 §8.4).
 type Cause uint8
 
-// The causes that bear on the transfer of a context.
+// The causes that bear on the transfer of a context and on a handover.
 const (
 	CauseAccepted               Cause = 16
 	CauseContextNotFound        Cause = 64
@@ -19,6 +19,7 @@ const (
 	CauseMandatoryIEMissing     Cause = 70
 	CauseSystemFailure          Cause = 72
 	CauseNoResources            Cause = 73
+	CauseRelocationFailure      Cause = 81
 	CauseDeniedInRAT            Cause = 82
 	CauseAuthenticationFailed   Cause = 92
 	CauseRejected               Cause = 94
@@ -82,7 +83,7 @@ var causeNames = map[Cause]string{
 	77:                          "syntactic errors in packet filter(s)",
 	78:                          "missing or unknown APN",
 	80:                          "GRE key not found",
-	81:                          "relocation failure",
+	CauseRelocationFailure:      "relocation failure",
 	CauseDeniedInRAT:            "denied in RAT",
 	83:                          "preferred PDN type not supported",
 	84:                          "all dynamic addresses are occupied",

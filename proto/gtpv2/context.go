@@ -6,6 +6,7 @@ import (
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/qos"
+	"github.com/cellrig/cellrig/proto/security"
 )
 
 // ContextRequest asks the old AMF or MME for the context of a UE that has come to the new one (TS 29.274 §7.3.5).
@@ -27,7 +28,7 @@ func (*ContextRequest) messageType() MessageType { return TypeContextRequest }
 func (m *ContextRequest) table(t *table) {
 	field(t, ieIMSI, conditional, &m.IMSI, appendIMSI, parseIMSI)
 	field(t, ieGUTI, conditional, &m.GUTI, appendGUTI, parseGUTI)
-	t.tauRequest(&m.TAURequest)
+	t.typed(ieCompleteRequest, completeTAURequest, &m.TAURequest)
 	field(t, ieSender, conditional, &m.Sender, appendFTEID, parseFTEID)
 	field(t, ieRAT, conditional, &m.RAT, appendOctet, parseRAT)
 	t.flag(flagMSValidated, &m.MSValidated)
@@ -115,7 +116,7 @@ type BearerContext struct {
 func (c *BearerContext) table(t *table) {
 	field(t, ieEBI, mandatory, &c.EBI, appendEBI, parseEBI)
 	t.tft(&c.TFT)
-	t.sgwUser(&c.SGW)
+	t.sgw(ieSGWUser, interfaceS1SGW, &c.SGW)
 	t.tunnel(iePGWUser, conditional, interfaceS5PGWUser, &c.PGW)
 	field(t, ieBearerQoS, mandatory, &c.QoS, appendQoS, parseQoS)
 }
@@ -159,6 +160,29 @@ func CheckN26(m Message) error {
 			missing = ieMMContext
 		case m.Sender == FTEID{}:
 			missing = ieSender
+		}
+	case *ForwardRelocationRequest:
+		switch {
+		case m.IMSI == "":
+			missing = ieIMSI
+		case len(m.Connections) == 0:
+			missing = iePDNConnection
+		case len(m.Container) == 0:
+			missing = ieContainer
+		case m.Target == Target{}:
+			missing = ieTarget
+		case m.MM == nil || m.MM.NH == security.Key256{}: // the target's keys stem from it
+			return &InvalidError{Type: m.messageType(), Cause: CauseMandatoryIEIncorrect, Offending: ieMMContext, Err: errNoNextHop}
+		}
+	case *ForwardRelocationResponse:
+		switch {
+		case !m.Cause.Accepted():
+		case m.Sender == FTEID{}:
+			missing = ieSender
+		case len(m.Bearers) == 0:
+			missing = ieBearerContext
+		case len(m.Container) == 0:
+			missing = ieContainer
 		}
 	}
 	if missing == (IE{}) {

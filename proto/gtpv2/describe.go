@@ -182,6 +182,16 @@ func (d describer) meaning(e element) (meaning, error) {
 		return asWords(parseRAT(b))
 	case typeServingNetwork:
 		return asWords(parsePLMN(b))
+	case typePLMNID:
+		return asWords(parseSelectedPLMN(b))
+	case typeTarget:
+		if target, err := parseTarget(b); err != errTargetType {
+			return asWords(target, err)
+		}
+	case typeFCause:
+		if e.IE == ieRANCause && len(b) == 2 { // In a cancel, this instance is a cause of RANAP, which is longer.
+			return asWords(parseRANCause(b))
+		}
 	case typePDNType:
 		return asWords(parsePDNType(b))
 	case typeRecovery:

@@ -15,6 +15,7 @@ var (
 
 	errAbsent     = errors.New("it is absent")
 	errValueShort = errors.New("it ends before its last field")
+	errNoNextHop  = errors.New("it has no next hop key")
 	errOverrun    = errors.New("it runs past the end of what holds it")
 )
 

@@ -66,7 +66,7 @@ type example struct {
 }
 
 func examples(t testing.TB) []example {
-	return []example{
+	return append(relocationExamples(t), []example{
 		{Header{Sequence: 0x010203}, &EchoRequest{7}, "g.message_type=1;g.t=0;g.seq=0x010203;g.rec=7"},
 		{Header{Sequence: 1}, &EchoResponse{}, "g.message_type=2;g.t=0;g.rec=0"},
 		{Header{}, &VersionNotSupported{}, "g.message_type=3;g.t=0;g.msg_length=4"},
@@ -102,7 +102,7 @@ func examples(t testing.TB) []example {
 		{Header{Sequence: 4}, &ContextResponse{Cause: CauseConditionalIEMissing, Offending: IE{typeFTEID, 1}}, "g.cause=103;g.cause_off_ie_t=87;g.instance=0,1"},
 		{Header{0x11, 2}, &ContextAcknowledge{Cause: CauseAccepted, SGWChanged: true}, "g.message_type=132;g.cause=16;g.sgwci=1;g.msv=0"},
 		{Header{0x11, 2}, &ContextAcknowledge{Cause: CauseAuthenticationFailed}, "g.cause=92"},
-	}
+	}...)
 }
 
 func encode(t testing.TB, h Header, m Message) []byte {

@@ -1,5 +1,5 @@
-// Package gtpv2 encodes and decodes the GTPv2-C messages of TS 29.274 that idle mode mobility needs on N26, and lays
-// any GTPv2-C message out for reading.
+// Package gtpv2 encodes and decodes the GTPv2-C messages of TS 29.274 that mobility and handover need on N26, and
+// lays any GTPv2-C message out for reading.
 //
 // Each message states its table of clause 7 once, and that one statement writes and reads it. In a message, the zero
 // value of a field is an absent IE. The IEs that have no fields are passed over by Decode and listed by Describe.
@@ -153,6 +153,18 @@ func blank(kind MessageType) Message {
 		return &ContextResponse{}
 	case TypeContextAcknowledge:
 		return &ContextAcknowledge{}
+	case TypeForwardRelocationRequest:
+		return &ForwardRelocationRequest{}
+	case TypeForwardRelocationResponse:
+		return &ForwardRelocationResponse{}
+	case TypeForwardRelocationCompleteNotification:
+		return &ForwardRelocationCompleteNotification{}
+	case TypeForwardRelocationCompleteAcknowledge:
+		return &ForwardRelocationCompleteAcknowledge{}
+	case TypeRelocationCancelRequest:
+		return &RelocationCancelRequest{}
+	case TypeRelocationCancelResponse:
+		return &RelocationCancelResponse{}
 	}
 	return nil
 }

@@ -67,6 +67,10 @@ const (
 )
 
 func appendMMContext(t *table, dst []byte, c *MMContext) []byte {
+	if c == nil {
+		t.absent(ieMMContext, mandatory)
+		return dst
+	}
 	hasAMBR, hasNH := c.AMBR != qos.Rates{}, c.NH != security.Key256{}
 	dst = append(dst, modeEPS<<modeShift|nasframe.Bit(hasNH)*hasNextHop|c.KSI.Value(), 0, nasframe.Bit(hasAMBR)*hasSubscribedAMBR|
 		nasframe.Within(&t.Checker, "the integrity algorithm", c.Integrity, maxIntegrity)<<integrityShift|

@@ -1,7 +1,6 @@
 package gtpv2
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 
@@ -36,6 +35,12 @@ var (
 	ieCompleteRequest = IE{typeCompleteRequest, 0}
 	ieGUTI            = IE{typeGUTI, 0}
 	ieFQDN            = IE{typeFQDN, 0}
+	ieContainer       = IE{typeContainer, 0}
+	ieRANCause        = IE{typeFCause, 0}
+	ieSelectedPLMN    = IE{typePLMNID, 0}
+	ieTarget          = IE{typeTarget, 0}
+	ieRANForwarding   = IE{typeFTEID, 0}
+	ieCoreForwarding  = IE{typeFTEID, 2}
 )
 
 // flag is the one bit of an IE that a message has use for.
@@ -47,10 +52,11 @@ type flag struct {
 }
 
 var (
-	flagSGWChanged  = flag{IE{typeIndication, 0}, 2, 0, 0x01}         // SGWCI, §8.12
-	flagMSValidated = flag{IE{typeIndication, 0}, 2, 1, 0x01}         // MSV, §8.12
-	flagLowPriority = flag{IE{typeSignallingPriority, 0}, 1, 0, 0x01} // LAPI, §8.88
-	flagWithoutPDN  = flag{IE{typeCIoTSupport, 0}, 1, 0, 0x04}        // AWOPDN, §8.125
+	flagSGWChanged       = flag{IE{typeIndication, 0}, 2, 0, 0x01}         // SGWCI, §8.12
+	flagDirectForwarding = flag{IE{typeIndication, 0}, 2, 0, 0x10}         // DFI, §8.12
+	flagMSValidated      = flag{IE{typeIndication, 0}, 2, 1, 0x01}         // MSV, §8.12
+	flagLowPriority      = flag{IE{typeSignallingPriority, 0}, 1, 0, 0x01} // LAPI, §8.88
+	flagWithoutPDN       = flag{IE{typeCIoTSupport, 0}, 1, 0, 0x04}        // AWOPDN, §8.125
 )
 
 func (t *table) flag(f flag, v *bool) {
@@ -81,18 +87,26 @@ func (t *table) cause(cause *Cause, offending *IE) {
 	})
 }
 
-// completeTAURequest is the type of a Complete Request Message that is not an ATTACH REQUEST (§8.46).
-const completeTAURequest = 1
+// contents is what an IE may hold behind an octet that gives its type.
+type contents struct {
+	name       string
+	kind, mask byte
+}
 
-func (t *table) tauRequest(v *[]byte) {
-	t.row(ieCompleteRequest, conditional, len(*v) > 0, func(dst []byte) []byte {
-		return append(append(dst, completeTAURequest), *v...)
+var (
+	completeTAURequest = contents{"a TAU request", 1, 0xff}                    // §8.46
+	containerEUTRAN    = contents{"an E-UTRAN transparent container", 3, 0x0f} // §8.48; that of NG-RAN goes as one too
+)
+
+func (t *table) typed(ie IE, c contents, v *[]byte) {
+	t.row(ie, conditional, len(*v) > 0, func(dst []byte) []byte {
+		return append(append(dst, c.kind), *v...)
 	}, func(b []byte) error {
 		switch {
 		case len(b) < 2:
 			return errValueShort
-		case b[0] != completeTAURequest:
-			return errors.New("it does not hold a TAU request")
+		case b[0]&c.mask != c.kind:
+			return fmt.Errorf("it does not hold %s", c.name)
 		}
 		*v = b[1:]
 		return nil
@@ -109,13 +123,13 @@ func (t *table) tunnel(ie IE, p presence, on Interface, v *ident.Tunnel) {
 	})
 }
 
-// sgwUser is sent even where there is no SGW (Table 7.3.6-3).
-func (t *table) sgwUser(v *ident.Tunnel) {
+// sgw is a tunnel that is sent even where there is no SGW (Tables 7.3.1-1 and 7.3.6-3).
+func (t *table) sgw(ie IE, on Interface, v *ident.Tunnel) {
 	sgw := *v
 	if !t.reading && sgw.IsZero() {
 		sgw.Addr = netip.IPv4Unspecified()
 	}
-	if t.tunnel(ieSGWUser, conditional, interfaceS1SGW, &sgw); t.reading && !sgw.Addr.IsUnspecified() {
+	if t.tunnel(ie, conditional, on, &sgw); t.reading && !sgw.Addr.IsUnspecified() {
 		*v = sgw
 	}
 }

@@ -106,6 +106,9 @@ const (
 	interfaceS5PGWControl Interface = 7
 	interfaceS11SGW       Interface = 11
 
+	interfaceRANForwarding  Interface = 19
+	interfaceCoreForwarding Interface = 23
+
 	maxInterface = 0x3f
 	fteidHasIPv4 = 0x80
 	fteidHasIPv6 = 0x40
