@@ -13,6 +13,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/gtpv2"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/s1ap"
 )
 
 // ControlEndpoint is a node's GTPv2-C entity on N26 (TS 29.274). It owns sequence numbers, TEIDs, retransmission and
@@ -28,12 +29,22 @@ type ControlEndpoint struct {
 	teid     ident.TEID
 	asked    transactions // that this end began
 	served   transactions // that a peer began
+
+	serveRelocation func(ue string, m *gtpv2.ForwardRelocationRequest, r *IncomingRelocation)
+	outgoing        map[ident.TEID]*Relocation
+	incoming        map[ident.TEID]*IncomingRelocation
+	incomingOf      map[subject]*IncomingRelocation
+	cancelling      map[subject]*transaction // the cancels by IMSI that are still being sent
 }
 
 // NewControlEndpoint puts a GTPv2-C entity at the node's address, as the AMF's or the MME's end of N26. It is called
 // while the network is wired. serve gets each valid Context Request once, and may answer at once or later.
 func (n *Node) NewControlEndpoint(as gtpv2.Interface, serve func(ue string, r *gtpv2.ContextRequest, t *ContextTransfer)) *ControlEndpoint {
-	e := &ControlEndpoint{node: n, as: as, serve: serve, asked: transactions{}, served: transactions{}}
+	e := &ControlEndpoint{
+		node: n, as: as, serve: serve, asked: transactions{}, served: transactions{},
+		outgoing: map[ident.TEID]*Relocation{}, cancelling: map[subject]*transaction{},
+		incoming: map[ident.TEID]*IncomingRelocation{}, incomingOf: map[subject]*IncomingRelocation{},
+	}
 	n.fabric.controls[n.addr] = e
 	return e
 }
@@ -57,7 +68,7 @@ func (e *ControlEndpoint) RequestContext(p *sim.Proc, s *sim.Scope, to netip.Add
 	r.Sender = t.openTunnel()
 	response, err := exchange[*gtpv2.ContextResponse](t, p, s, &r, gtpv2.TypeContextResponse)
 	if err == nil && !response.Cause.Accepted() {
-		err = Rejection{response.Cause}
+		err = Rejection{Cause: response.Cause}
 	}
 	if err != nil {
 		t.forget()
@@ -70,9 +81,10 @@ func (e *ControlEndpoint) RequestContext(p *sim.Proc, s *sim.Scope, to netip.Add
 	}, nil
 }
 
-// Rejection is the error of a Context Request or Response that the peer did not accept.
+// Rejection is the error of a message that the peer did not accept.
 type Rejection struct {
-	Cause gtpv2.Cause
+	Cause    gtpv2.Cause
+	RANCause s1ap.Cause // if the target of a handover gave one
 }
 
 func (r Rejection) Error() string { return "the peer on N26 answered with cause " + r.Cause.String() }
@@ -94,7 +106,7 @@ func (c *ContextTransfer) Accept(p *sim.Proc, s *sim.Scope, r gtpv2.ContextRespo
 	ack, err := exchange[*gtpv2.ContextAcknowledge](t, p, s, &r, gtpv2.TypeContextAcknowledge)
 	switch {
 	case err == nil && !ack.Cause.Accepted():
-		return Rejection{ack.Cause}
+		return Rejection{Cause: ack.Cause}
 	case err != nil && t.reply == nil: // nothing was sent, and every request is owed an answer
 		c.Reject(gtpv2.CauseSystemFailure)
 	}
@@ -107,12 +119,14 @@ type transaction struct {
 	in            transactions
 	key           transactionKey
 	ue            string
+	request       gtpv2.MessageType // of one that a peer began
 	local, remote ident.TEID
 	reply         *datagram // the last that this end sent, which a duplicate gets again
 	cancel        func()    // of the delay after which it is forgotten
 
-	// While a procedure waits.
+	// While a procedure, or else a function, waits.
 	scope   *sim.Scope
+	then    func(gtpv2.Message, error)
 	awaited gtpv2.MessageType
 }
 
@@ -204,9 +218,34 @@ func exchange[Reply gtpv2.Message](t *transaction, p *sim.Proc, s *sim.Scope, m 
 	return reply, o.err
 }
 
-// conclude hands a reply, or the error in it, to the procedure that waits for its type, and reports whether one does.
-func (t *transaction) conclude(kind gtpv2.MessageType, reply gtpv2.Message, err error) bool {
-	return t != nil && t.scope != nil && t.awaited == kind && t.scope.Deliver(&outcome{t, reply, err})
+// post is exchange for a request that outlives its procedure. then is called once, with the reply or an error.
+func (t *transaction) post(m gtpv2.Message, awaited gtpv2.MessageType, then func(gtpv2.Message, error)) {
+	timers := new(t.entity.node.Scope(t.ue))
+	t.reply = t.datagram(m)
+	t.await(awaited, func(reply gtpv2.Message, err error) {
+		timers.Close()
+		t.keep()
+		then(reply, err)
+	})
+	timers.Repeat(timer.T3Response, t.repeat, func() { t.conclude(awaited, nil, sim.Timeout{Timer: timer.T3Response}) })
+}
+
+// await has conclude call a function, where no procedure waits.
+func (t *transaction) await(kind gtpv2.MessageType, then func(gtpv2.Message, error)) {
+	t.awaited, t.then = kind, then
+}
+
+// conclude hands a reply, or the error in it, to what waits for its type, if anything does.
+func (t *transaction) conclude(kind gtpv2.MessageType, reply gtpv2.Message, err error) {
+	switch {
+	case t == nil || t.awaited != kind:
+	case t.scope != nil:
+		t.scope.Deliver(&outcome{t, reply, err})
+	case t.then != nil:
+		then := t.then
+		t.then = nil
+		then(reply, err)
+	}
 }
 
 // datagram is a message on its way out. Once it has passed the clear tap its bytes are fixed, since a retransmission
@@ -280,9 +319,9 @@ func (e *ControlEndpoint) receive(ue string, from netip.Addr, b []byte) {
 		return
 	}
 	var refuse func(gtpv2.Message)
-	if r, ok := m.(*gtpv2.ContextRequest); ok {
+	if sim.Either[*gtpv2.ContextRequest, *gtpv2.ForwardRelocationRequest](m) {
 		refuse = func(answer gtpv2.Message) {
-			if t := e.admit(a, r); t != nil {
+			if t := e.admit(a, m); t != nil {
 				t.answer(answer)
 			}
 		}
@@ -305,7 +344,7 @@ func (e *ControlEndpoint) handle(a arrival, m gtpv2.Message) {
 		}
 	case *gtpv2.ContextResponse:
 		switch t := e.addressed(e.asked, a, m, m.Cause); {
-		case t == nil:
+		case t == nil || t.awaited != gtpv2.TypeContextResponse:
 		case t.scope == nil:
 			t.repeat()
 		default:
@@ -317,6 +356,25 @@ func (e *ControlEndpoint) handle(a arrival, m gtpv2.Message) {
 		}
 	case *gtpv2.ContextAcknowledge:
 		e.addressed(e.served, a, m, m.Cause).conclude(gtpv2.TypeContextAcknowledge, m, nil)
+	case *gtpv2.ForwardRelocationRequest:
+		if t := e.admit(a, m); t != nil {
+			e.onRelocationRequest(t, m)
+		}
+	case *gtpv2.ForwardRelocationResponse:
+		t := e.addressed(e.asked, a, m, m.Cause)
+		if err := gtpv2.CheckN26(m); t != nil && err != nil {
+			e.receiveBad(a, 0, err)
+		} else {
+			t.conclude(gtpv2.TypeForwardRelocationResponse, m, nil)
+		}
+	case *gtpv2.ForwardRelocationCompleteNotification:
+		e.onRelocationComplete(a)
+	case *gtpv2.ForwardRelocationCompleteAcknowledge:
+		e.addressed(e.asked, a, m, m.Cause).conclude(gtpv2.TypeForwardRelocationCompleteAcknowledge, m, nil)
+	case *gtpv2.RelocationCancelRequest:
+		e.onRelocationCancel(a, m)
+	case *gtpv2.RelocationCancelResponse: // It may lack the TEID whatever its cause (TS 29.274 §5.5.2).
+		e.addressed(e.asked, a, m, 0).conclude(gtpv2.TypeRelocationCancelResponse, m, nil)
 	}
 }
 
@@ -331,26 +389,44 @@ func (e *ControlEndpoint) addressed(in transactions, a arrival, m gtpv2.Message,
 	return t
 }
 
-// admit returns the transaction of a request that is valid and new. It deals with any other.
-func (e *ControlEndpoint) admit(a arrival, r *gtpv2.ContextRequest) *transaction {
-	sender := r.Sender.Tunnel.TEID
+// admit returns the transaction of a Context Request or a Forward Relocation Request that is valid and new. It deals
+// with any other.
+func (e *ControlEndpoint) admit(a arrival, r gtpv2.Message) *transaction {
+	var kind gtpv2.MessageType
+	var sender ident.TEID
+	switch r := r.(type) {
+	case *gtpv2.ContextRequest:
+		kind, sender = gtpv2.TypeContextRequest, r.Sender.Tunnel.TEID
+	case *gtpv2.ForwardRelocationRequest:
+		kind, sender = gtpv2.TypeForwardRelocationRequest, r.Sender.Tunnel.TEID
+	}
 	// Another TEID under a known sequence number is a peer that has restarted, whom the kept response is not for.
-	if t := e.served[a.transactionKey]; t != nil && t.remote == sender {
+	if t := e.served[a.transactionKey]; t != nil && t.request == kind && t.remote == sender {
 		t.repeat()
 		return nil
 	}
-	if a.teid != 0 { // No tunnel outlives its transaction, so a request can name none (§5.5.2).
+	if a.teid != 0 { // On N26 these requests open a tunnel, and so can name none (§5.5.2).
 		err := fmt.Errorf("TEID %#x is not known", uint32(a.teid))
-		e.receiveBad(a, 0, &gtpv2.InvalidError{Type: gtpv2.TypeContextRequest, Cause: gtpv2.CauseContextNotFound, Err: err})
+		e.receiveBad(a, 0, &gtpv2.InvalidError{Type: kind, Cause: gtpv2.CauseContextNotFound, Err: err})
 		return nil
 	}
 	if err := gtpv2.CheckN26(r); err != nil {
 		e.receiveBad(a, sender, err)
 		return nil
 	}
-	t := &transaction{entity: e, in: e.served, key: a.transactionKey, ue: a.ue, remote: sender}
+	t := &transaction{entity: e, in: e.served, key: a.transactionKey, ue: a.ue, request: kind, remote: sender}
 	t.keep()
 	return t
+}
+
+// admitFollowing returns the transaction of a notification or a cancel that is new. A duplicate gets the kept answer,
+// though its handover has ended.
+func (e *ControlEndpoint) admitFollowing(a arrival, kind gtpv2.MessageType) *transaction {
+	if t := e.served[a.transactionKey]; t != nil && t.request == kind && t.local == a.teid {
+		t.repeat()
+		return nil
+	}
+	return &transaction{entity: e, in: e.served, key: a.transactionKey, ue: a.ue, request: kind, local: a.teid}
 }
 
 // receiveBad follows TS 29.274 §7.7. sender is the TEID to answer at, if the message could be read that far.
@@ -363,16 +439,25 @@ func (e *ControlEndpoint) receiveBad(a arrival, sender ident.TEID, err error) {
 	if !ok {
 		return
 	}
-	switch invalid.Type {
-	case gtpv2.TypeEchoRequest: // Its response has no cause to give (§7.1.2).
-		e.handle(a, &gtpv2.EchoRequest{})
-	case gtpv2.TypeContextRequest:
+	reject := func(m gtpv2.Message) {
 		// One request never gets two different answers (§7.6).
 		if t := e.served[a.transactionKey]; t != nil {
 			t.repeat()
 		} else {
-			e.respond(a, sender, &gtpv2.ContextResponse{Cause: invalid.Cause, Offending: invalid.Offending})
+			e.respond(a, sender, m)
 		}
+	}
+	switch invalid.Type {
+	case gtpv2.TypeEchoRequest: // Its response has no cause to give (§7.1.2).
+		e.handle(a, &gtpv2.EchoRequest{})
+	case gtpv2.TypeContextRequest:
+		reject(&gtpv2.ContextResponse{Cause: invalid.Cause, Offending: invalid.Offending})
+	case gtpv2.TypeForwardRelocationRequest:
+		reject(&gtpv2.ForwardRelocationResponse{Cause: invalid.Cause, Offending: invalid.Offending})
+	case gtpv2.TypeForwardRelocationCompleteNotification:
+		reject(&gtpv2.ForwardRelocationCompleteAcknowledge{Cause: invalid.Cause, Offending: invalid.Offending})
+	case gtpv2.TypeRelocationCancelRequest:
+		reject(&gtpv2.RelocationCancelResponse{Cause: invalid.Cause, Offending: invalid.Offending})
 	// A bad reply ends the retransmissions too (§7.7.1).
 	case gtpv2.TypeContextAcknowledge:
 		e.served[a.transactionKey].conclude(invalid.Type, nil, err)

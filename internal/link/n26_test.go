@@ -268,7 +268,7 @@ func TestARejectionIsKeptForADuplicateAndIsNotAcknowledged(t *testing.T) {
 	n.rejectWith = gtpv2.CauseIMSINotKnown
 	n.onWire("Context Response", 1, lose)
 	n.transfer("0 Request, 0 Response, 3 Request, 3 Response")
-	if n.ended(Rejection{gtpv2.CauseIMSINotKnown}); n.served != 1 {
+	if n.ended(Rejection{Cause: gtpv2.CauseIMSINotKnown}); n.served != 1 {
 		t.Errorf("served %d times", n.served)
 	}
 }
@@ -277,7 +277,7 @@ func TestAnAcknowledgeThatRejectsFailsTheOldNodesProcedure(t *testing.T) {
 	n := newN26(t)
 	n.acknowledgeWith = gtpv2.CauseAuthenticationFailed
 	n.transfer("0 Request, 0 Response, 0 Acknowledge")
-	n.ended(nil, Rejection{gtpv2.CauseAuthenticationFailed})
+	n.ended(nil, Rejection{Cause: gtpv2.CauseAuthenticationFailed})
 }
 
 func TestAnAbortedRequestIsNotRepeatedAndItsLateResponseIsDiscarded(t *testing.T) {
@@ -296,7 +296,7 @@ func TestAResponseThatCannotBeEncodedBecomesARejection(t *testing.T) {
 		n.amfScope.Go(func(p *sim.Proc) { err = c.Accept(p, &n.amfScope, gtpv2.ContextResponse{IMSI: "1"}) })
 	}
 	n.transfer("0 Request, 0 Response")
-	if n.ended(Rejection{gtpv2.CauseSystemFailure}); !strings.Contains(fmt.Sprint(err), "IMSI") {
+	if n.ended(Rejection{Cause: gtpv2.CauseSystemFailure}); !strings.Contains(fmt.Sprint(err), "IMSI") {
 		t.Errorf("the AMF ended with %v", err)
 	}
 }
@@ -328,7 +328,7 @@ func TestABadRequestIsAnsweredOrDiscardedAsClause77Says(t *testing.T) {
 				n.ended(nil, nil)
 				return
 			}
-			n.ended(Rejection{c.cause})
+			n.ended(Rejection{Cause: c.cause})
 			_, m, _ := gtpv2.Decode(n.messages()[1].Bytes)
 			if got := m.(*gtpv2.ContextResponse).Offending; (got.String() == "GUTI") != strings.HasPrefix(c.problem, "GUTI") {
 				t.Errorf("the offending IE is %v", got)
@@ -434,7 +434,7 @@ func TestTheClearTapDropsEditsAndRefuses(t *testing.T) {
 		c.Refusal = &gtpv2.ContextResponse{Cause: gtpv2.CauseNoResources}
 	})
 	n.transfer("0 Request, 0 Response")
-	n.ended(Rejection{gtpv2.CauseNoResources})
+	n.ended(Rejection{Cause: gtpv2.CauseNoResources})
 }
 
 func TestManyTransfersOverABadLinkAllEndAndNoneIsServedTwiceOrMixedUp(t *testing.T) {
