@@ -30,7 +30,7 @@ var layers = [][]string{
 	{"lab", "internal/remote", "internal/ladder", "internal/capture"},
 	functions,
 	{"internal/link", "internal/radio", "internal/ping", "internal/hoststack", "internal/netstack", "internal/socks", "internal/sip", "internal/ran", "internal/nwu", "internal/core"},
-	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/offload", "internal/tun", "internal/transport", "internal/testenv", "internal/asn1gen"},
+	{"internal/sim", "internal/trace", "internal/timer", "internal/protect", "internal/pool", "internal/inet", "internal/offload", "internal/tun", "internal/transport", "internal/charset", "internal/testenv", "internal/asn1gen"},
 	{"proto"},
 }
 

@@ -19,7 +19,9 @@ const cappedVariable = "CELLRIG_CAPPED"
 func Capped(t *testing.T, mebibytes int) bool {
 	t.Helper()
 	if os.Getenv(cappedVariable) == "" {
-		out, err := again(t, cappedVariable).CombinedOutput()
+		cmd := again(t, cappedVariable)
+		cmd.Env = append(cmd.Env, "GOMAXPROCS=2") // the runtime's own share grows with the cores
+		out, err := cmd.CombinedOutput()
 		adopt(t, out, err)
 		return false
 	}

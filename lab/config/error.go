@@ -52,10 +52,11 @@ func (p path) key(name string) path {
 
 func (p path) item(i int) path { return p + "[" + path(strconv.Itoa(i)) + "]" }
 
-// holds reports whether other is p or lies within it.
-func (p path) holds(other path) bool {
-	rest, ok := strings.CutPrefix(string(other), string(p))
-	return ok && (rest == "" || rest[0] == '.' || rest[0] == '[')
+// around yields p, and each path that p lies within.
+func (p path) around(yield func(path) bool) {
+	for end := len(p); end > 0 && yield(p[:end]); {
+		end = strings.LastIndexAny(string(p[:end]), ".[")
+	}
 }
 
 // maxErrors bounds the report on a file that is not a config at all.
@@ -80,7 +81,9 @@ func (r *report) add(at position, key path, problem string) {
 }
 
 func (r *report) warn(at position, key path, reason string) {
-	r.warnings = append(r.warnings, newError(at, key, reason))
+	if len(r.warnings) < maxErrors {
+		r.warnings = append(r.warnings, newError(at, key, reason))
+	}
 }
 
 func newError(at position, key path, problem string) *Error {

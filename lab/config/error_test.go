@@ -25,6 +25,13 @@ func route(number, address string) string {
 var faults = []struct{ text, want string }{
 	{"plmn:\n  mcc: 'MCC'", `2: plmn.mcc: must be three digits, such as "001"`},
 	{"plmn: {mnc: “01”}", `1: plmn.mnc: must be two or three digits, such as "01"; use straight quotes`},
+	{"plmn: {“mnc”: 01}", `1: plmn: unknown key "“mnc”"; the nearest known key is "mnc"; use straight quotes`},
+	{"cells: [{level: –80}]", "1: cells[0].level: must be a whole number of dBm from -156 to -1; type a plain - in place of U+2013 '–'"},
+	{"cells: [{rat: ｎｒ}]", "1: cells[0].rat: must be nr, eutra or wlan; it holds U+FF4E 'ｎ', which is not ASCII"},
+	{"cells:\n  – name: a", "2: starts an item with U+2013 '–'"},
+	{"cells:\n  • name: a\n    tac: 1", "2: starts an item with U+2022 '•'"},
+	{"core:\n\xa0\xa0name: a", `2: unknown key "��name"; the nearest known key is "version"; it holds a character that is not UTF-8`},
+	{"cells:\n  - name: a\n\xa0\xa0\xa0 tac: 1\n    level: -1", "3: holds a character that is not UTF-8"},
 	{"plmn: 00101", "1: plmn: must be a mapping"},
 	{"version: 2\nnovelty: 1", "1: version: must be 1,"},
 	{"version: 0", "1: version: must be 1,"},
@@ -208,23 +215,6 @@ func TestMisplacedSecretIsNeverShown(t *testing.T) {
 		_, err := Parse("lab.yaml", fmt.Appendf(nil, text, secret))
 		if err == nil || strings.Contains(err.Error(), secret[4:12]) {
 			t.Errorf("%s: got %v", text, err)
-		}
-	}
-}
-
-func TestOversizedFileIsRefused(t *testing.T) {
-	aliases := "a0: &a0 [x, x, x, x, x, x, x, x]\n"
-	for i := range 10 {
-		aliases += fmt.Sprintf("a%d: &a%[1]d [%s]\n", i+1, strings.Repeat(fmt.Sprintf("*a%d, ", i), 8))
-	}
-	for want, text := range map[string]string{
-		"too many values":           aliases,
-		"larger than 8 MiB":         strings.Repeat("#", maxFileSize+1),
-		"nests more than":           "ues: " + strings.Repeat("[", 100) + strings.Repeat("]", 100),
-		"stopped after 1000 errors": "ues: [" + strings.Repeat("x, ", 2000) + "]",
-	} {
-		if _, err := Parse("lab.yaml", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %.200v, want %s", err, want)
 		}
 	}
 }

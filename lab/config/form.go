@@ -30,14 +30,12 @@ func (s scalar) read(r *report, at path, n *node) {
 	case n.kind == listNode || n.kind == mappingNode:
 		r.add(n.position, at, "must be "+s.want+", not a list or a mapping")
 	case strings.ContainsRune(n.text, unicode.ReplacementChar):
-		r.add(n.position, at, "holds a character that is not UTF-8; save the file as UTF-8")
+		r.add(n.position, at, notUTF8)
 	case s.parse(n.text):
-	case strings.ContainsAny(n.text, "‘’“”„"):
-		r.add(n.position, at, "must be "+s.want+"; use straight quotes, not curly ones")
 	case strings.Contains(n.text, " //") || strings.Contains(n.text, " /*") || strings.Contains(n.text, "#"):
 		r.add(n.position, at, "must be "+s.want+"; start a comment with a space and #")
 	default:
-		r.add(n.position, at, "must be "+s.want)
+		r.add(n.position, at, "must be "+s.want+lookAlike(n.text))
 	}
 }
 
@@ -100,7 +98,7 @@ func unknownKey(r *report, in path, n *node, known []string) {
 	if r.full() {
 		return
 	}
-	name, cure := n.name, ""
+	name, cure := n.name, lookAlike(n.name)
 	if end := strings.IndexAny(name, ":="); end >= 0 {
 		name, cure = name[:end], ", and a key ends with a colon and a space"
 	}

@@ -65,6 +65,9 @@ func TestFileAsEditorsSaveItReadsTheSame(t *testing.T) {
 		"CR":                strings.ReplaceAll(text, "\n", "\r"),
 		"Latin-1 comment":   strings.Replace(text, "café", "caf\xe9\x85 x", 1),
 		"no-break spaces":   strings.ReplaceAll(text, " ", "\u00a0"),
+		"other spaces":      strings.NewReplacer("  ", "\u3000\u2003", ": ", ":\u2009").Replace(text),
+		"pasted marks":      strings.Replace(text, "208", "\u202a2\u00ad0\u20608\u202c\u200e", 1),
+		"tabs after colons": strings.ReplaceAll(text, ": ", ":\t"),
 		"Ctrl-Z":            text + "\x1a",
 		"document markers":  "---\n" + text + "---\n",
 		"JSON indented tab": "{\n\t\"core\": {\"name\": \"T\\u00e9lé\"},\n\t\"plmn\": {\"mcc\": 208, \"mnc\": \"093\"}\n}",
@@ -78,6 +81,11 @@ func TestFileAsEditorsSaveItReadsTheSame(t *testing.T) {
 	for name, variant := range variants {
 		t.Run(name, func(t *testing.T) { equal(t, mustParse(t, variant), want) })
 	}
+}
+
+func TestCurlyQuotesAroundFreeTextGiveAWarning(t *testing.T) {
+	equal(t, mustParse(t, "core:\n  name: “lab”").Warnings, []string{"lab.yaml:2: has curly quotes, which count as part of the value; use straight ones"})
+	equal(t, mustParse(t, `core: {name: "“lab”"}`).Warnings, nil)
 }
 
 func TestFileThatSaysNothingIsTheDefault(t *testing.T) {

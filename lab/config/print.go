@@ -3,6 +3,7 @@ package config
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"regexp"
 	"slices"
 
@@ -15,16 +16,43 @@ func (c *Config) YAML() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var out bytes.Buffer
-	encoder := yaml.NewEncoder(&out)
-	encoder.SetIndent(2)
-	if err := encoder.Encode(configForm(resolved).write().yaml()); err != nil {
-		return nil, err
+	var out []byte
+	for _, top := range configForm(resolved).write().children {
+		if out, err = top.appendYAML(out); err != nil {
+			return nil, err
+		}
 	}
-	if err := encoder.Close(); err != nil {
-		return nil, err
+	return out, nil
+}
+
+// appendYAML writes a key of the top level with its value. A long list goes in parts, as the encoder takes some
+// kilobytes for each value until its document ends.
+func (n *node) appendYAML(out []byte) ([]byte, error) {
+	const partLen = 32
+	parts := [][]*node{n.children}
+	if n.kind == listNode && len(n.children) > partLen {
+		parts = slices.Collect(slices.Chunk(n.children, partLen))
 	}
-	return out.Bytes(), nil
+	for i, children := range parts {
+		part := *n
+		part.children = children
+		value := part.yaml()
+		if len(parts) > 1 {
+			value.Style = 0 // a short last part would otherwise be put on one line
+		}
+		var text bytes.Buffer
+		encoder := yaml.NewEncoder(&text)
+		encoder.SetIndent(2)
+		entry := &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{{Kind: yaml.ScalarNode, Value: n.name}, value}}
+		if err := errors.Join(encoder.Encode(entry), encoder.Close()); err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text.Next(len(n.name + ":\n"))
+		}
+		out = append(out, text.Bytes()...)
+	}
+	return out, nil
 }
 
 // JSON is YAML in the syntax of JSON.

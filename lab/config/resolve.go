@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/security"
@@ -25,13 +24,18 @@ type resolver struct {
 	*Config
 	report    *report
 	root      *node
-	misread   []*Error // the faults in single values
+	misread   map[path]bool // the single values with a fault, and all that holds them
 	inherited int
 	stations  []station // the gNBs, eNBs and N3IWFs
 }
 
 func (r *resolver) resolve() {
-	r.misread = r.report.errors
+	r.misread = map[path]bool{}
+	for _, e := range r.report.errors {
+		for at := range path(e.Key).around {
+			r.misread[at] = true
+		}
+	}
 	r.Version = version
 	r.PLMN = cmp.Or(r.PLMN, defaultPLMN)
 	fill(r, "slices", &r.Slices, []ident.SNSSAI{ident.Slice(defaultSST)})
@@ -51,9 +55,7 @@ func (r *resolver) resolve() {
 }
 
 // failed reports whether the value at a path, or one within it, could not be read.
-func (r *resolver) failed(at path) bool {
-	return slices.ContainsFunc(r.misread, func(e *Error) bool { return at.holds(path(e.Key)) })
-}
+func (r *resolver) failed(at path) bool { return r.misread[at] }
 
 // fail reports a problem, unless it merely follows from a value that could not be read.
 func (r *resolver) fail(at path, problem string) {
@@ -69,14 +71,17 @@ const maxInherited = 1 << 24
 // fill gives a nil list its own copy of the default, and checks that any other has nothing twice.
 func fill[T comparable](r *resolver, at path, list *[]T, defaults []T) {
 	if *list == nil {
+		before := r.inherited
 		if r.inherited += len(defaults); r.inherited > maxInherited {
-			r.fail(at, "takes a default that is too long for so many entries; set it, or use count for a range")
+			if before <= maxInherited {
+				r.fail(at, fmt.Sprintf("takes a default that is too long for so many entries, past %d items in all; set it, or use count for a range", maxInherited))
+			}
 			defaults = nil
 		}
 		*list = append([]T{}, defaults...)
 		return
 	}
-	seen := make(map[T]bool, len(*list))
+	seen := map[T]bool{}
 	for i, v := range *list {
 		if seen[v] && !r.failed(at) {
 			r.fail(at.item(i), fmt.Sprintf("lists %v a second time; remove it", v))

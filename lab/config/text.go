@@ -2,14 +2,14 @@ package config
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
+	"io"
 	"strings"
 	"unicode"
-	"unicode/utf16"
-)
+	"unicode/utf8"
 
-const maxFileSize = 8 << 20
+	"github.com/cellrig/cellrig/internal/charset"
+)
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
@@ -20,8 +20,14 @@ func decodeText(r *report, file string, raw []byte) (string, bool) {
 		r.add(position{file: file}, "", fmt.Sprintf("is larger than %d MiB; use count for a range of UEs", maxFileSize>>20))
 		return "", false
 	}
+	var decoded strings.Builder
+	decoded.Grow(len(raw))
+	_, _ = io.Copy(&decoded, charset.NewReader(bytes.NewReader(raw))) // from memory to memory
 	// DOS tools end a file with Ctrl-Z.
-	text := lineEnds.Replace(strings.TrimRight(fromWide(raw), "\x00\x1a"))
+	text := strings.TrimRight(decoded.String(), "\x00\x1a")
+	if strings.Contains(text, "\r") {
+		text = lineEnds.Replace(text)
+	}
 	text = strings.Map(tidyRune, text)
 	if i := strings.IndexFunc(text, func(c rune) bool { return c < ' ' && c != '\n' && c != '\t' || c == 0x7f }); i >= 0 {
 		at := position{file, 1 + strings.Count(text[:i], "\n")}
@@ -31,11 +37,16 @@ func decodeText(r *report, file string, raw []byte) (string, bool) {
 	return text, true
 }
 
+// invisible holds the byte-order mark, which also stands where files were joined, and what comes along with pasted text:
+// the zero-width space, the word joiner, the soft hyphen and the marks of direction.
+const invisible = "\ufeff\u200b\u2060\u00ad\u200e\u200f\u202a\u202c"
+
 func tidyRune(c rune) rune {
 	switch {
-	case c == '\ufeff' || c == '\u200b': // byte-order marks, also where files were joined, and zero-width spaces
+	case c < utf8.RuneSelf:
+	case strings.ContainsRune(invisible, c):
 		return -1
-	case c == '\u00a0' || c == '\u202f': // no-break spaces, from a web page
+	case unicode.Is(unicode.Zs, c): // no-break and other spaces, from a web page or a word processor
 		return ' '
 	case c >= 0x80 && c < 0xa0, c == '\u2028', c == '\u2029', c == 0xfffe, c == 0xffff: // YAML refuses these, or breaks lines at them
 		return unicode.ReplacementChar
@@ -43,43 +54,43 @@ func tidyRune(c rune) rune {
 	return c
 }
 
-// fromWide decodes UTF-16 and UTF-32, which it knows by a byte-order mark or by the zeros in a first character that
-// is ASCII (YAML 1.2 §5.2). Other text it returns as it is.
-func fromWide(raw []byte) string {
-	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
-	switch {
-	case len(raw) >= 4 && starts("\x00\x00"):
-		return fromUTF32(raw, binary.BigEndian)
-	case len(raw) >= 4 && raw[2] == 0 && raw[3] == 0 && (raw[1] == 0 || starts("\xff\xfe")):
-		return fromUTF32(raw, binary.LittleEndian)
-	case len(raw) >= 2 && (raw[0] == 0 || starts("\xfe\xff")):
-		return fromUTF16(raw, binary.BigEndian)
-	case len(raw) >= 2 && (raw[1] == 0 || starts("\xff\xfe")):
-		return fromUTF16(raw, binary.LittleEndian)
-	}
-	return string(raw)
-}
+const (
+	curlyQuotes = "‘’“”„"
+	longDashes  = "‐‑‒–—−•"
+	notUTF8     = "holds a character that is not UTF-8; save the file as UTF-8"
+)
 
-func fromUTF16(raw []byte, order binary.ByteOrder) string {
-	units := make([]uint16, 0, len(raw)/2+1)
-	for ; len(raw) >= 2; raw = raw[2:] {
-		units = append(units, order.Uint16(raw))
-	}
-	return string(utf16.Decode(units)) + leftOver(raw)
-}
-
-func fromUTF32(raw []byte, order binary.ByteOrder) string {
-	var text strings.Builder
-	for ; len(raw) >= 4; raw = raw[4:] {
-		text.WriteRune(rune(order.Uint32(raw)))
-	}
-	return text.String() + leftOver(raw)
-}
-
-// leftOver marks a character that the end of the file cut short, so that a value does not silently lose a digit.
-func leftOver(raw []byte) string {
-	if len(bytes.TrimSpace(raw)) == 0 {
+// lookAlike returns the cure for a key or a value that is refused and is not ASCII, where the eye may see no fault.
+func lookAlike(text string) (cure string) {
+	i := strings.IndexFunc(text, func(c rune) bool { return c >= utf8.RuneSelf })
+	if i < 0 {
 		return ""
 	}
-	return string(unicode.ReplacementChar)
+	switch c, _ := utf8.DecodeRuneInString(text[i:]); {
+	case c == unicode.ReplacementChar:
+		return "; it " + notUTF8
+	case strings.ContainsAny(text, curlyQuotes):
+		return "; use straight quotes, not curly ones"
+	case strings.ContainsRune(longDashes, c):
+		return fmt.Sprintf("; type a plain - in place of %#U", c)
+	default:
+		return fmt.Sprintf("; it holds %#U, which is not ASCII", c)
+	}
+}
+
+func inCurlyQuotes(text string) bool {
+	first, size := utf8.DecodeRuneInString(text)
+	last, _ := utf8.DecodeLastRuneInString(text[size:])
+	return strings.ContainsRune(curlyQuotes, first) && strings.ContainsRune(curlyQuotes, last)
+}
+
+// foreignStart returns the problem with a line or an unquoted value that starts as only other notations do, or "".
+func foreignStart(text string) (problem string) {
+	switch first, size := utf8.DecodeRuneInString(text); {
+	case strings.HasPrefix(text, "//"), strings.HasPrefix(text, "/*"): // as people put in JSON
+		return "is a comment that YAML does not know; start it with #"
+	case strings.ContainsRune(longDashes, first) && strings.HasPrefix(text[size:], " "):
+		return fmt.Sprintf("starts an item with %#U, as a word processor does; type a plain -", first)
+	}
+	return ""
 }

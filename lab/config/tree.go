@@ -7,15 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v4"
-)
-
-// Bounds on one file, with its aliases expanded.
-const (
-	maxDepth = 32
-	maxNodes = 1 << 20
-	maxText  = 4 * maxFileSize
 )
 
 type nodeKind uint8
@@ -101,11 +95,11 @@ func overlay(base, top *node) *node {
 // parseFile returns the file's tree, or nil if the rest of the file cannot be judged.
 func parseFile(r *report, file string, raw []byte) *node {
 	text, ok := decodeText(r, file, raw)
-	if !ok {
+	if !ok || !affordText(r, file, text) {
 		return nil
 	}
 	root := &node{position: position{file, 1}, kind: mappingNode}
-	e := expander{report: r, file: file}
+	e, spent := expander{report: r, file: file}, budget{}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	for {
 		var document yaml.Node
@@ -116,7 +110,11 @@ func parseFile(r *report, file string, raw []byte) *node {
 			return nil
 		}
 		for _, content := range document.Content {
-			switch tree := e.expand(content, 0); {
+			if problem, line := spent.spend(content, 0); problem != "" {
+				r.add(position{file, line}, "", problem)
+				return nil
+			}
+			switch tree := e.expand(content); {
 			case e.stopped:
 				return nil
 			case tree.unset():
@@ -140,37 +138,17 @@ func parseFile(r *report, file string, raw []byte) *node {
 	return root
 }
 
-const foreignComment = "is a comment that YAML does not know; start it with #"
-
-// isForeignComment knows the comments that people put in JSON.
-func isForeignComment(text string) bool {
-	return strings.HasPrefix(text, "//") || strings.HasPrefix(text, "/*")
-}
-
 func syntaxError(r *report, file, text string, err error) {
 	failure, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
 		r.add(position{file: file}, "", "is not valid YAML: "+err.Error()+"; check the indentation, brackets and quotes")
 		return
 	}
-	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
-	line := min(max(failure.Mark.Line, 1), len(lines))
-	for _, n := range []int{line, min(line+1, len(lines))} {
-		rest := strings.TrimLeft(lines[n-1], " \t-")
-		if indent := strings.TrimSuffix(lines[n-1], rest); strings.Contains(indent, "\t") && (n == line || strings.Contains(failure.Message, "tab")) {
-			r.add(position{file, n}, "", "is indented with a tab, which YAML forbids; indent with spaces")
-			return
-		}
-	}
-	// YAML takes a fence or a foreign comment for text, and stumbles only some lines on.
-	for n := 1; n <= line; n++ {
-		if start := strings.TrimSpace(lines[n-1]); strings.HasPrefix(start, "```") {
-			r.add(position{file, n}, "", "is a Markdown fence; remove the lines of ```")
-			return
-		} else if isForeignComment(start) {
-			r.add(position{file, n}, "", foreignComment)
-			return
-		}
+	text = strings.TrimSuffix(text, "\n")
+	line := min(max(failure.Mark.Line, 1), 1+strings.Count(text, "\n"))
+	if problem, n := likelyCause(text, line, failure.Message); problem != "" {
+		r.add(position{file, n}, "", problem)
+		return
 	}
 	problem := "is not valid YAML: " + failure.Message
 	if from := failure.ContextMark.Line; failure.ContextMsg != "" && from > 0 && from != line {
@@ -184,39 +162,66 @@ func syntaxError(r *report, file, text string, err error) {
 	r.add(position{file, line}, "", problem)
 }
 
+// likelyCause looks for a slip that YAML takes for text, to stumble only some lines on.
+func likelyCause(text string, failed int, message string) (problem string, line int) {
+	if strings.Contains(message, "max depth") { // the library's own, which is far greater
+		return tooDeep, failed
+	}
+	for whole := range strings.Lines(text) {
+		line++
+		indent, start := whole[:len(whole)-len(strings.TrimLeft(whole, " \t-"))], strings.TrimSpace(whole)
+		switch {
+		case strings.Contains(indent, "\t") && (line == failed || line > failed && strings.Contains(message, "tab")):
+			return "is indented with a tab, which YAML forbids; indent with spaces", line
+		case line > failed:
+			return "", 0
+		case strings.HasPrefix(start, "```"):
+			return "is a Markdown fence; remove the lines of ```", line
+		case strings.HasPrefix(start, string(unicode.ReplacementChar)): // such as the no-break space of Latin-1
+			return notUTF8, line
+		case foreignStart(start) != "":
+			return foreignStart(start), line
+		}
+	}
+	return "", 0
+}
+
 // expander copies YAML's tree, with aliases and merge keys replaced by what they stand for.
 type expander struct {
 	*report
-	file        string
-	nodes, text int
-	stopped     bool
+	file    string
+	stopped bool
 }
 
-func (e *expander) expand(y *yaml.Node, depth int) *node {
+func (e *expander) expand(y *yaml.Node) *node {
 	n := &node{position: position{e.file, y.Line}}
-	if !e.afford(y, depth) {
+	if e.stopped {
 		return n
 	}
 	if y.Tag != "" && y.Style&yaml.TaggedStyle != 0 && (!strings.HasPrefix(y.Tag, "!!") || y.Tag == "!!binary") {
 		e.add(n.position, "", "has a YAML tag, which cellrig does not read; write the value itself")
 		return n
 	}
-	if y.Kind == yaml.ScalarNode && y.Style == 0 && isForeignComment(y.Value) {
-		// YAML runs such a comment into the key or value after it, so what follows cannot be judged.
-		e.add(n.position, "", foreignComment)
-		e.stopped = true
-		return n
+	if y.Kind == yaml.ScalarNode && y.Style == 0 {
+		if problem := foreignStart(y.Value); problem != "" {
+			// YAML runs it into the key or value after it, so what follows cannot be judged.
+			e.add(n.position, "", problem)
+			e.stopped = true
+			return n
+		} else if inCurlyQuotes(y.Value) {
+			e.warn(n.position, "", "has curly quotes, which count as part of the value; use straight ones")
+		}
 	}
 	switch y.Kind {
 	case yaml.AliasNode:
-		return e.expand(y.Alias, depth+1)
+		return e.expand(y.Alias)
 	case yaml.SequenceNode:
 		n.kind = listNode
 		for _, item := range y.Content {
-			n.children = append(n.children, e.expand(item, depth+1))
+			n.children = append(n.children, e.expand(item))
 		}
 	case yaml.MappingNode:
-		n.kind, n.children = mappingNode, e.entries(y, depth+1)
+		n.kind, n.children = mappingNode, e.entries(y)
 	default:
 		if y.ShortTag() != "!!null" {
 			n.kind, n.text = textNode, strings.TrimSpace(y.Value)
@@ -227,27 +232,12 @@ func (e *expander) expand(y *yaml.Node, depth int) *node {
 	return n
 }
 
-func (e *expander) afford(y *yaml.Node, depth int) bool {
-	e.nodes, e.text = e.nodes+1, e.text+len(y.Value)
-	switch at := (position{e.file, y.Line}); {
-	case e.stopped:
-	case depth > maxDepth:
-		e.add(at, "", fmt.Sprintf("nests more than %d deep; check for an alias within its own anchor", maxDepth))
-	case e.nodes > maxNodes || e.text > maxText:
-		e.add(at, "", "holds too many values once its aliases are expanded; use count for a range of UEs")
-	default:
-		return true
-	}
-	e.stopped = true
-	return false
-}
-
 // entries returns a mapping's values. Its own keys win over merged ones, and earlier merged ones over later.
-func (e *expander) entries(y *yaml.Node, depth int) []*node {
+func (e *expander) entries(y *yaml.Node) []*node {
 	var own, sources []*node
 	lines := map[string]int{}
 	for pair := range slices.Chunk(y.Content, 2) {
-		key, value := e.expand(pair[0], depth), e.expand(pair[1], depth)
+		key, value := e.expand(pair[0]), e.expand(pair[1])
 		value.name, value.line = key.text, pair[0].Line
 		switch first, twice := lines[key.text]; {
 		case e.stopped:
