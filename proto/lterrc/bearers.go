@@ -8,12 +8,20 @@ import (
 )
 
 // defaultSRB leaves RLC and the logical channel to the defaults of TS 36.331 §9.2.1.
-func defaultSRB(id int64) []lteasn.SRBToAddMod {
-	return []lteasn.SRBToAddMod{{
+func defaultSRB(id int64) lteasn.SRBToAddMod {
+	return lteasn.SRBToAddMod{
 		SrbIdentity:          id,
 		RlcConfig:            &lteasn.SRBToAddMod_RlcConfig{DefaultValue: true},
 		LogicalChannelConfig: &lteasn.SRBToAddMod_LogicalChannelConfig{DefaultValue: true},
-	}}
+	}
+}
+
+// firstResources is what a connection begins with: SRB1, and the default MAC.
+func firstResources() lteasn.RadioResourceConfigDedicated {
+	return lteasn.RadioResourceConfigDedicated{
+		SrbToAddModList: []lteasn.SRBToAddMod{defaultSRB(1)},
+		MacMainConfig:   &lteasn.RadioResourceConfigDedicated_MacMainConfig{DefaultValue: true},
+	}
 }
 
 func encodeDRB(d DRB) (lteasn.DRBToAddMod, error) {

@@ -19,9 +19,14 @@ func (m *MIB) encode() (uper.Value, error) {
 	if item < 0 {
 		return nil, fmt.Errorf("dl-Bandwidth: %d resource blocks is not one of %v", m.Bandwidth, bandwidths)
 	}
-	v := lteasn.MasterInformationBlock{DlBandwidth: uper.Enum(item)}
+	return &lteasn.BCCHBCHMessage{Message: masterBlock(item)}, nil
+}
+
+// masterBlock returns the MIB with that item of dl-Bandwidth.
+func masterBlock(bandwidth int) lteasn.MasterInformationBlock {
+	v := lteasn.MasterInformationBlock{DlBandwidth: uper.Enum(bandwidth)}
 	v.PhichConfig.PhichResource = lteasn.PHICHConfig_PhichResource_One
-	return &lteasn.BCCHBCHMessage{Message: v}, nil
+	return v
 }
 
 func (m *MIB) decode(v *lteasn.MasterInformationBlock) error {
@@ -32,7 +37,12 @@ func (m *MIB) decode(v *lteasn.MasterInformationBlock) error {
 // maxFBI is the highest band of Release 8. It stands in for a higher one, which follows in an extension.
 const maxFBI = 64
 
-func (m *SIB1) encode() (_ uper.Value, err error) {
+func (m *SIB1) encode() (uper.Value, error) {
+	v, err := m.value()
+	return onBCCH(lteasn.BCCHDLSCHMessageType_C1{SystemInformationBlockType1: v}), err
+}
+
+func (m *SIB1) value() (_ *lteasn.SystemInformationBlockType1, err error) {
 	v := &lteasn.SystemInformationBlockType1{
 		FreqBandIndicator: int64(min(cmp.Or(m.Band, 1), maxFBI)),
 		// SIB2 is never listed: it is always in the first message (TS 36.331 §5.2.1.1).
@@ -57,7 +67,7 @@ func (m *SIB1) encode() (_ uper.Value, err error) {
 		v890 := uper.Make(&v.NonCriticalExtension)
 		uper.Make(&v890.NonCriticalExtension).ImsEmergencySupportR9 = true
 	}
-	return onBCCH(lteasn.BCCHDLSCHMessageType_C1{SystemInformationBlockType1: v}), err
+	return v, err
 }
 
 func (m *SIB1) encodeAccess() (v lteasn.SystemInformationBlockType1_CellAccessRelatedInfo, _ error) {

@@ -34,9 +34,7 @@ func (m *CapabilityInformation) encode() (uper.Value, error) {
 func (m *CapabilityInformation) value() *lteasn.UECapabilityInformation {
 	v := &lteasn.UECapabilityInformation{RrcTransactionIdentifier: int64(m.Transaction)}
 	uper.Make(&v.CriticalExtensions.C1).UeCapabilityInformationR8 = &lteasn.UECapabilityInformationR8IEs{
-		UeCapabilityRATContainerList: rrc.Each(m.Containers, func(c CapabilityContainer) lteasn.UECapabilityRATContainer {
-			return lteasn.UECapabilityRATContainer{RatType: uper.Enum(c.RAT), UeCapabilityRATContainer: c.Value}
-		}),
+		UeCapabilityRATContainerList: rrc.Each(m.Containers, encodeContainer),
 	}
 	return v
 }
@@ -47,15 +45,27 @@ func (m *CapabilityInformation) decode(v *lteasn.UECapabilityInformation) error 
 		return rrc.ErrCriticalExtension
 	}
 	m.Transaction = Transaction(v.RrcTransactionIdentifier)
-	m.Containers = rrc.Each(ies.UeCapabilityRATContainerList, func(c lteasn.UECapabilityRATContainer) CapabilityContainer {
-		return CapabilityContainer{RAT: RAT(c.RatType), Value: c.UeCapabilityRATContainer}
-	})
+	m.Containers = rrc.Each(ies.UeCapabilityRATContainerList, decodeContainer)
 	return nil
+}
+
+func encodeContainer(c CapabilityContainer) lteasn.UECapabilityRATContainer {
+	return lteasn.UECapabilityRATContainer{RatType: uper.Enum(c.RAT), UeCapabilityRATContainer: c.Value}
+}
+
+func decodeContainer(v lteasn.UECapabilityRATContainer) CapabilityContainer {
+	return CapabilityContainer{RAT: RAT(v.RatType), Value: v.UeCapabilityRATContainer}
 }
 
 // EncodeEUTRACapability returns the Value of a container for RATEUTRA: the UE-EUTRA-Capability of a Release 16 UE
 // of category 4 that has those bands. It claims nothing else, not even NR.
-func EncodeEUTRACapability(bands []uint16) (_ []byte, err error) {
+func EncodeEUTRACapability(bands []uint16) ([]byte, error) {
+	return EncodeEUTRACapabilityWithNR(bands, nil)
+}
+
+// EncodeEUTRACapabilityWithNR is EncodeEUTRACapability for a UE that can also be handed over to those bands of
+// standalone NR, in FR1, and have voice there.
+func EncodeEUTRACapabilityWithNR(bands, nrBands []uint16) (_ []byte, err error) {
 	v := &lteasn.UEEUTRACapability{AccessStratumRelease: lteasn.AccessStratumRelease_Rel16, UeCategory: 4}
 	gaps := slices.Repeat([]lteasn.InterFreqBandInfo{{InterFreqNeedForGaps: true}}, len(bands))
 	v.MeasParameters.BandListEUTRA = slices.Repeat([]lteasn.BandInfoEUTRA{{InterFreqBandList: gaps}}, len(bands))
@@ -66,7 +76,33 @@ func EncodeEUTRACapability(bands []uint16) (_ []byte, err error) {
 		v920 := uper.Make(&v.NonCriticalExtension)
 		uper.Make(&v920.NonCriticalExtension).LateNonCriticalExtension, err = uper.Marshal(highBands(bands))
 	}
+	if len(nrBands) > 0 {
+		extendToV1540(v).IratParametersNRV1540 = &lteasn.IRATParametersNRV1540{
+			EutraEPCHOToNRFDDFR1R15: true, EutraEPCHOToNRTDDFR1R15: true, ImsVoiceOverNRFR1R15: true, SaNRR15: true,
+			SupportedBandListNRSAR15: rrc.Each(nrBands, func(band uint16) lteasn.SupportedBandNRR15 {
+				return lteasn.SupportedBandNRR15{BandNRR15: int64(band)}
+			}),
+		}
+	}
 	return rrc.Marshal("UE-EUTRA-Capability", v, err)
+}
+
+// extendToV1540 adds the chain of extensions, all empty, that leads to the one for standalone NR.
+func extendToV1540(v *lteasn.UEEUTRACapability) *lteasn.UEEUTRACapabilityV1540IEs {
+	v940 := uper.Make(&uper.Make(&v.NonCriticalExtension).NonCriticalExtension)
+	v1060 := uper.Make(&uper.Make(&v940.NonCriticalExtension).NonCriticalExtension)
+	v1130 := uper.Make(&uper.Make(&v1060.NonCriticalExtension).NonCriticalExtension)
+	v1180 := uper.Make(&uper.Make(&v1130.NonCriticalExtension).NonCriticalExtension)
+	v1250 := uper.Make(&uper.Make(&v1180.NonCriticalExtension).NonCriticalExtension)
+	v1270 := uper.Make(&uper.Make(&v1250.NonCriticalExtension).NonCriticalExtension)
+	v1310 := uper.Make(&uper.Make(&v1270.NonCriticalExtension).NonCriticalExtension)
+	v1330 := uper.Make(&uper.Make(&v1310.NonCriticalExtension).NonCriticalExtension)
+	v1350 := uper.Make(&uper.Make(&v1330.NonCriticalExtension).NonCriticalExtension)
+	v1430 := uper.Make(&uper.Make(&v1350.NonCriticalExtension).NonCriticalExtension)
+	v1450 := uper.Make(&uper.Make(&v1430.NonCriticalExtension).NonCriticalExtension)
+	v1510 := uper.Make(&uper.Make(&v1450.NonCriticalExtension).NonCriticalExtension)
+	v1530 := uper.Make(&uper.Make(&v1510.NonCriticalExtension).NonCriticalExtension)
+	return uper.Make(&v1530.NonCriticalExtension)
 }
 
 func highBands(bands []uint16) *lteasn.UEEUTRACapabilityV9a0IEs {

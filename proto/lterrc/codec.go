@@ -69,8 +69,12 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(Paging), c1.Paging)
 		}
 	case *lteasn.ULCCCHMessage:
-		if c1 := e.Message.C1; c1 != nil && c1.RrcConnectionRequest != nil {
+		switch c1 := e.Message.C1; {
+		case c1 == nil:
+		case c1.RrcConnectionRequest != nil:
 			return bind(new(SetupRequest), c1.RrcConnectionRequest)
+		case c1.RrcConnectionReestablishmentRequest != nil:
+			return bind(new(ReestablishmentRequest), c1.RrcConnectionReestablishmentRequest)
 		}
 	case *lteasn.DLCCCHMessage:
 		switch c1 := e.Message.C1; {
@@ -79,6 +83,10 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(Setup), c1.RrcConnectionSetup)
 		case c1.RrcConnectionReject != nil:
 			return bind(new(Reject), c1.RrcConnectionReject)
+		case c1.RrcConnectionReestablishment != nil:
+			return bind(new(Reestablishment), c1.RrcConnectionReestablishment)
+		case c1.RrcConnectionReestablishmentReject != nil:
+			return bind(new(ReestablishmentReject), c1.RrcConnectionReestablishmentReject)
 		}
 	case *lteasn.ULDCCHMessage:
 		switch c1 := e.Message.C1; {
@@ -95,6 +103,10 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(CapabilityInformation), c1.UeCapabilityInformation)
 		case c1.RrcConnectionReconfigurationComplete != nil:
 			return bind(new(ReconfigurationComplete), c1.RrcConnectionReconfigurationComplete)
+		case c1.MeasurementReport != nil:
+			return bind(new(MeasurementReport), c1.MeasurementReport)
+		case c1.RrcConnectionReestablishmentComplete != nil:
+			return bind(new(ReestablishmentComplete), c1.RrcConnectionReestablishmentComplete)
 		}
 	case *lteasn.DLDCCHMessage:
 		switch c1 := e.Message.C1; {
@@ -109,6 +121,8 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(Reconfiguration), c1.RrcConnectionReconfiguration)
 		case c1.RrcConnectionRelease != nil:
 			return bind(new(Release), c1.RrcConnectionRelease)
+		case c1.MobilityFromEUTRACommand != nil:
+			return bind(new(MobilityFromEUTRACommand), c1.MobilityFromEUTRACommand)
 		}
 	}
 	return nil, nil

@@ -131,10 +131,10 @@ func TestUnusedMessageIsRefusedByItsName(t *testing.T) {
 		first   byte
 		want    string
 	}{
-		{ULCCCH, 0x00, "RRCConnectionReestablishmentRequest"},
+		{ULCCCH, 0x80, "RRCConnectionResumeRequest-r13"},
 		{ULCCCH, 0x60, "RRCConnectionRequest-5GC-r15"},
-		{ULDCCH, 0x08, "MeasurementReport"},
-		{DLDCCH, 0x18, "MobilityFromEUTRACommand"},
+		{ULDCCH, 0x50, "CounterCheckResponse"},
+		{DLDCCH, 0x40, "CounterCheck"},
 		{MCCH, 0x00, "MBSFNAreaConfiguration-r9"},
 	} {
 		_, err := Decode(c.channel, []byte{c.first, 0, 0, 0, 0, 0})

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -156,19 +157,60 @@ type DRB struct {
 	Existing bool
 }
 
-// Reconfiguration adds, changes and releases radio bearers. Measurements and handover have no fields.
+// Reconfiguration adds, changes and releases radio bearers and measurements. With Mobility, it is a handover command.
 type Reconfiguration struct {
 	Transaction Transaction
 	AddSRB2     bool
 	AddDRBs     []DRB
 	ReleaseDRBs []DRBID
 	NAS         [][]byte
+
+	Measurements mobility.MeasConfig
+	Mobility     *mobility.Target // mobilityControlInfo
+	Security     *HandoverSecurity
+	// FullConfig has the UE drop its bearers and measurements first. SRB1 is then set up anew.
+	FullConfig bool
+}
+
+// HandoverSecurity tells a UE how to derive the key of the target cell. Decode leaves out the forms for a handover
+// from 2G or 3G, and for E-UTRA with a 5G core.
+type HandoverSecurity struct {
+	From5GS    bool                 // fivegc-ToEPC, not intraLTE
+	Algorithms *mobility.Algorithms // nil keeps them, which a handover from 5GS cannot
+	KeyChange  bool                 // from a new KASME, not from the present key or a next hop; never with From5GS
+	NCC        security.NCC
 }
 
 // ReconfigurationComplete accepts a Reconfiguration.
 type ReconfigurationComplete struct {
 	Transaction Transaction
 }
+
+// MobilityFromEUTRACommand hands a UE over to NR. Decode refuses any other purpose or target.
+type MobilityFromEUTRACommand struct {
+	Transaction Transaction
+	Container   []byte // an nrrrc.Reconfiguration, as nrrrc.EncodeReconfiguration writes it
+}
+
+// MeasurementReport tells of an event that a mobility.Measurement asked for.
+type MeasurementReport mobility.Report
+
+// ReestablishmentRequest asks a cell to take up a connection that was lost.
+type ReestablishmentRequest mobility.ReestablishmentRequest
+
+// Reestablishment grants a ReestablishmentRequest, and sets up SRB1 again.
+type Reestablishment struct {
+	Transaction Transaction
+	NCC         security.NCC
+}
+
+// ReestablishmentComplete confirms a Reestablishment.
+type ReestablishmentComplete struct {
+	Transaction Transaction
+}
+
+// ReestablishmentReject refuses a ReestablishmentRequest. NR has none: a gNB answers with a Setup.
+type ReestablishmentReject struct{}
 
 // Release ends a connection. Decode leaves out redirection to, and the priorities of, older RATs.
 type Release struct {

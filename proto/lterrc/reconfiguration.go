@@ -8,11 +8,47 @@ import (
 	"github.com/cellrig/cellrig/proto/internal/uper"
 )
 
-func (m *Reconfiguration) encode() (uper.Value, error) {
-	radio := &lteasn.RadioResourceConfigDedicated{DrbToReleaseList: rrc.Each(m.ReleaseDRBs, rrc.Widen)}
-	if m.AddSRB2 {
-		radio.SrbToAddModList = defaultSRB(2)
+func (m *Reconfiguration) encode() (_ uper.Value, err error) {
+	ies := new(lteasn.RRCConnectionReconfigurationR8IEs)
+	if m.FullConfig || m.AddSRB2 || len(m.AddDRBs) > 0 || len(m.ReleaseDRBs) > 0 {
+		if ies.RadioResourceConfigDedicated, err = m.encodeBearers(); err != nil {
+			return nil, err
+		}
 	}
+	if len(m.NAS) > 0 {
+		ies.DedicatedInfoNASList = m.NAS
+	}
+	if !m.Measurements.IsZero() {
+		if ies.MeasConfig, err = encodeMeasConfig(m.Measurements); err != nil {
+			return nil, err
+		}
+	}
+	if m.Mobility != nil {
+		if ies.MobilityControlInfo, err = encodeMobility(m.Mobility); err != nil {
+			return nil, err
+		}
+	}
+	if m.FullConfig {
+		v890 := uper.Make(&ies.NonCriticalExtension)
+		uper.Make(&v890.NonCriticalExtension).FullConfigR9 = true
+	}
+	if m.Security != nil {
+		err = m.Security.encode(ies)
+	}
+	v := &lteasn.RRCConnectionReconfiguration{RrcTransactionIdentifier: int64(m.Transaction)}
+	uper.Make(&v.CriticalExtensions.C1).RrcConnectionReconfigurationR8 = ies
+	return onDLDCCH(lteasn.DLDCCHMessageType_C1{RrcConnectionReconfiguration: v}), err
+}
+
+func (m *Reconfiguration) encodeBearers() (*lteasn.RadioResourceConfigDedicated, error) {
+	radio := new(lteasn.RadioResourceConfigDedicated)
+	if m.FullConfig {
+		*radio = firstResources()
+	}
+	if m.AddSRB2 {
+		radio.SrbToAddModList = append(radio.SrbToAddModList, defaultSRB(2))
+	}
+	radio.DrbToReleaseList = rrc.Each(m.ReleaseDRBs, rrc.Widen)
 	for _, drb := range m.AddDRBs {
 		added, err := encodeDRB(drb)
 		if err != nil {
@@ -20,16 +56,7 @@ func (m *Reconfiguration) encode() (uper.Value, error) {
 		}
 		radio.DrbToAddModList = append(radio.DrbToAddModList, added)
 	}
-	ies := new(lteasn.RRCConnectionReconfigurationR8IEs)
-	if m.AddSRB2 || len(m.AddDRBs) > 0 || len(m.ReleaseDRBs) > 0 {
-		ies.RadioResourceConfigDedicated = radio
-	}
-	if len(m.NAS) > 0 {
-		ies.DedicatedInfoNASList = m.NAS
-	}
-	v := &lteasn.RRCConnectionReconfiguration{RrcTransactionIdentifier: int64(m.Transaction)}
-	uper.Make(&v.CriticalExtensions.C1).RrcConnectionReconfigurationR8 = ies
-	return onDLDCCH(lteasn.DLDCCHMessageType_C1{RrcConnectionReconfiguration: v}), nil
+	return radio, nil
 }
 
 func (m *Reconfiguration) decode(v *lteasn.RRCConnectionReconfiguration) error {
@@ -38,7 +65,20 @@ func (m *Reconfiguration) decode(v *lteasn.RRCConnectionReconfiguration) error {
 		return rrc.ErrCriticalExtension
 	}
 	m.Transaction, m.NAS = Transaction(v.RrcTransactionIdentifier), ies.DedicatedInfoNASList
-	radio := orEmpty(ies.RadioResourceConfigDedicated)
+	if ies.MeasConfig != nil {
+		m.Measurements = decodeMeasConfig(ies.MeasConfig)
+	}
+	if ies.MobilityControlInfo != nil {
+		m.Mobility = decodeMobility(ies.MobilityControlInfo)
+	}
+	if ies.SecurityConfigHO != nil || ies.NonCriticalExtension != nil {
+		m.Security = decodeHandoverSecurity(ies)
+		m.FullConfig = orEmpty(orEmpty(ies.NonCriticalExtension).NonCriticalExtension).FullConfigR9
+	}
+	return m.decodeBearers(orEmpty(ies.RadioResourceConfigDedicated))
+}
+
+func (m *Reconfiguration) decodeBearers(radio *lteasn.RadioResourceConfigDedicated) error {
 	m.AddSRB2 = slices.ContainsFunc(radio.SrbToAddModList, func(srb lteasn.SRBToAddMod) bool { return srb.SrbIdentity == 2 })
 	m.ReleaseDRBs = rrc.Each(radio.DrbToReleaseList, rrc.Narrow[DRBID])
 	for _, added := range radio.DrbToAddModList {

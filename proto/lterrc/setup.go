@@ -39,11 +39,7 @@ func (m *SetupRequest) decode(v *lteasn.RRCConnectionRequest) error {
 }
 
 func (m *Setup) encode() (uper.Value, error) {
-	ies := new(lteasn.RRCConnectionSetupR8IEs)
-	ies.RadioResourceConfigDedicated = lteasn.RadioResourceConfigDedicated{
-		SrbToAddModList: defaultSRB(1),
-		MacMainConfig:   &lteasn.RadioResourceConfigDedicated_MacMainConfig{DefaultValue: true},
-	}
+	ies := &lteasn.RRCConnectionSetupR8IEs{RadioResourceConfigDedicated: firstResources()}
 	v := &lteasn.RRCConnectionSetup{RrcTransactionIdentifier: int64(m.Transaction)}
 	uper.Make(&v.CriticalExtensions.C1).RrcConnectionSetupR8 = ies
 	return onDLCCCH(lteasn.DLCCCHMessageType_C1{RrcConnectionSetup: v}), nil

@@ -24,6 +24,17 @@ func (b *bearers) addSRB(id int64) {
 	})
 }
 
+// reestablishSRB restarts the PDCP and RLC of an SRB that the UE has.
+func (b *bearers) reestablishSRB(id int64) {
+	b.radio.SrbToAddModList = append(b.radio.SrbToAddModList, nrasn.SRBToAddMod{SrbIdentity: id, ReestablishPDCP: true})
+	b.reestablishRLC(id)
+}
+
+func (b *bearers) reestablishRLC(channel int64) {
+	rlc := nrasn.RLCBearerConfig{LogicalChannelIdentity: channel, ReestablishRLC: true}
+	b.cellGroup.RlcBearerToAddModList = append(b.cellGroup.RlcBearerToAddModList, rlc)
+}
+
 // logicalChannel places a DRB after the three SRBs.
 func logicalChannel(id DRBID) (int64, error) {
 	if id < 1 || id > MaxDRB {
@@ -39,8 +50,15 @@ func (b *bearers) releaseDRB(id DRBID) error {
 	return err
 }
 
-func (b *bearers) addDRB(d DRB) error {
-	v := nrasn.DRBToAddMod{DrbIdentity: int64(d.ID)}
+func (b *bearers) addDRB(d DRB, reestablish bool) error {
+	v := nrasn.DRBToAddMod{DrbIdentity: int64(d.ID), ReestablishPDCP: reestablish && d.Existing}
+	if v.ReestablishPDCP {
+		channel, err := logicalChannel(d.ID)
+		if err != nil {
+			return err
+		}
+		b.reestablishRLC(channel)
+	}
 	if !d.Existing || d.Session != 0 || d.Default || len(d.AddFlows)+len(d.ReleaseFlows) > 0 {
 		if err := checkSession(d); err != nil {
 			return err

@@ -57,12 +57,32 @@ func decodeContainer(v nrasn.UECapabilityRATContainer) CapabilityContainer {
 // EncodeNRCapability returns the Value of a container for RATNR: the UE-NR-Capability of a Release 16 UE that has
 // those bands, such as 78 for n78, and can run the bearers that Reconfiguration sets up.
 func EncodeNRCapability(bands []uint16) ([]byte, error) {
+	return rrc.Marshal("UE-NR-Capability", capability(bands), nil)
+}
+
+// EncodeNRCapabilityWithEUTRA is EncodeNRCapability for a UE that also reports events A and B, and can be handed
+// over between NR carriers and to those bands of E-UTRA with an EPC.
+func EncodeNRCapabilityWithEUTRA(bands, eutraBands []uint16) ([]byte, error) {
+	v := capability(bands)
+	v.MeasAndMobParameters = &nrasn.MeasAndMobParameters{
+		MeasAndMobParametersCommon: &nrasn.MeasAndMobParametersCommon{EventBMeasAndReport: true, HandoverFDDTDD: true},
+		MeasAndMobParametersXDDDiff: &nrasn.MeasAndMobParametersXDDDiff{
+			IntraAndInterFMeasAndReport: true, EventAMeasAndReport: true, HandoverInterF: true, HandoverLTEEPC: true,
+		},
+		MeasAndMobParametersFRXDiff: &nrasn.MeasAndMobParametersFRXDiff{HandoverInterF: true, HandoverLTEEPC: true},
+	}
+	eutra := &nrasn.EUTRAParameters{SupportedBandListEUTRA: rrc.Each(eutraBands, func(band uint16) int64 { return int64(band) })}
+	uper.Make(&v.NonCriticalExtension).InterRATParameters = &nrasn.InterRATParameters{Eutra: eutra}
+	return rrc.Marshal("UE-NR-Capability", v, nil)
+}
+
+func capability(bands []uint16) *nrasn.UENRCapability {
 	v := &nrasn.UENRCapability{
 		AccessStratumRelease: nrasn.AccessStratumRelease_Rel16,
 		RlcParameters:        &nrasn.RLCParameters{UmWithLongSN: true},
 	}
 	v.RfParameters.SupportedBandListNR = rrc.Each(bands, func(band uint16) nrasn.BandNR { return nrasn.BandNR{BandNR: int64(band)} })
-	return rrc.Marshal("UE-NR-Capability", v, nil)
+	return v
 }
 
 // DecodeNRCapability reads a UE-NR-Capability and returns its bands.

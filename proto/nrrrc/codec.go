@@ -65,8 +65,12 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(Paging), c1.Paging)
 		}
 	case *nrasn.ULCCCHMessage:
-		if c1 := e.Message.C1; c1 != nil && c1.RrcSetupRequest != nil {
+		switch c1 := e.Message.C1; {
+		case c1 == nil:
+		case c1.RrcSetupRequest != nil:
 			return bind(new(SetupRequest), c1.RrcSetupRequest)
+		case c1.RrcReestablishmentRequest != nil:
+			return bind(new(ReestablishmentRequest), c1.RrcReestablishmentRequest)
 		}
 	case *nrasn.DLCCCHMessage:
 		switch c1 := e.Message.C1; {
@@ -91,6 +95,10 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(CapabilityInformation), c1.UeCapabilityInformation)
 		case c1.RrcReconfigurationComplete != nil:
 			return bind(new(ReconfigurationComplete), c1.RrcReconfigurationComplete)
+		case c1.MeasurementReport != nil:
+			return bind(new(MeasurementReport), c1.MeasurementReport)
+		case c1.RrcReestablishmentComplete != nil:
+			return bind(new(ReestablishmentComplete), c1.RrcReestablishmentComplete)
 		}
 	case *nrasn.DLDCCHMessage:
 		switch c1 := e.Message.C1; {
@@ -105,6 +113,10 @@ func unwrap(envelope uper.Value) (Message, func() error) {
 			return bind(new(Reconfiguration), c1.RrcReconfiguration)
 		case c1.RrcRelease != nil:
 			return bind(new(Release), c1.RrcRelease)
+		case c1.MobilityFromNRCommand != nil:
+			return bind(new(MobilityFromNRCommand), c1.MobilityFromNRCommand)
+		case c1.RrcReestablishment != nil:
+			return bind(new(Reestablishment), c1.RrcReestablishment)
 		}
 	}
 	return nil, nil

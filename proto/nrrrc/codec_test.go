@@ -179,7 +179,7 @@ func TestUnusedMessageIsRefusedByItsName(t *testing.T) {
 		want    string
 	}{
 		{ULCCCH, 0x20, "RRCResumeRequest"},
-		{ULDCCH, 0x00, "MeasurementReport"},
+		{ULDCCH, 0x50, "CounterCheckResponse"},
 		{ULDCCH, 0x80, "ULDedicatedMessageSegment-r16"},
 		{DLDCCH, 0x38, "CounterCheck"},
 		{BCCHDLSCH, 0x00, "SystemInformation"},

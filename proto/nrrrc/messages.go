@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/security"
 )
@@ -120,17 +121,59 @@ type DRB struct {
 	Existing bool
 }
 
-// Reconfiguration adds, changes and releases radio bearers.
+// Reconfiguration adds, changes and releases radio bearers and measurements. With Sync, it is a handover command.
 type Reconfiguration struct {
 	Transaction Transaction
 	AddSRB2     bool
 	AddDRBs     []DRB
 	ReleaseDRBs []DRBID
 	NAS         [][]byte
+
+	Measurements mobility.MeasConfig
+	Sync         *mobility.Target // reconfigurationWithSync
+	KeyUpdate    *KeyUpdate
+	Algorithms   *mobility.Algorithms // Decode leaves out a choice that has no integrity algorithm
+	// FullConfig has the UE drop its bearers and measurements first. SRB1 is then set up anew.
+	FullConfig bool
+	// ReestablishPDCP restarts PDCP and RLC under new keys: for each Existing bearer in AddDRBs, for SRB2 unless
+	// that is being added, and with Sync for SRB1. With FullConfig nothing is left to restart, and it is not sent.
+	ReestablishPDCP bool
+}
+
+// KeyUpdate is the masterKeyUpdate, which tells a UE how to derive the key of the target cell (TS 38.331 §5.3.5.7).
+type KeyUpdate struct {
+	KeySetChange bool // from a new KAMF, not from the present key or a next hop
+	NCC          security.NCC
+	NAS          []byte // the value of a NAS transparent container (TS 24.501 §9.11.2.6, §9.11.2.9); nil leaves it out
 }
 
 // ReconfigurationComplete accepts a Reconfiguration.
 type ReconfigurationComplete struct {
+	Transaction Transaction
+}
+
+// MobilityFromNRCommand hands a UE over to E-UTRA. Decode refuses any other target.
+type MobilityFromNRCommand struct {
+	Transaction   Transaction
+	Container     []byte // an lterrc.Reconfiguration, as lterrc.Encode writes it
+	NASSecurity   []byte // the value of the N1 mode to S1 mode NAS transparent container (TS 24.501 §9.11.2.7)
+	VoiceFallback bool   // the handover is for an IMS voice call
+}
+
+// MeasurementReport tells of an event that a mobility.Measurement asked for.
+type MeasurementReport mobility.Report
+
+// ReestablishmentRequest asks a cell to take up a connection that was lost.
+type ReestablishmentRequest mobility.ReestablishmentRequest
+
+// Reestablishment grants a ReestablishmentRequest. It comes on SRB1, with integrity under the new key but unciphered.
+type Reestablishment struct {
+	Transaction Transaction
+	NCC         security.NCC
+}
+
+// ReestablishmentComplete confirms a Reestablishment.
+type ReestablishmentComplete struct {
 	Transaction Transaction
 }
 

@@ -17,6 +17,11 @@ func (*ReconfigurationComplete) MessageName() string { return "RRCReconfiguratio
 func (*Release) MessageName() string                 { return "RRCRelease" }
 func (*DLInformationTransfer) MessageName() string   { return "DLInformationTransfer" }
 func (*ULInformationTransfer) MessageName() string   { return "ULInformationTransfer" }
+func (*MeasurementReport) MessageName() string       { return "MeasurementReport" }
+func (*MobilityFromNRCommand) MessageName() string   { return "MobilityFromNRCommand" }
+func (*ReestablishmentRequest) MessageName() string  { return "RRCReestablishmentRequest" }
+func (*Reestablishment) MessageName() string         { return "RRCReestablishment" }
+func (*ReestablishmentComplete) MessageName() string { return "RRCReestablishmentComplete" }
 
 func (*MIB) Channel() Channel                     { return BCCHBCH }
 func (*SIB1) Channel() Channel                    { return BCCHDLSCH }
@@ -35,3 +40,8 @@ func (*ReconfigurationComplete) Channel() Channel { return ULDCCH }
 func (*Release) Channel() Channel                 { return DLDCCH }
 func (*DLInformationTransfer) Channel() Channel   { return DLDCCH }
 func (*ULInformationTransfer) Channel() Channel   { return ULDCCH }
+func (*MeasurementReport) Channel() Channel       { return ULDCCH }
+func (*MobilityFromNRCommand) Channel() Channel   { return DLDCCH }
+func (*ReestablishmentRequest) Channel() Channel  { return ULCCCH }
+func (*Reestablishment) Channel() Channel         { return DLDCCH }
+func (*ReestablishmentComplete) Channel() Channel { return ULDCCH }

@@ -126,6 +126,364 @@ func (v *ACDCBarringPerPLMNR13) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type ASConfig struct {
+	SourceMeasConfig                     MeasConfig
+	SourceRadioResourceConfig            RadioResourceConfigDedicated
+	SourceSecurityAlgorithmConfig        SecurityAlgorithmConfig
+	SourceUEIdentity                     uint64
+	SourceMasterInformationBlock         MasterInformationBlock
+	SourceSystemInformationBlockType1    SystemInformationBlockType1
+	SourceSystemInformationBlockType2    SystemInformationBlockType2
+	AntennaInfoCommon                    AntennaInfoCommon
+	SourceDlCarrierFreq                  int64
+	SourceSystemInformationBlockType1Ext []byte
+	SourceOtherConfigR9                  *OtherConfigR9
+	SourceSCellConfigListR10             []SCellToAddModR10
+	SourceConfigSCGR12                   *SCGConfigR12
+	AsConfigNRR15                        *ASConfigNRR15
+	AsConfigV1550                        *ASConfigV1550
+	AsConfigNRV1570                      *ASConfigNRV1570
+	AsConfigNRV1620                      *ASConfigNRV1620
+}
+
+func (v *ASConfig) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 7)
+	v.SourceMeasConfig.Code(c, "sourceMeasConfig")
+	v.SourceRadioResourceConfig.Code(c, "sourceRadioResourceConfig")
+	v.SourceSecurityAlgorithmConfig.Code(c, "sourceSecurityAlgorithmConfig")
+	c.Word("sourceUE-Identity", &v.SourceUEIdentity, 16)
+	v.SourceMasterInformationBlock.Code(c, "sourceMasterInformationBlock")
+	v.SourceSystemInformationBlockType1.Code(c, "sourceSystemInformationBlockType1")
+	v.SourceSystemInformationBlockType2.Code(c, "sourceSystemInformationBlockType2")
+	v.AntennaInfoCommon.Code(c, "antennaInfoCommon")
+	c.Int("sourceDl-CarrierFreq", &v.SourceDlCarrierFreq, 0, 65535)
+	if s.Addition(v.SourceSystemInformationBlockType1Ext != nil || v.SourceOtherConfigR9 != nil, 1) {
+		if s.Has(v.SourceSystemInformationBlockType1Ext != nil) {
+			c.Containing("sourceSystemInformationBlockType1Ext", &v.SourceSystemInformationBlockType1Ext, func() uper.Value { return new(SystemInformationBlockType1V890IEs) })
+		}
+		if s.Needs("sourceOtherConfig-r9", v.SourceOtherConfigR9 != nil) {
+			uper.Make(&v.SourceOtherConfigR9).Code(c, "sourceOtherConfig-r9")
+		}
+	}
+	if s.Addition(v.SourceSCellConfigListR10 != nil, 1) {
+		if s.Has(v.SourceSCellConfigListR10 != nil) {
+			for l := c.List("sourceSCellConfigList-r10", len(v.SourceSCellConfigListR10), 1, 4); uper.Next(&l, &v.SourceSCellConfigListR10); {
+				v.SourceSCellConfigListR10[l.I].Code(c, "sourceSCellConfigList-r10")
+			}
+		}
+	}
+	if s.Addition(v.SourceConfigSCGR12 != nil, 1) {
+		if s.Has(v.SourceConfigSCGR12 != nil) {
+			uper.Make(&v.SourceConfigSCGR12).Code(c, "sourceConfigSCG-r12")
+		}
+	}
+	if s.Addition(v.AsConfigNRR15 != nil, 1) {
+		if s.Has(v.AsConfigNRR15 != nil) {
+			uper.Make(&v.AsConfigNRR15).Code(c, "as-ConfigNR-r15")
+		}
+	}
+	if s.Addition(v.AsConfigV1550 != nil, 1) {
+		if s.Has(v.AsConfigV1550 != nil) {
+			uper.Make(&v.AsConfigV1550).Code(c, "as-Config-v1550")
+		}
+	}
+	if s.Addition(v.AsConfigNRV1570 != nil, 1) {
+		if s.Has(v.AsConfigNRV1570 != nil) {
+			uper.Make(&v.AsConfigNRV1570).Code(c, "as-ConfigNR-v1570")
+		}
+	}
+	if s.Addition(v.AsConfigNRV1620 != nil, 1) {
+		if s.Has(v.AsConfigNRV1620 != nil) {
+			uper.Make(&v.AsConfigNRV1620).Code(c, "as-ConfigNR-v1620")
+		}
+	}
+	s.End()
+}
+
+type ASConfigV10j0 struct {
+	AntennaInfoDedicatedPCellV10i0 *AntennaInfoDedicatedV10i0
+}
+
+func (v *ASConfigV10j0) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.AntennaInfoDedicatedPCellV10i0 != nil) {
+		uper.Make(&v.AntennaInfoDedicatedPCellV10i0).Code(c, "antennaInfoDedicatedPCell-v10i0")
+	}
+	s.End()
+}
+
+type ASConfigV1250 struct {
+	SourceWlanOffloadConfigR12 *WLANOffloadConfigR12
+	SourceSLCommConfigR12      *SLCommConfigR12
+	SourceSLDiscConfigR12      *SLDiscConfigR12
+}
+
+func (v *ASConfigV1250) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.SourceWlanOffloadConfigR12 != nil) {
+		uper.Make(&v.SourceWlanOffloadConfigR12).Code(c, "sourceWlan-OffloadConfig-r12")
+	}
+	if s.Has(v.SourceSLCommConfigR12 != nil) {
+		uper.Make(&v.SourceSLCommConfigR12).Code(c, "sourceSL-CommConfig-r12")
+	}
+	if s.Has(v.SourceSLDiscConfigR12 != nil) {
+		uper.Make(&v.SourceSLDiscConfigR12).Code(c, "sourceSL-DiscConfig-r12")
+	}
+	s.End()
+}
+
+type ASConfigV1320 struct {
+	SourceSCellConfigListR13    []SCellToAddModExtR13
+	SourceRCLWIConfigurationR13 *RCLWIConfigurationR13
+}
+
+func (v *ASConfigV1320) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.SourceSCellConfigListR13 != nil) {
+		for l := c.List("sourceSCellConfigList-r13", len(v.SourceSCellConfigListR13), 1, 31); uper.Next(&l, &v.SourceSCellConfigListR13); {
+			v.SourceSCellConfigListR13[l.I].Code(c, "sourceSCellConfigList-r13")
+		}
+	}
+	if s.Has(v.SourceRCLWIConfigurationR13 != nil) {
+		uper.Make(&v.SourceRCLWIConfigurationR13).Code(c, "sourceRCLWI-Configuration-r13")
+	}
+	s.End()
+}
+
+type ASConfigV13c0 struct {
+	RadioResourceConfigDedicatedV13c01 *RadioResourceConfigDedicatedV1370
+	RadioResourceConfigDedicatedV13c02 *RadioResourceConfigDedicatedV13c0
+	SCellToAddModListV13c0             []SCellToAddModV13c0
+	SCellToAddModListExtV13c0          []SCellToAddModV13c0
+}
+
+func (v *ASConfigV13c0) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.RadioResourceConfigDedicatedV13c01 != nil) {
+		uper.Make(&v.RadioResourceConfigDedicatedV13c01).Code(c, "radioResourceConfigDedicated-v13c01")
+	}
+	if s.Has(v.RadioResourceConfigDedicatedV13c02 != nil) {
+		uper.Make(&v.RadioResourceConfigDedicatedV13c02).Code(c, "radioResourceConfigDedicated-v13c02")
+	}
+	if s.Has(v.SCellToAddModListV13c0 != nil) {
+		for l := c.List("sCellToAddModList-v13c0", len(v.SCellToAddModListV13c0), 1, 4); uper.Next(&l, &v.SCellToAddModListV13c0); {
+			v.SCellToAddModListV13c0[l.I].Code(c, "sCellToAddModList-v13c0")
+		}
+	}
+	if s.Has(v.SCellToAddModListExtV13c0 != nil) {
+		for l := c.List("sCellToAddModListExt-v13c0", len(v.SCellToAddModListExtV13c0), 1, 31); uper.Next(&l, &v.SCellToAddModListExtV13c0); {
+			v.SCellToAddModListExtV13c0[l.I].Code(c, "sCellToAddModListExt-v13c0")
+		}
+	}
+	s.End()
+}
+
+type ASConfigV1430 struct {
+	SourceSLV2XCommConfigR14 *SLV2XConfigDedicatedR14
+	SourceLWAConfigR14       *LWAConfigR13
+	SourceWLANMeasResultR14  []MeasResultWLANR13
+}
+
+func (v *ASConfigV1430) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.SourceSLV2XCommConfigR14 != nil) {
+		uper.Make(&v.SourceSLV2XCommConfigR14).Code(c, "sourceSL-V2X-CommConfig-r14")
+	}
+	if s.Has(v.SourceLWAConfigR14 != nil) {
+		uper.Make(&v.SourceLWAConfigR14).Code(c, "sourceLWA-Config-r14")
+	}
+	if s.Has(v.SourceWLANMeasResultR14 != nil) {
+		for l := c.List("sourceWLAN-MeasResult-r14", len(v.SourceWLANMeasResultR14), 1, 8); uper.Next(&l, &v.SourceWLANMeasResultR14); {
+			v.SourceWLANMeasResultR14[l.I].Code(c, "sourceWLAN-MeasResult-r14")
+		}
+	}
+	s.End()
+}
+
+type ASConfigV1550 struct {
+	TdmPatternConfigR15 *ASConfigV1550_TdmPatternConfigR15
+	PMaxEUTRAR15        *int64
+}
+
+func (v *ASConfigV1550) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.TdmPatternConfigR15 != nil) {
+		uper.Make(&v.TdmPatternConfigR15).Code(c, "tdm-PatternConfig-r15")
+	}
+	if s.Has(v.PMaxEUTRAR15 != nil) {
+		c.Int("p-MaxEUTRA-r15", uper.Make(&v.PMaxEUTRAR15), -30, 33)
+	}
+	s.End()
+}
+
+type ASConfigV1550_TdmPatternConfigR15 struct {
+	SubframeAssignmentR15 uper.Enum
+	HarqOffsetR15         int64
+}
+
+func (v *ASConfigV1550_TdmPatternConfigR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("subframeAssignment-r15", &v.SubframeAssignmentR15, 7, false, itemsSubframeAssignmentR15)
+	c.Int("harq-Offset-r15", &v.HarqOffsetR15, 0, 9)
+	s.End()
+}
+
+type ASConfigV9e0 struct {
+	SourceDlCarrierFreqV9e0 int64
+}
+
+func (v *ASConfigV9e0) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("sourceDl-CarrierFreq-v9e0", &v.SourceDlCarrierFreqV9e0, 65536, 262143)
+	s.End()
+}
+
+type ASConfigNRR15 struct {
+	SourceRBConfigNRR15      []byte
+	SourceRBConfigSNNRR15    []byte
+	SourceOtherConfigSNNRR15 []byte
+}
+
+func (v *ASConfigNRR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.SourceRBConfigNRR15 != nil) {
+		c.Octets("sourceRB-ConfigNR-r15", &v.SourceRBConfigNRR15, 0, uper.Unbounded)
+	}
+	if s.Has(v.SourceRBConfigSNNRR15 != nil) {
+		c.Octets("sourceRB-ConfigSN-NR-r15", &v.SourceRBConfigSNNRR15, 0, uper.Unbounded)
+	}
+	if s.Has(v.SourceOtherConfigSNNRR15 != nil) {
+		c.Octets("sourceOtherConfigSN-NR-r15", &v.SourceOtherConfigSNNRR15, 0, uper.Unbounded)
+	}
+	s.End()
+}
+
+type ASConfigNRV1570 struct {
+	SourceSCGConfiguredNRR15 bool
+}
+
+func (v *ASConfigNRV1570) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Mark("sourceSCG-ConfiguredNR-r15", &v.SourceSCGConfiguredNRR15, `"true"`)
+	s.End()
+}
+
+type ASConfigNRV1620 struct {
+	TdmPatternConfig2R16 TDMPatternConfigR15
+}
+
+func (v *ASConfigNRV1620) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.TdmPatternConfig2R16.Code(c, "tdm-PatternConfig2-r16")
+	s.End()
+}
+
+type ASContext struct {
+	ReestablishmentInfo *ReestablishmentInfo
+}
+
+func (v *ASContext) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.ReestablishmentInfo != nil) {
+		uper.Make(&v.ReestablishmentInfo).Code(c, "reestablishmentInfo")
+	}
+	s.End()
+}
+
+type ASContextV1130 struct {
+	IdcIndicationR11                     []byte
+	MbmsInterestIndicationR11            []byte
+	UeAssistanceInformationR11           []byte
+	SidelinkUEInformationR12             []byte
+	SourceContextENDCR15                 []byte
+	SelectedbandCombinationInfoENDCV1540 []byte
+}
+
+func (v *ASContextV1130) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 3, 3)
+	if s.Has(v.IdcIndicationR11 != nil) {
+		c.Containing("idc-Indication-r11", &v.IdcIndicationR11, func() uper.Value { return new(InDeviceCoexIndicationR11) })
+	}
+	if s.Has(v.MbmsInterestIndicationR11 != nil) {
+		c.Containing("mbmsInterestIndication-r11", &v.MbmsInterestIndicationR11, func() uper.Value { return new(MBMSInterestIndicationR11) })
+	}
+	if s.Has(v.UeAssistanceInformationR11 != nil) {
+		c.Containing("ueAssistanceInformation-r11", &v.UeAssistanceInformationR11, func() uper.Value { return new(UEAssistanceInformationR11) })
+	}
+	if s.Addition(v.SidelinkUEInformationR12 != nil, 1) {
+		if s.Has(v.SidelinkUEInformationR12 != nil) {
+			c.Containing("sidelinkUEInformation-r12", &v.SidelinkUEInformationR12, func() uper.Value { return new(SidelinkUEInformationR12) })
+		}
+	}
+	if s.Addition(v.SourceContextENDCR15 != nil, 1) {
+		if s.Has(v.SourceContextENDCR15 != nil) {
+			c.Octets("sourceContextEN-DC-r15", &v.SourceContextENDCR15, 0, uper.Unbounded)
+		}
+	}
+	if s.Addition(v.SelectedbandCombinationInfoENDCV1540 != nil, 1) {
+		if s.Has(v.SelectedbandCombinationInfoENDCV1540 != nil) {
+			c.Octets("selectedbandCombinationInfoEN-DC-v1540", &v.SelectedbandCombinationInfoENDCV1540, 0, uper.Unbounded)
+		}
+	}
+	s.End()
+}
+
+type ASContextV1320 struct {
+	WlanConnectionStatusReportR13 []byte
+}
+
+func (v *ASContextV1320) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.WlanConnectionStatusReportR13 != nil) {
+		c.Containing("wlanConnectionStatusReport-r13", &v.WlanConnectionStatusReportR13, func() uper.Value { return new(WLANConnectionStatusReportR13) })
+	}
+	s.End()
+}
+
+type ASContextV1610 struct {
+	SidelinkUEInformationNRR16   []byte
+	UeAssistanceInformationNRR16 []byte
+	ConfigRestrictInfoDAPSR16    *ConfigRestrictInfoDAPSR16
+}
+
+func (v *ASContextV1610) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.SidelinkUEInformationNRR16 != nil) {
+		c.Octets("sidelinkUEInformationNR-r16", &v.SidelinkUEInformationNRR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.UeAssistanceInformationNRR16 != nil) {
+		c.Octets("ueAssistanceInformationNR-r16", &v.UeAssistanceInformationNRR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.ConfigRestrictInfoDAPSR16 != nil) {
+		uper.Make(&v.ConfigRestrictInfoDAPSR16).Code(c, "configRestrictInfoDAPS-r16")
+	}
+	s.End()
+}
+
+type ASContextV1620 struct {
+	UeAssistanceInformationNRSCGR16 []byte
+}
+
+func (v *ASContextV1620) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.UeAssistanceInformationNRSCGR16 != nil) {
+		c.Octets("ueAssistanceInformationNR-SCG-r16", &v.UeAssistanceInformationNRSCGR16, 0, uper.Unbounded)
+	}
+	s.End()
+}
+
+type ASContextV1630 struct {
+	ConfigRestrictInfoDAPSV1630 *ConfigRestrictInfoDAPSV1630
+}
+
+func (v *ASContextV1630) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.ConfigRestrictInfoDAPSV1630 != nil) {
+		uper.Make(&v.ConfigRestrictInfoDAPSV1630).Code(c, "configRestrictInfoDAPS-v1630")
+	}
+	s.End()
+}
+
 type AULConfigR15 struct {
 	Release bool
 	Setup   *AULConfigR15_Setup
@@ -190,7 +548,104 @@ const (
 	AccessStratumRelease_Rel16
 )
 
+type AdditionalReestabInfo struct {
+	CellIdentity  uint64
+	KeyENodeBStar uper.BitString
+	ShortMACI     uint64
+}
+
+func (v *AdditionalReestabInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Word("cellIdentity", &v.CellIdentity, 28)
+	c.Bits("key-eNodeB-Star", &v.KeyENodeBStar, 256, 256)
+	c.Word("shortMAC-I", &v.ShortMACI, 16)
+	s.End()
+}
+
+type AdditionalSIInfoR9 struct {
+	CsgMemberStatusR9 bool
+	CsgIdentityR9     *uint64
+}
+
+func (v *AdditionalSIInfoR9) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("csg-MemberStatus-r9", &v.CsgMemberStatusR9, `"member"`)
+	if s.Has(v.CsgIdentityR9 != nil) {
+		c.Word("csg-Identity-r9", uper.Make(&v.CsgIdentityR9), 27)
+	}
+	s.End()
+}
+
+type AffectedCarrierFreqR11 struct {
+	CarrierFreqR11           int64
+	InterferenceDirectionR11 uper.Enum
+}
+
+func (v *AffectedCarrierFreqR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("carrierFreq-r11", &v.CarrierFreqR11, 1, 32)
+	c.Enum("interferenceDirection-r11", &v.InterferenceDirectionR11, 4, false, "eutra other both spare")
+	s.End()
+}
+
+type AffectedCarrierFreqV1310 struct {
+	CarrierFreqV1310 *int64
+}
+
+func (v *AffectedCarrierFreqV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.CarrierFreqV1310 != nil) {
+		c.Int("carrierFreq-v1310", uper.Make(&v.CarrierFreqV1310), 33, 64)
+	}
+	s.End()
+}
+
+type AffectedCarrierFreqCombInfoMRDCR15 struct {
+	VictimSystemTypeR15            VictimSystemTypeR11
+	InterferenceDirectionMRDCR15   uper.Enum
+	AffectedCarrierFreqCombMRDCR15 *AffectedCarrierFreqCombInfoMRDCR15_AffectedCarrierFreqCombMRDCR15
+}
+
+func (v *AffectedCarrierFreqCombInfoMRDCR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.VictimSystemTypeR15.Code(c, "victimSystemType-r15")
+	c.Enum("interferenceDirectionMRDC-r15", &v.InterferenceDirectionMRDCR15, 8, false, "eutra-nr nr other eutra-nr-other nr-other spare3 spare2 spare1")
+	if s.Has(v.AffectedCarrierFreqCombMRDCR15 != nil) {
+		uper.Make(&v.AffectedCarrierFreqCombMRDCR15).Code(c, "affectedCarrierFreqCombMRDC-r15")
+	}
+	s.End()
+}
+
+type AffectedCarrierFreqCombInfoMRDCR15_AffectedCarrierFreqCombMRDCR15 struct {
+	AffectedCarrierFreqCombEUTRAR15 []int64
+	AffectedCarrierFreqCombNRR15    []int64
+}
+
+func (v *AffectedCarrierFreqCombInfoMRDCR15_AffectedCarrierFreqCombMRDCR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.AffectedCarrierFreqCombEUTRAR15 != nil) {
+		for l := c.List("affectedCarrierFreqCombEUTRA-r15", len(v.AffectedCarrierFreqCombEUTRAR15), 1, 32); uper.Next(&l, &v.AffectedCarrierFreqCombEUTRAR15); {
+			c.Int("affectedCarrierFreqCombEUTRA-r15", &v.AffectedCarrierFreqCombEUTRAR15[l.I], 1, 64)
+		}
+	}
+	for l := c.List("affectedCarrierFreqCombNR-r15", len(v.AffectedCarrierFreqCombNRR15), 1, 16); uper.Next(&l, &v.AffectedCarrierFreqCombNRR15); {
+		c.Int("affectedCarrierFreqCombNR-r15", &v.AffectedCarrierFreqCombNRR15[l.I], 0, 3279165)
+	}
+	s.End()
+}
+
 const itemsAllowedMeasBandwidth = "mbw6 mbw15 mbw25 mbw50 mbw75 mbw100"
+
+type AllowedMeasBandwidth uper.Enum
+
+const (
+	AllowedMeasBandwidth_Mbw6 AllowedMeasBandwidth = iota
+	AllowedMeasBandwidth_Mbw15
+	AllowedMeasBandwidth_Mbw25
+	AllowedMeasBandwidth_Mbw50
+	AllowedMeasBandwidth_Mbw75
+	AllowedMeasBandwidth_Mbw100
+)
 
 const itemsAlphaR12 = "al0 al04 al05 al06 al07 al08 al09 al1"
 
@@ -611,6 +1066,22 @@ func (v *BTNameListConfigR15) Code(c *uper.Codec, name string) {
 		for l := c.List("setup", len(v.Setup), 1, 4); uper.Next(&l, &v.Setup); {
 			c.Octets("setup", &v.Setup[l.I], 1, 248)
 		}
+	}
+	s.End()
+}
+
+type BWPreferenceR14 struct {
+	DlPreferenceR14 *uper.Enum
+	UlPreferenceR14 *uper.Enum
+}
+
+func (v *BWPreferenceR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.DlPreferenceR14 != nil) {
+		c.Enum("dl-Preference-r14", uper.Make(&v.DlPreferenceR14), 3, false, "mhz1dot4 mhz5 mhz20")
+	}
+	if s.Has(v.UlPreferenceR14 != nil) {
+		c.Enum("ul-Preference-r14", uper.Make(&v.UlPreferenceR14), 2, false, "mhz1dot4 mhz5")
 	}
 	s.End()
 }
@@ -1750,6 +2221,42 @@ func (v *CFIPatternConfigR15) Code(c *uper.Codec, name string) {
 			c.Int("cfi-PatternSlotSubslot-r15", &v.CfiPatternSlotSubslotR15[l.I], 1, 3)
 		}
 	}
+	s.End()
+}
+
+type CGIInfoNRR15 struct {
+	PlmnIdentityInfoListR15 []PLMNIdentityInfoNRR15
+	FrequencyBandListR15    []int64
+	NoSIB1R15               *CGIInfoNRR15_NoSIB1R15
+}
+
+func (v *CGIInfoNRR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 3, 0)
+	if s.Has(v.PlmnIdentityInfoListR15 != nil) {
+		for l := c.List("plmn-IdentityInfoList-r15", len(v.PlmnIdentityInfoListR15), 1, 12); uper.Next(&l, &v.PlmnIdentityInfoListR15); {
+			v.PlmnIdentityInfoListR15[l.I].Code(c, "plmn-IdentityInfoList-r15")
+		}
+	}
+	if s.Has(v.FrequencyBandListR15 != nil) {
+		for l := c.List("frequencyBandList-r15", len(v.FrequencyBandListR15), 1, 32); uper.Next(&l, &v.FrequencyBandListR15); {
+			c.Int("frequencyBandList-r15", &v.FrequencyBandListR15[l.I], 1, 1024)
+		}
+	}
+	if s.Has(v.NoSIB1R15 != nil) {
+		uper.Make(&v.NoSIB1R15).Code(c, "noSIB1-r15")
+	}
+	s.End()
+}
+
+type CGIInfoNRR15_NoSIB1R15 struct {
+	SsbSubcarrierOffsetR15 int64
+	PdcchConfigSIB1R15     int64
+}
+
+func (v *CGIInfoNRR15_NoSIB1R15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("ssb-SubcarrierOffset-r15", &v.SsbSubcarrierOffsetR15, 0, 15)
+	c.Int("pdcch-ConfigSIB1-r15", &v.PdcchConfigSIB1R15, 0, 255)
 	s.End()
 }
 
@@ -4107,19 +4614,99 @@ func (v *CSIRSConfigZPR11) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type CandidateCellInfoR10 struct {
+	PhysCellIdR10      int64
+	DlCarrierFreqR10   int64
+	RsrpResultR10      *int64
+	RsrqResultR10      *int64
+	DlCarrierFreqV1090 *int64
+	RsrqResultV1250    *int64
+	RsSinrResultR13    *int64
+}
+
+func (v *CandidateCellInfoR10) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 3)
+	c.Int("physCellId-r10", &v.PhysCellIdR10, 0, 503)
+	c.Int("dl-CarrierFreq-r10", &v.DlCarrierFreqR10, 0, 65535)
+	if s.Has(v.RsrpResultR10 != nil) {
+		c.Int("rsrpResult-r10", uper.Make(&v.RsrpResultR10), 0, 97)
+	}
+	if s.Has(v.RsrqResultR10 != nil) {
+		c.Int("rsrqResult-r10", uper.Make(&v.RsrqResultR10), 0, 34)
+	}
+	if s.Addition(v.DlCarrierFreqV1090 != nil, 1) {
+		if s.Has(v.DlCarrierFreqV1090 != nil) {
+			c.Int("dl-CarrierFreq-v1090", uper.Make(&v.DlCarrierFreqV1090), 65536, 262143)
+		}
+	}
+	if s.Addition(v.RsrqResultV1250 != nil, 1) {
+		if s.Has(v.RsrqResultV1250 != nil) {
+			c.Int("rsrqResult-v1250", uper.Make(&v.RsrqResultV1250), -30, 46)
+		}
+	}
+	if s.Addition(v.RsSinrResultR13 != nil, 1) {
+		if s.Has(v.RsSinrResultR13 != nil) {
+			c.Int("rs-sinr-Result-r13", uper.Make(&v.RsSinrResultR13), 0, 127)
+		}
+	}
+	s.End()
+}
+
 type CarrierBandwidthEUTRA struct {
-	DlBandwidth uper.Enum
-	UlBandwidth *uper.Enum
+	DlBandwidth CarrierBandwidthEUTRA_DlBandwidth
+	UlBandwidth *CarrierBandwidthEUTRA_UlBandwidth
 }
 
 func (v *CarrierBandwidthEUTRA) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 1)
-	c.Enum("dl-Bandwidth", &v.DlBandwidth, 16, false, "n6 n15 n25 n50 n75 n100 spare10 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
+	c.Enum("dl-Bandwidth", (*uper.Enum)(&v.DlBandwidth), 16, false, "n6 n15 n25 n50 n75 n100 spare10 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
 	if s.Has(v.UlBandwidth != nil) {
-		c.Enum("ul-Bandwidth", uper.Make(&v.UlBandwidth), 16, false, "n6 n15 n25 n50 n75 n100 spare10 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
+		c.Enum("ul-Bandwidth", (*uper.Enum)(uper.Make(&v.UlBandwidth)), 16, false, "n6 n15 n25 n50 n75 n100 spare10 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
 	}
 	s.End()
 }
+
+type CarrierBandwidthEUTRA_DlBandwidth uper.Enum
+
+const (
+	CarrierBandwidthEUTRA_DlBandwidth_N6 CarrierBandwidthEUTRA_DlBandwidth = iota
+	CarrierBandwidthEUTRA_DlBandwidth_N15
+	CarrierBandwidthEUTRA_DlBandwidth_N25
+	CarrierBandwidthEUTRA_DlBandwidth_N50
+	CarrierBandwidthEUTRA_DlBandwidth_N75
+	CarrierBandwidthEUTRA_DlBandwidth_N100
+	CarrierBandwidthEUTRA_DlBandwidth_Spare10
+	CarrierBandwidthEUTRA_DlBandwidth_Spare9
+	CarrierBandwidthEUTRA_DlBandwidth_Spare8
+	CarrierBandwidthEUTRA_DlBandwidth_Spare7
+	CarrierBandwidthEUTRA_DlBandwidth_Spare6
+	CarrierBandwidthEUTRA_DlBandwidth_Spare5
+	CarrierBandwidthEUTRA_DlBandwidth_Spare4
+	CarrierBandwidthEUTRA_DlBandwidth_Spare3
+	CarrierBandwidthEUTRA_DlBandwidth_Spare2
+	CarrierBandwidthEUTRA_DlBandwidth_Spare1
+)
+
+type CarrierBandwidthEUTRA_UlBandwidth uper.Enum
+
+const (
+	CarrierBandwidthEUTRA_UlBandwidth_N6 CarrierBandwidthEUTRA_UlBandwidth = iota
+	CarrierBandwidthEUTRA_UlBandwidth_N15
+	CarrierBandwidthEUTRA_UlBandwidth_N25
+	CarrierBandwidthEUTRA_UlBandwidth_N50
+	CarrierBandwidthEUTRA_UlBandwidth_N75
+	CarrierBandwidthEUTRA_UlBandwidth_N100
+	CarrierBandwidthEUTRA_UlBandwidth_Spare10
+	CarrierBandwidthEUTRA_UlBandwidth_Spare9
+	CarrierBandwidthEUTRA_UlBandwidth_Spare8
+	CarrierBandwidthEUTRA_UlBandwidth_Spare7
+	CarrierBandwidthEUTRA_UlBandwidth_Spare6
+	CarrierBandwidthEUTRA_UlBandwidth_Spare5
+	CarrierBandwidthEUTRA_UlBandwidth_Spare4
+	CarrierBandwidthEUTRA_UlBandwidth_Spare3
+	CarrierBandwidthEUTRA_UlBandwidth_Spare2
+	CarrierBandwidthEUTRA_UlBandwidth_Spare1
+)
 
 type CarrierFreqCDMA2000 struct {
 	BandClass uper.Enum
@@ -4623,6 +5210,105 @@ func (v *CellAccessRelatedInfoR14) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type CellChangeOrder struct {
+	T304          uper.Enum
+	TargetRATType CellChangeOrder_TargetRATType
+}
+
+func (v *CellChangeOrder) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("t304", &v.T304, 8, false, "ms100 ms200 ms500 ms1000 ms2000 ms4000 ms8000 ms10000-v1310")
+	v.TargetRATType.Code(c, "targetRAT-Type")
+	s.End()
+}
+
+type CellChangeOrder_TargetRATType struct {
+	Geran *CellChangeOrder_TargetRATType_Geran
+}
+
+func (v *CellChangeOrder_TargetRATType) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 1, true, v.Geran != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.Geran).Code(c, "geran")
+	}
+	s.End()
+}
+
+type CellChangeOrder_TargetRATType_Geran struct {
+	PhysCellId          PhysCellIdGERAN
+	CarrierFreq         CarrierFreqGERAN
+	NetworkControlOrder *uint64
+	SystemInformation   *SIOrPSIGERAN
+}
+
+func (v *CellChangeOrder_TargetRATType_Geran) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	v.PhysCellId.Code(c, "physCellId")
+	v.CarrierFreq.Code(c, "carrierFreq")
+	if s.Has(v.NetworkControlOrder != nil) {
+		c.Word("networkControlOrder", uper.Make(&v.NetworkControlOrder), 2)
+	}
+	if s.Has(v.SystemInformation != nil) {
+		uper.Make(&v.SystemInformation).Code(c, "systemInformation")
+	}
+	s.End()
+}
+
+type CellGlobalIdCDMA2000 struct {
+	CellGlobalId1XRTT *uint64
+	CellGlobalIdHRPD  *uper.BitString
+}
+
+func (v *CellGlobalIdCDMA2000) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.CellGlobalId1XRTT != nil, v.CellGlobalIdHRPD != nil)
+	switch s.Index {
+	case 0:
+		c.Word("cellGlobalId1XRTT", uper.Make(&v.CellGlobalId1XRTT), 47)
+	case 1:
+		c.Bits("cellGlobalIdHRPD", uper.Make(&v.CellGlobalIdHRPD), 128, 128)
+	}
+	s.End()
+}
+
+type CellGlobalIdEUTRA struct {
+	PlmnIdentity PLMNIdentity
+	CellIdentity uint64
+}
+
+func (v *CellGlobalIdEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.PlmnIdentity.Code(c, "plmn-Identity")
+	c.Word("cellIdentity", &v.CellIdentity, 28)
+	s.End()
+}
+
+type CellGlobalIdGERAN struct {
+	PlmnIdentity     PLMNIdentity
+	LocationAreaCode uint64
+	CellIdentity     uint64
+}
+
+func (v *CellGlobalIdGERAN) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.PlmnIdentity.Code(c, "plmn-Identity")
+	c.Word("locationAreaCode", &v.LocationAreaCode, 16)
+	c.Word("cellIdentity", &v.CellIdentity, 16)
+	s.End()
+}
+
+type CellGlobalIdUTRA struct {
+	PlmnIdentity PLMNIdentity
+	CellIdentity uint64
+}
+
+func (v *CellGlobalIdUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.PlmnIdentity.Code(c, "plmn-Identity")
+	c.Word("cellIdentity", &v.CellIdentity, 28)
+	s.End()
+}
+
 type CellIdentity5GCR15 struct {
 	CellIdentityR15 *uint64
 	CellIdIndexR15  *int64
@@ -5071,6 +5757,34 @@ func (v *ConditionalReconfigurationR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type ConfigRestrictInfoDAPSR16 struct {
+	MaxSCHTBBitsDLR16 *int64
+	MaxSCHTBBitsULR16 *int64
+}
+
+func (v *ConfigRestrictInfoDAPSR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MaxSCHTBBitsDLR16 != nil) {
+		c.Int("maxSCH-TB-BitsDL-r16", uper.Make(&v.MaxSCHTBBitsDLR16), 1, 100)
+	}
+	if s.Has(v.MaxSCHTBBitsULR16 != nil) {
+		c.Int("maxSCH-TB-BitsUL-r16", uper.Make(&v.MaxSCHTBBitsULR16), 1, 100)
+	}
+	s.End()
+}
+
+type ConfigRestrictInfoDAPSV1630 struct {
+	DapsPowerCoordinationInfoR16 *DAPSPowerCoordinationInfoR16
+}
+
+func (v *ConfigRestrictInfoDAPSV1630) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.DapsPowerCoordinationInfoR16 != nil) {
+		uper.Make(&v.DapsPowerCoordinationInfoR16).Code(c, "daps-PowerCoordinationInfo-r16")
+	}
+	s.End()
+}
+
 type CrossCarrierSchedulingConfigR10 struct {
 	SchedulingCellInfoR10 CrossCarrierSchedulingConfigR10_SchedulingCellInfoR10
 }
@@ -5284,17 +5998,19 @@ func (v *DLCCCHMessageType) Code(c *uper.Codec, name string) {
 }
 
 type DLCCCHMessageType_C1 struct {
-	RrcConnectionReject *RRCConnectionReject
-	RrcConnectionSetup  *RRCConnectionSetup
+	RrcConnectionReestablishment       *RRCConnectionReestablishment
+	RrcConnectionReestablishmentReject *RRCConnectionReestablishmentReject
+	RrcConnectionReject                *RRCConnectionReject
+	RrcConnectionSetup                 *RRCConnectionSetup
 }
 
 func (v *DLCCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 4, false, false, false, v.RrcConnectionReject != nil, v.RrcConnectionSetup != nil)
+	s := c.Choice(name, 4, false, v.RrcConnectionReestablishment != nil, v.RrcConnectionReestablishmentReject != nil, v.RrcConnectionReject != nil, v.RrcConnectionSetup != nil)
 	switch s.Index {
 	case 0:
-		c.Omitted("RRCConnectionReestablishment")
+		uper.Make(&v.RrcConnectionReestablishment).Code(c, "rrcConnectionReestablishment")
 	case 1:
-		c.Omitted("RRCConnectionReestablishmentReject")
+		uper.Make(&v.RrcConnectionReestablishmentReject).Code(c, "rrcConnectionReestablishmentReject")
 	case 2:
 		uper.Make(&v.RrcConnectionReject).Code(c, "rrcConnectionReject")
 	case 3:
@@ -5368,6 +6084,7 @@ func (v *DLDCCHMessageType) Code(c *uper.Codec, name string) {
 
 type DLDCCHMessageType_C1 struct {
 	DlInformationTransfer        *DLInformationTransfer
+	MobilityFromEUTRACommand     *MobilityFromEUTRACommand
 	RrcConnectionReconfiguration *RRCConnectionReconfiguration
 	RrcConnectionRelease         *RRCConnectionRelease
 	SecurityModeCommand          *SecurityModeCommand
@@ -5377,7 +6094,7 @@ type DLDCCHMessageType_C1 struct {
 }
 
 func (v *DLDCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 16, false, false, v.DlInformationTransfer != nil, false, false, v.RrcConnectionReconfiguration != nil, v.RrcConnectionRelease != nil, v.SecurityModeCommand != nil, v.UeCapabilityEnquiry != nil, false, false, false, false, false, false, v.Spare2, v.Spare1)
+	s := c.Choice(name, 16, false, false, v.DlInformationTransfer != nil, false, v.MobilityFromEUTRACommand != nil, v.RrcConnectionReconfiguration != nil, v.RrcConnectionRelease != nil, v.SecurityModeCommand != nil, v.UeCapabilityEnquiry != nil, false, false, false, false, false, false, v.Spare2, v.Spare1)
 	switch s.Index {
 	case 0:
 		c.Omitted("CSFBParametersResponseCDMA2000")
@@ -5386,7 +6103,7 @@ func (v *DLDCCHMessageType_C1) Code(c *uper.Codec, name string) {
 	case 2:
 		c.Omitted("HandoverFromEUTRAPreparationRequest")
 	case 3:
-		c.Omitted("MobilityFromEUTRACommand")
+		uper.Make(&v.MobilityFromEUTRACommand).Code(c, "mobilityFromEUTRACommand")
 	case 4:
 		uper.Make(&v.RrcConnectionReconfiguration).Code(c, "rrcConnectionReconfiguration")
 	case 5:
@@ -6025,6 +6742,22 @@ func (v *DRXConfigV1310_LongDRXCycleStartOffsetV1310) Code(c *uper.Codec, name s
 
 const itemsDataInactivityTimerR14 = "s1 s2 s3 s5 s7 s10 s15 s20 s40 s50 s60 s80 s100 s120 s150 s180"
 
+type DelayBudgetReportR14 struct {
+	Type1 *uper.Enum
+	Type2 *uper.Enum
+}
+
+func (v *DelayBudgetReportR14) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.Type1 != nil, v.Type2 != nil)
+	switch s.Index {
+	case 0:
+		c.Enum("type1", uper.Make(&v.Type1), 17, false, "msMinus1280 msMinus640 msMinus320 msMinus160 msMinus80 msMinus60 msMinus40 msMinus20 ms0 ms20 ms40 ms60 ms80 ms160 ms320 ms640 ms1280")
+	case 1:
+		c.Enum("type2", uper.Make(&v.Type2), 17, false, "msMinus192 msMinus168 msMinus144 msMinus120 msMinus96 msMinus72 msMinus48 msMinus24 ms0 ms24 ms48 ms72 ms96 ms120 ms144 ms168 ms192")
+	}
+	s.End()
+}
+
 type DeltaFListPUCCH struct {
 	DeltaFPUCCHFormat1  uper.Enum
 	DeltaFPUCCHFormat1b uper.Enum
@@ -6146,6 +6879,30 @@ func (v *DeltaTxDOffsetListSPUCCHR15) Code(c *uper.Codec, name string) {
 	c.Enum("deltaTxD-OffsetSPUCCH-Format1a-r15", &v.DeltaTxDOffsetSPUCCHFormat1aR15, 2, false, "dB0 dB-2")
 	c.Enum("deltaTxD-OffsetSPUCCH-Format1b-r15", &v.DeltaTxDOffsetSPUCCHFormat1bR15, 2, false, "dB0 dB-2")
 	c.Enum("deltaTxD-OffsetSPUCCH-Format3-r15", &v.DeltaTxDOffsetSPUCCHFormat3R15, 2, false, "dB0 dB-2")
+	s.End()
+}
+
+type ECSFBR9 struct {
+	MessageContCDMA20001XRTTR9    []byte
+	MobilityCDMA2000HRPDR9        *uper.Enum
+	MessageContCDMA2000HRPDR9     []byte
+	RedirectCarrierCDMA2000HRPDR9 *CarrierFreqCDMA2000
+}
+
+func (v *ECSFBR9) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.MessageContCDMA20001XRTTR9 != nil) {
+		c.Octets("messageContCDMA2000-1XRTT-r9", &v.MessageContCDMA20001XRTTR9, 0, uper.Unbounded)
+	}
+	if s.Has(v.MobilityCDMA2000HRPDR9 != nil) {
+		c.Enum("mobilityCDMA2000-HRPD-r9", uper.Make(&v.MobilityCDMA2000HRPDR9), 2, false, "handover redirection")
+	}
+	if s.Has(v.MessageContCDMA2000HRPDR9 != nil) {
+		c.Octets("messageContCDMA2000-HRPD-r9", &v.MessageContCDMA2000HRPDR9, 0, uper.Unbounded)
+	}
+	if s.Has(v.RedirectCarrierCDMA2000HRPDR9 != nil) {
+		uper.Make(&v.RedirectCarrierCDMA2000HRPDR9).Code(c, "redirectCarrierCDMA2000-HRPD-r9")
+	}
 	s.End()
 }
 
@@ -7119,6 +7876,477 @@ func (v *GWUSTimeParametersR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type Handover struct {
+	TargetRATType             Handover_TargetRATType
+	TargetRATMessageContainer []byte
+	NasSecurityParamFromEUTRA []byte
+	SystemInformation         *SIOrPSIGERAN
+}
+
+func (v *Handover) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	c.Enum("targetRAT-Type", (*uper.Enum)(&v.TargetRATType), 8, true, "utra geran cdma2000-1XRTT cdma2000-HRPD nr eutra spare2 spare1")
+	c.Octets("targetRAT-MessageContainer", &v.TargetRATMessageContainer, 0, uper.Unbounded)
+	if s.Has(v.NasSecurityParamFromEUTRA != nil) {
+		c.Octets("nas-SecurityParamFromEUTRA", &v.NasSecurityParamFromEUTRA, 1, 1)
+	}
+	if s.Has(v.SystemInformation != nil) {
+		uper.Make(&v.SystemInformation).Code(c, "systemInformation")
+	}
+	s.End()
+}
+
+type Handover_TargetRATType uper.Enum
+
+const (
+	Handover_TargetRATType_Utra Handover_TargetRATType = iota
+	Handover_TargetRATType_Geran
+	Handover_TargetRATType_Cdma20001XRTT
+	Handover_TargetRATType_Cdma2000HRPD
+	Handover_TargetRATType_Nr
+	Handover_TargetRATType_Eutra
+	Handover_TargetRATType_Spare2
+	Handover_TargetRATType_Spare1
+)
+
+type HandoverCommand struct {
+	CriticalExtensions HandoverCommand_CriticalExtensions
+}
+
+func (v *HandoverCommand) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type HandoverCommand_CriticalExtensions struct {
+	C1                       *HandoverCommand_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *HandoverCommand_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type HandoverCommand_CriticalExtensions_C1 struct {
+	HandoverCommandR8 *HandoverCommandR8IEs
+	Spare7            bool
+	Spare6            bool
+	Spare5            bool
+	Spare4            bool
+	Spare3            bool
+	Spare2            bool
+	Spare1            bool
+}
+
+func (v *HandoverCommand_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 8, false, v.HandoverCommandR8 != nil, v.Spare7, v.Spare6, v.Spare5, v.Spare4, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.HandoverCommandR8).Code(c, "handoverCommand-r8")
+	case 1:
+		c.Mark("spare7", &v.Spare7, `null`)
+	case 2:
+		c.Mark("spare6", &v.Spare6, `null`)
+	case 3:
+		c.Mark("spare5", &v.Spare5, `null`)
+	case 4:
+		c.Mark("spare4", &v.Spare4, `null`)
+	case 5:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 6:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 7:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type HandoverCommandR8IEs struct {
+	HandoverCommandMessage []byte
+	NonCriticalExtension   bool
+}
+
+func (v *HandoverCommandR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Containing("handoverCommandMessage", &v.HandoverCommandMessage, func() uper.Value { return new(DLDCCHMessage) })
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type HandoverPreparationInformation struct {
+	CriticalExtensions HandoverPreparationInformation_CriticalExtensions
+}
+
+func (v *HandoverPreparationInformation) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type HandoverPreparationInformation_CriticalExtensions struct {
+	C1                       *HandoverPreparationInformation_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *HandoverPreparationInformation_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type HandoverPreparationInformation_CriticalExtensions_C1 struct {
+	HandoverPreparationInformationR8 *HandoverPreparationInformationR8IEs
+	Spare7                           bool
+	Spare6                           bool
+	Spare5                           bool
+	Spare4                           bool
+	Spare3                           bool
+	Spare2                           bool
+	Spare1                           bool
+}
+
+func (v *HandoverPreparationInformation_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 8, false, v.HandoverPreparationInformationR8 != nil, v.Spare7, v.Spare6, v.Spare5, v.Spare4, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.HandoverPreparationInformationR8).Code(c, "handoverPreparationInformation-r8")
+	case 1:
+		c.Mark("spare7", &v.Spare7, `null`)
+	case 2:
+		c.Mark("spare6", &v.Spare6, `null`)
+	case 3:
+		c.Mark("spare5", &v.Spare5, `null`)
+	case 4:
+		c.Mark("spare4", &v.Spare4, `null`)
+	case 5:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 6:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 7:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationR8IEs struct {
+	UeRadioAccessCapabilityInfo []UECapabilityRATContainer
+	AsConfig                    *ASConfig
+	RrmConfig                   *RRMConfig
+	AsContext                   *ASContext
+	NonCriticalExtension        *HandoverPreparationInformationV920IEs
+}
+
+func (v *HandoverPreparationInformationR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	for l := c.List("ue-RadioAccessCapabilityInfo", len(v.UeRadioAccessCapabilityInfo), 0, 8); uper.Next(&l, &v.UeRadioAccessCapabilityInfo); {
+		v.UeRadioAccessCapabilityInfo[l.I].Code(c, "ue-RadioAccessCapabilityInfo")
+	}
+	if s.Has(v.AsConfig != nil) {
+		uper.Make(&v.AsConfig).Code(c, "as-Config")
+	}
+	if s.Has(v.RrmConfig != nil) {
+		uper.Make(&v.RrmConfig).Code(c, "rrm-Config")
+	}
+	if s.Has(v.AsContext != nil) {
+		uper.Make(&v.AsContext).Code(c, "as-Context")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV10j0IEs struct {
+	AsConfigV10j0        *ASConfigV10j0
+	NonCriticalExtension *HandoverPreparationInformationV10x0IEs
+}
+
+func (v *HandoverPreparationInformationV10j0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsConfigV10j0 != nil) {
+		uper.Make(&v.AsConfigV10j0).Code(c, "as-Config-v10j0")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV10x0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *HandoverPreparationInformationV13c0IEs
+}
+
+func (v *HandoverPreparationInformationV10x0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1130IEs struct {
+	AsContextV1130       *ASContextV1130
+	NonCriticalExtension *HandoverPreparationInformationV1250IEs
+}
+
+func (v *HandoverPreparationInformationV1130IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsContextV1130 != nil) {
+		uper.Make(&v.AsContextV1130).Code(c, "as-Context-v1130")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1250IEs struct {
+	UeSupportedEARFCNR12 *int64
+	AsConfigV1250        *ASConfigV1250
+	NonCriticalExtension *HandoverPreparationInformationV1320IEs
+}
+
+func (v *HandoverPreparationInformationV1250IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.UeSupportedEARFCNR12 != nil) {
+		c.Int("ue-SupportedEARFCN-r12", uper.Make(&v.UeSupportedEARFCNR12), 0, 262143)
+	}
+	if s.Has(v.AsConfigV1250 != nil) {
+		uper.Make(&v.AsConfigV1250).Code(c, "as-Config-v1250")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1320IEs struct {
+	AsConfigV1320        *ASConfigV1320
+	AsContextV1320       *ASContextV1320
+	NonCriticalExtension *HandoverPreparationInformationV1430IEs
+}
+
+func (v *HandoverPreparationInformationV1320IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.AsConfigV1320 != nil) {
+		uper.Make(&v.AsConfigV1320).Code(c, "as-Config-v1320")
+	}
+	if s.Has(v.AsContextV1320 != nil) {
+		uper.Make(&v.AsContextV1320).Code(c, "as-Context-v1320")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV13c0IEs struct {
+	AsConfigV13c0        *ASConfigV13c0
+	NonCriticalExtension bool
+}
+
+func (v *HandoverPreparationInformationV13c0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsConfigV13c0 != nil) {
+		uper.Make(&v.AsConfigV13c0).Code(c, "as-Config-v13c0")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type HandoverPreparationInformationV1430IEs struct {
+	AsConfigV1430         *ASConfigV1430
+	MakeBeforeBreakReqR14 bool
+	NonCriticalExtension  *HandoverPreparationInformationV1530IEs
+}
+
+func (v *HandoverPreparationInformationV1430IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.AsConfigV1430 != nil) {
+		uper.Make(&v.AsConfigV1430).Code(c, "as-Config-v1430")
+	}
+	s.Flag("makeBeforeBreakReq-r14", &v.MakeBeforeBreakReqR14, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1530IEs struct {
+	RanNotificationAreaInfoR15 *RANNotificationAreaInfoR15
+	NonCriticalExtension       *HandoverPreparationInformationV1540IEs
+}
+
+func (v *HandoverPreparationInformationV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.RanNotificationAreaInfoR15 != nil) {
+		uper.Make(&v.RanNotificationAreaInfoR15).Code(c, "ran-NotificationAreaInfo-r15")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1540IEs struct {
+	SourceRBConfigIntra5GCR15 []byte
+	NonCriticalExtension      *HandoverPreparationInformationV1610IEs
+}
+
+func (v *HandoverPreparationInformationV1540IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.SourceRBConfigIntra5GCR15 != nil) {
+		c.Octets("sourceRB-ConfigIntra5GC-r15", &v.SourceRBConfigIntra5GCR15, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1610IEs struct {
+	AsContextV1610       *ASContextV1610
+	NonCriticalExtension *HandoverPreparationInformationV1620IEs
+}
+
+func (v *HandoverPreparationInformationV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsContextV1610 != nil) {
+		uper.Make(&v.AsContextV1610).Code(c, "as-Context-v1610")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1620IEs struct {
+	AsContextV1620       *ASContextV1620
+	NonCriticalExtension *HandoverPreparationInformationV1630IEs
+}
+
+func (v *HandoverPreparationInformationV1620IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsContextV1620 != nil) {
+		uper.Make(&v.AsContextV1620).Code(c, "as-Context-v1620")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV1630IEs struct {
+	AsContextV1630       *ASContextV1630
+	NonCriticalExtension bool
+}
+
+func (v *HandoverPreparationInformationV1630IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsContextV1630 != nil) {
+		uper.Make(&v.AsContextV1630).Code(c, "as-Context-v1630")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type HandoverPreparationInformationV920IEs struct {
+	UeConfigReleaseR9    *HandoverPreparationInformationV920IEs_UeConfigReleaseR9
+	NonCriticalExtension *HandoverPreparationInformationV9d0IEs
+}
+
+func (v *HandoverPreparationInformationV920IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.UeConfigReleaseR9 != nil) {
+		c.Enum("ue-ConfigRelease-r9", (*uper.Enum)(uper.Make(&v.UeConfigReleaseR9)), 8, true, "rel9 rel10 rel11 rel12 v10j0 v11e0 v1280 rel13 rel14 rel15 rel16")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV920IEs_UeConfigReleaseR9 uper.Enum
+
+const (
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel9 HandoverPreparationInformationV920IEs_UeConfigReleaseR9 = iota
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel10
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel11
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel12
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_V10j0
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_V11e0
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_V1280
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel13
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel14
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel15
+	HandoverPreparationInformationV920IEs_UeConfigReleaseR9_Rel16
+)
+
+type HandoverPreparationInformationV9d0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *HandoverPreparationInformationV9e0IEs
+}
+
+func (v *HandoverPreparationInformationV9d0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Containing("lateNonCriticalExtension", &v.LateNonCriticalExtension, func() uper.Value { return new(HandoverPreparationInformationV9j0IEs) })
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV9e0IEs struct {
+	AsConfigV9e0         *ASConfigV9e0
+	NonCriticalExtension *HandoverPreparationInformationV1130IEs
+}
+
+func (v *HandoverPreparationInformationV9e0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.AsConfigV9e0 != nil) {
+		uper.Make(&v.AsConfigV9e0).Code(c, "as-Config-v9e0")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationV9j0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *HandoverPreparationInformationV10j0IEs
+}
+
+func (v *HandoverPreparationInformationV9j0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
 type HighSpeedConfigR14 struct {
 	HighSpeedEnhancedMeasFlagR14         bool
 	HighSpeedEnhancedDemodulationFlagR14 bool
@@ -7247,6 +8475,41 @@ func (v *IDCConfigR11_IdcIndicationMRDCR15) Code(c *uper.Codec, name string) {
 		for l := c.List("setup", len(v.Setup), 1, 32); uper.Next(&l, &v.Setup); {
 			c.Int("setup", &v.Setup[l.I], 0, 3279165)
 		}
+	}
+	s.End()
+}
+
+type IDCSubframePatternR11 struct {
+	SubframePatternFDDR11 *uint64
+	SubframePatternTDDR11 *IDCSubframePatternR11_SubframePatternTDDR11
+}
+
+func (v *IDCSubframePatternR11) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, true, v.SubframePatternFDDR11 != nil, v.SubframePatternTDDR11 != nil)
+	switch s.Index {
+	case 0:
+		c.Word("subframePatternFDD-r11", uper.Make(&v.SubframePatternFDDR11), 4)
+	case 1:
+		uper.Make(&v.SubframePatternTDDR11).Code(c, "subframePatternTDD-r11")
+	}
+	s.End()
+}
+
+type IDCSubframePatternR11_SubframePatternTDDR11 struct {
+	SubframeConfig0R11   *uper.BitString
+	SubframeConfig1_5R11 *uint64
+	SubframeConfig6R11   *uint64
+}
+
+func (v *IDCSubframePatternR11_SubframePatternTDDR11) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 3, false, v.SubframeConfig0R11 != nil, v.SubframeConfig1_5R11 != nil, v.SubframeConfig6R11 != nil)
+	switch s.Index {
+	case 0:
+		c.Bits("subframeConfig0-r11", uper.Make(&v.SubframeConfig0R11), 70, 70)
+	case 1:
+		c.Word("subframeConfig1-5-r11", uper.Make(&v.SubframeConfig1_5R11), 10)
+	case 2:
+		c.Word("subframeConfig6-r11", uper.Make(&v.SubframeConfig6R11), 60)
 	}
 	s.End()
 }
@@ -7663,6 +8926,184 @@ func (v *IdleModeMobilityControlInfoV9e0) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type InDeviceCoexIndicationR11 struct {
+	CriticalExtensions InDeviceCoexIndicationR11_CriticalExtensions
+}
+
+func (v *InDeviceCoexIndicationR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type InDeviceCoexIndicationR11_CriticalExtensions struct {
+	C1                       *InDeviceCoexIndicationR11_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *InDeviceCoexIndicationR11_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationR11_CriticalExtensions_C1 struct {
+	InDeviceCoexIndicationR11 *InDeviceCoexIndicationR11IEs
+	Spare3                    bool
+	Spare2                    bool
+	Spare1                    bool
+}
+
+func (v *InDeviceCoexIndicationR11_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.InDeviceCoexIndicationR11 != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.InDeviceCoexIndicationR11).Code(c, "inDeviceCoexIndication-r11")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationR11IEs struct {
+	AffectedCarrierFreqListR11 []AffectedCarrierFreqR11
+	TdmAssistanceInfoR11       *TDMAssistanceInfoR11
+	LateNonCriticalExtension   []byte
+	NonCriticalExtension       *InDeviceCoexIndicationV11d0IEs
+}
+
+func (v *InDeviceCoexIndicationR11IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.AffectedCarrierFreqListR11 != nil) {
+		for l := c.List("affectedCarrierFreqList-r11", len(v.AffectedCarrierFreqListR11), 1, 32); uper.Next(&l, &v.AffectedCarrierFreqListR11); {
+			v.AffectedCarrierFreqListR11[l.I].Code(c, "affectedCarrierFreqList-r11")
+		}
+	}
+	if s.Has(v.TdmAssistanceInfoR11 != nil) {
+		uper.Make(&v.TdmAssistanceInfoR11).Code(c, "tdm-AssistanceInfo-r11")
+	}
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationV11d0IEs struct {
+	UlCAAssistanceInfoR11 *InDeviceCoexIndicationV11d0IEs_UlCAAssistanceInfoR11
+	NonCriticalExtension  *InDeviceCoexIndicationV1310IEs
+}
+
+func (v *InDeviceCoexIndicationV11d0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.UlCAAssistanceInfoR11 != nil) {
+		uper.Make(&v.UlCAAssistanceInfoR11).Code(c, "ul-CA-AssistanceInfo-r11")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationV11d0IEs_UlCAAssistanceInfoR11 struct {
+	AffectedCarrierFreqCombListR11 [][]int64
+	VictimSystemTypeR11            VictimSystemTypeR11
+}
+
+func (v *InDeviceCoexIndicationV11d0IEs_UlCAAssistanceInfoR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.AffectedCarrierFreqCombListR11 != nil) {
+		for l := c.List("affectedCarrierFreqCombList-r11", len(v.AffectedCarrierFreqCombListR11), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqCombListR11); {
+			for ll := c.List("affectedCarrierFreqCombList-r11", len(v.AffectedCarrierFreqCombListR11[l.I]), 2, 5); uper.Next(&ll, &v.AffectedCarrierFreqCombListR11[l.I]); {
+				c.Int("affectedCarrierFreqCombList-r11", &v.AffectedCarrierFreqCombListR11[l.I][ll.I], 1, 32)
+			}
+		}
+	}
+	v.VictimSystemTypeR11.Code(c, "victimSystemType-r11")
+	s.End()
+}
+
+type InDeviceCoexIndicationV1310IEs struct {
+	AffectedCarrierFreqListV1310   []AffectedCarrierFreqV1310
+	AffectedCarrierFreqCombListR13 [][]int64
+	NonCriticalExtension           *InDeviceCoexIndicationV1360IEs
+}
+
+func (v *InDeviceCoexIndicationV1310IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.AffectedCarrierFreqListV1310 != nil) {
+		for l := c.List("affectedCarrierFreqList-v1310", len(v.AffectedCarrierFreqListV1310), 1, 32); uper.Next(&l, &v.AffectedCarrierFreqListV1310); {
+			v.AffectedCarrierFreqListV1310[l.I].Code(c, "affectedCarrierFreqList-v1310")
+		}
+	}
+	if s.Has(v.AffectedCarrierFreqCombListR13 != nil) {
+		for l := c.List("affectedCarrierFreqCombList-r13", len(v.AffectedCarrierFreqCombListR13), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqCombListR13); {
+			for ll := c.List("affectedCarrierFreqCombList-r13", len(v.AffectedCarrierFreqCombListR13[l.I]), 2, 32); uper.Next(&ll, &v.AffectedCarrierFreqCombListR13[l.I]); {
+				c.Int("affectedCarrierFreqCombList-r13", &v.AffectedCarrierFreqCombListR13[l.I][ll.I], 1, 64)
+			}
+		}
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationV1360IEs struct {
+	HardwareSharingProblemR13 bool
+	NonCriticalExtension      *InDeviceCoexIndicationV1530IEs
+}
+
+func (v *InDeviceCoexIndicationV1360IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("hardwareSharingProblem-r13", &v.HardwareSharingProblemR13, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationV1530IEs struct {
+	MrdcAssistanceInfoR15 *MRDCAssistanceInfoR15
+	NonCriticalExtension  *InDeviceCoexIndicationV1610IEs
+}
+
+func (v *InDeviceCoexIndicationV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MrdcAssistanceInfoR15 != nil) {
+		uper.Make(&v.MrdcAssistanceInfoR15).Code(c, "mrdc-AssistanceInfo-r15")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type InDeviceCoexIndicationV1610IEs struct {
+	VictimSystemTypeV1610 *VictimSystemTypeV1610
+	NonCriticalExtension  bool
+}
+
+func (v *InDeviceCoexIndicationV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.VictimSystemTypeV1610 != nil) {
+		uper.Make(&v.VictimSystemTypeV1610).Code(c, "victimSystemType-v1610")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
 type InitialUEIdentity struct {
 	STMSI       *STMSI
 	RandomValue *uint64
@@ -7713,7 +9154,7 @@ type InterFreqCarrierFreqInfo struct {
 	TReselectionEUTRASF     *SpeedStateScaleFactors
 	ThreshXHigh             int64
 	ThreshXLow              int64
-	AllowedMeasBandwidth    uper.Enum
+	AllowedMeasBandwidth    AllowedMeasBandwidth
 	PresenceAntennaPort1    bool
 	CellReselectionPriority *int64
 	NeighCellConfig         uint64
@@ -7738,7 +9179,7 @@ func (v *InterFreqCarrierFreqInfo) Code(c *uper.Codec, name string) {
 	}
 	c.Int("threshX-High", &v.ThreshXHigh, 0, 31)
 	c.Int("threshX-Low", &v.ThreshXLow, 0, 31)
-	c.Enum("allowedMeasBandwidth", &v.AllowedMeasBandwidth, 6, false, itemsAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth", (*uper.Enum)(&v.AllowedMeasBandwidth), 6, false, itemsAllowedMeasBandwidth)
 	c.Bool("presenceAntennaPort1", &v.PresenceAntennaPort1)
 	if s.Has(v.CellReselectionPriority != nil) {
 		c.Int("cellReselectionPriority", uper.Make(&v.CellReselectionPriority), 0, 7)
@@ -7793,7 +9234,7 @@ type InterFreqCarrierFreqInfoR12 struct {
 	TReselectionEUTRASFR12      *SpeedStateScaleFactors
 	ThreshXHighR12              int64
 	ThreshXLowR12               int64
-	AllowedMeasBandwidthR12     uper.Enum
+	AllowedMeasBandwidthR12     AllowedMeasBandwidth
 	PresenceAntennaPort1R12     bool
 	CellReselectionPriorityR12  *int64
 	NeighCellConfigR12          uint64
@@ -7821,7 +9262,7 @@ func (v *InterFreqCarrierFreqInfoR12) Code(c *uper.Codec, name string) {
 	}
 	c.Int("threshX-High-r12", &v.ThreshXHighR12, 0, 31)
 	c.Int("threshX-Low-r12", &v.ThreshXLowR12, 0, 31)
-	c.Enum("allowedMeasBandwidth-r12", &v.AllowedMeasBandwidthR12, 6, false, itemsAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth-r12", (*uper.Enum)(&v.AllowedMeasBandwidthR12), 6, false, itemsAllowedMeasBandwidth)
 	c.Bool("presenceAntennaPort1-r12", &v.PresenceAntennaPort1R12)
 	if s.Has(v.CellReselectionPriorityR12 != nil) {
 		c.Int("cellReselectionPriority-r12", uper.Make(&v.CellReselectionPriorityR12), 0, 7)
@@ -8452,6 +9893,109 @@ func (v *LWIPParametersV1430) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 2)
 	s.Flag("lwip-Aggregation-DL-r14", &v.LwipAggregationDLR14, `"supported"`)
 	s.Flag("lwip-Aggregation-UL-r14", &v.LwipAggregationULR14, `"supported"`)
+	s.End()
+}
+
+type LocationInfoR10 struct {
+	LocationCoordinatesR10  LocationInfoR10_LocationCoordinatesR10
+	HorizontalVelocityR10   []byte
+	GnssTODMsecR10          []byte
+	VerticalVelocityInfoR15 *LocationInfoR10_VerticalVelocityInfoR15
+}
+
+func (v *LocationInfoR10) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 1)
+	v.LocationCoordinatesR10.Code(c, "locationCoordinates-r10")
+	if s.Has(v.HorizontalVelocityR10 != nil) {
+		c.Octets("horizontalVelocity-r10", &v.HorizontalVelocityR10, 0, uper.Unbounded)
+	}
+	if s.Has(v.GnssTODMsecR10 != nil) {
+		c.Octets("gnss-TOD-msec-r10", &v.GnssTODMsecR10, 0, uper.Unbounded)
+	}
+	if s.Addition(v.VerticalVelocityInfoR15 != nil, 1) {
+		if s.Has(v.VerticalVelocityInfoR15 != nil) {
+			uper.Make(&v.VerticalVelocityInfoR15).Code(c, "verticalVelocityInfo-r15")
+		}
+	}
+	s.End()
+}
+
+type LocationInfoR10_LocationCoordinatesR10 struct {
+	EllipsoidPointR10                                    []byte
+	EllipsoidPointWithAltitudeR10                        []byte
+	EllipsoidPointWithUncertaintyCircleR11               []byte
+	EllipsoidPointWithUncertaintyEllipseR11              []byte
+	EllipsoidPointWithAltitudeAndUncertaintyEllipsoidR11 []byte
+	EllipsoidArcR11                                      []byte
+	PolygonR11                                           []byte
+}
+
+func (v *LocationInfoR10_LocationCoordinatesR10) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, true, v.EllipsoidPointR10 != nil, v.EllipsoidPointWithAltitudeR10 != nil, v.EllipsoidPointWithUncertaintyCircleR11 != nil, v.EllipsoidPointWithUncertaintyEllipseR11 != nil, v.EllipsoidPointWithAltitudeAndUncertaintyEllipsoidR11 != nil, v.EllipsoidArcR11 != nil, v.PolygonR11 != nil)
+	switch s.Index {
+	case 0:
+		c.Octets("ellipsoid-Point-r10", &v.EllipsoidPointR10, 0, uper.Unbounded)
+	case 1:
+		c.Octets("ellipsoidPointWithAltitude-r10", &v.EllipsoidPointWithAltitudeR10, 0, uper.Unbounded)
+	case 2:
+		c.Octets("ellipsoidPointWithUncertaintyCircle-r11", &v.EllipsoidPointWithUncertaintyCircleR11, 0, uper.Unbounded)
+	case 3:
+		c.Octets("ellipsoidPointWithUncertaintyEllipse-r11", &v.EllipsoidPointWithUncertaintyEllipseR11, 0, uper.Unbounded)
+	case 4:
+		c.Octets("ellipsoidPointWithAltitudeAndUncertaintyEllipsoid-r11", &v.EllipsoidPointWithAltitudeAndUncertaintyEllipsoidR11, 0, uper.Unbounded)
+	case 5:
+		c.Octets("ellipsoidArc-r11", &v.EllipsoidArcR11, 0, uper.Unbounded)
+	case 6:
+		c.Octets("polygon-r11", &v.PolygonR11, 0, uper.Unbounded)
+	}
+	s.End()
+}
+
+type LocationInfoR10_VerticalVelocityInfoR15 struct {
+	VerticalVelocityR15               []byte
+	VerticalVelocityAndUncertaintyR15 []byte
+}
+
+func (v *LocationInfoR10_VerticalVelocityInfoR15) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.VerticalVelocityR15 != nil, v.VerticalVelocityAndUncertaintyR15 != nil)
+	switch s.Index {
+	case 0:
+		c.Octets("verticalVelocity-r15", &v.VerticalVelocityR15, 0, uper.Unbounded)
+	case 1:
+		c.Octets("verticalVelocityAndUncertainty-r15", &v.VerticalVelocityAndUncertaintyR15, 0, uper.Unbounded)
+	}
+	s.End()
+}
+
+type LogMeasResultBTR15 struct {
+	BtAddrR15 uint64
+	RssiBTR15 *int64
+}
+
+func (v *LogMeasResultBTR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Word("bt-Addr-r15", &v.BtAddrR15, 48)
+	if s.Has(v.RssiBTR15 != nil) {
+		c.Int("rssi-BT-r15", uper.Make(&v.RssiBTR15), -128, 127)
+	}
+	s.End()
+}
+
+type LogMeasResultWLANR15 struct {
+	WlanIdentifiersR15 WLANIdentifiersR12
+	RssiWLANR15        *int64
+	RttWLANR15         *WLANRTTR15
+}
+
+func (v *LogMeasResultWLANR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	v.WlanIdentifiersR15.Code(c, "wlan-Identifiers-r15")
+	if s.Has(v.RssiWLANR15 != nil) {
+		c.Int("rssiWLAN-r15", uper.Make(&v.RssiWLANR15), 0, 141)
+	}
+	if s.Has(v.RttWLANR15 != nil) {
+		uper.Make(&v.RttWLANR15).Code(c, "rtt-WLAN-r15")
+	}
 	s.End()
 }
 
@@ -9338,6 +10882,34 @@ func (v *MBMSParametersV1610) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MBMSROMInfoR15 struct {
+	MbmsROMFreqR15              int64
+	MbmsROMSubcarrierSpacingR15 uper.Enum
+	MbmsBandwidthR15            uper.Enum
+}
+
+func (v *MBMSROMInfoR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("mbms-ROM-Freq-r15", &v.MbmsROMFreqR15, 0, 262143)
+	c.Enum("mbms-ROM-SubcarrierSpacing-r15", &v.MbmsROMSubcarrierSpacingR15, 3, false, "kHz15 kHz7dot5 kHz1dot25")
+	c.Enum("mbms-Bandwidth-r15", &v.MbmsBandwidthR15, 6, false, "n6 n15 n25 n50 n75 n100")
+	s.End()
+}
+
+type MBMSROMInfoR16 struct {
+	MbmsROMFreqR16              int64
+	MbmsROMSubcarrierSpacingR16 uper.Enum
+	MbmsBandwidthR16            uper.Enum
+}
+
+func (v *MBMSROMInfoR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("mbms-ROM-Freq-r16", &v.MbmsROMFreqR16, 0, 262143)
+	c.Enum("mbms-ROM-SubcarrierSpacing-r16", &v.MbmsROMSubcarrierSpacingR16, 2, false, "kHz2dot5 kHz0dot37")
+	c.Enum("mbms-Bandwidth-r16", &v.MbmsBandwidthR16, 6, false, "n6 n15 n25 n50 n75 n100")
+	s.End()
+}
+
 type MBMSSAIInterFreqR11 struct {
 	DlCarrierFreqR11 int64
 	MbmsSAIListR11   []int64
@@ -9366,6 +10938,16 @@ func (v *MBMSSAIInterFreqV1140) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MBMSServiceInfoR13 struct {
+	TmgiR13 TMGIR9
+}
+
+func (v *MBMSServiceInfoR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.TmgiR13.Code(c, "tmgi-r13")
+	s.End()
+}
+
 type MBMSSupportedBandInfoR16 struct {
 	SubcarrierSpacingMBMSKhz2dot5R16  bool
 	SubcarrierSpacingMBMSKhz0dot37R16 *MBMSSupportedBandInfoR16_SubcarrierSpacingMBMSKhz0dot37R16
@@ -9389,6 +10971,130 @@ func (v *MBMSSupportedBandInfoR16_SubcarrierSpacingMBMSKhz0dot37R16) Code(c *upe
 	s := c.Sequence(name, 2)
 	s.Flag("timeSeparationSlot2-r16", &v.TimeSeparationSlot2R16, `"supported"`)
 	s.Flag("timeSeparationSlot4-r16", &v.TimeSeparationSlot4R16, `"supported"`)
+	s.End()
+}
+
+type MBMSInterestIndicationR11 struct {
+	CriticalExtensions MBMSInterestIndicationR11_CriticalExtensions
+}
+
+func (v *MBMSInterestIndicationR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type MBMSInterestIndicationR11_CriticalExtensions struct {
+	C1                       *MBMSInterestIndicationR11_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *MBMSInterestIndicationR11_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type MBMSInterestIndicationR11_CriticalExtensions_C1 struct {
+	InterestIndicationR11 *MBMSInterestIndicationR11IEs
+	Spare3                bool
+	Spare2                bool
+	Spare1                bool
+}
+
+func (v *MBMSInterestIndicationR11_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.InterestIndicationR11 != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.InterestIndicationR11).Code(c, "interestIndication-r11")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type MBMSInterestIndicationR11IEs struct {
+	MbmsFreqListR11          []int64
+	MbmsPriorityR11          bool
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *MBMSInterestIndicationV1310IEs
+}
+
+func (v *MBMSInterestIndicationR11IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.MbmsFreqListR11 != nil) {
+		for l := c.List("mbms-FreqList-r11", len(v.MbmsFreqListR11), 1, 5); uper.Next(&l, &v.MbmsFreqListR11); {
+			c.Int("mbms-FreqList-r11", &v.MbmsFreqListR11[l.I], 0, 262143)
+		}
+	}
+	s.Flag("mbms-Priority-r11", &v.MbmsPriorityR11, `"true"`)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MBMSInterestIndicationV1310IEs struct {
+	MbmsServicesR13      []MBMSServiceInfoR13
+	NonCriticalExtension *MBMSInterestIndicationV1540IEs
+}
+
+func (v *MBMSInterestIndicationV1310IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MbmsServicesR13 != nil) {
+		for l := c.List("mbms-Services-r13", len(v.MbmsServicesR13), 0, 15); uper.Next(&l, &v.MbmsServicesR13); {
+			v.MbmsServicesR13[l.I].Code(c, "mbms-Services-r13")
+		}
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MBMSInterestIndicationV1540IEs struct {
+	MbmsROMInfoListR15   []MBMSROMInfoR15
+	NonCriticalExtension *MBMSInterestIndicationV1610IEs
+}
+
+func (v *MBMSInterestIndicationV1540IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MbmsROMInfoListR15 != nil) {
+		for l := c.List("mbms-ROM-InfoList-r15", len(v.MbmsROMInfoListR15), 1, 15); uper.Next(&l, &v.MbmsROMInfoListR15); {
+			v.MbmsROMInfoListR15[l.I].Code(c, "mbms-ROM-InfoList-r15")
+		}
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MBMSInterestIndicationV1610IEs struct {
+	MbmsROMInfoListR16   []MBMSROMInfoR16
+	NonCriticalExtension bool
+}
+
+func (v *MBMSInterestIndicationV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MbmsROMInfoListR16 != nil) {
+		for l := c.List("mbms-ROM-InfoList-r16", len(v.MbmsROMInfoListR16), 1, 15); uper.Next(&l, &v.MbmsROMInfoListR16); {
+			v.MbmsROMInfoListR16[l.I].Code(c, "mbms-ROM-InfoList-r16")
+		}
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
 	s.End()
 }
 
@@ -9993,6 +11699,26 @@ type MMTELParametersV1610 struct {
 func (v *MMTELParametersV1610) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 1)
 	s.Flag("recommendedBitRateMultiplier-r16", &v.RecommendedBitRateMultiplierR16, `"supported"`)
+	s.End()
+}
+
+type MRDCAssistanceInfoR15 struct {
+	AffectedCarrierFreqCombInfoListMRDCR15   []AffectedCarrierFreqCombInfoMRDCR15
+	AffectedCarrierFreqCombInfoListMRDCV1610 []VictimSystemTypeV1610
+}
+
+func (v *MRDCAssistanceInfoR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 1)
+	for l := c.List("affectedCarrierFreqCombInfoListMRDC-r15", len(v.AffectedCarrierFreqCombInfoListMRDCR15), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqCombInfoListMRDCR15); {
+		v.AffectedCarrierFreqCombInfoListMRDCR15[l.I].Code(c, "affectedCarrierFreqCombInfoListMRDC-r15")
+	}
+	if s.Addition(v.AffectedCarrierFreqCombInfoListMRDCV1610 != nil, 1) {
+		if s.Has(v.AffectedCarrierFreqCombInfoListMRDCV1610 != nil) {
+			for l := c.List("affectedCarrierFreqCombInfoListMRDC-v1610", len(v.AffectedCarrierFreqCombInfoListMRDCV1610), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqCombInfoListMRDCV1610); {
+				v.AffectedCarrierFreqCombInfoListMRDCV1610[l.I].Code(c, "affectedCarrierFreqCombInfoListMRDC-v1610")
+			}
+		}
+	}
 	s.End()
 }
 
@@ -10734,7 +12460,7 @@ func (v *MeasIdToAddModExtR12) Code(c *uper.Codec, name string) {
 
 type MeasIdleCarrierEUTRAR15 struct {
 	CarrierFreqR15          int64
-	AllowedMeasBandwidthR15 uper.Enum
+	AllowedMeasBandwidthR15 AllowedMeasBandwidth
 	ValidityAreaR15         []PhysCellIdRange
 	MeasCellListR15         []PhysCellIdRange
 	ReportQuantities        uper.Enum
@@ -10744,7 +12470,7 @@ type MeasIdleCarrierEUTRAR15 struct {
 func (v *MeasIdleCarrierEUTRAR15) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 3, 0)
 	c.Int("carrierFreq-r15", &v.CarrierFreqR15, 0, 262143)
-	c.Enum("allowedMeasBandwidth-r15", &v.AllowedMeasBandwidthR15, 6, false, itemsAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth-r15", (*uper.Enum)(&v.AllowedMeasBandwidthR15), 6, false, itemsAllowedMeasBandwidth)
 	if s.Has(v.ValidityAreaR15 != nil) {
 		for l := c.List("validityArea-r15", len(v.ValidityAreaR15), 1, 8); uper.Next(&l, &v.ValidityAreaR15); {
 			v.ValidityAreaR15[l.I].Code(c, "validityArea-r15")
@@ -10954,7 +12680,7 @@ func (v *MeasObjectCDMA2000) Code(c *uper.Codec, name string) {
 
 type MeasObjectEUTRA struct {
 	CarrierFreq                       int64
-	AllowedMeasBandwidth              uper.Enum
+	AllowedMeasBandwidth              AllowedMeasBandwidth
 	PresenceAntennaPort1              bool
 	NeighCellConfig                   uint64
 	OffsetFreq                        *uper.Enum
@@ -10985,7 +12711,7 @@ type MeasObjectEUTRA struct {
 func (v *MeasObjectEUTRA) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 6, 7)
 	c.Int("carrierFreq", &v.CarrierFreq, 0, 65535)
-	c.Enum("allowedMeasBandwidth", &v.AllowedMeasBandwidth, 6, false, itemsAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth", (*uper.Enum)(&v.AllowedMeasBandwidth), 6, false, itemsAllowedMeasBandwidth)
 	c.Bool("presenceAntennaPort1", &v.PresenceAntennaPort1)
 	c.Word("neighCellConfig", &v.NeighCellConfig, 2)
 	if s.Has(v.OffsetFreq != nil) {
@@ -11656,6 +13382,867 @@ func (v *MeasRSSIReportConfigR13) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MeasResultCBRR14 struct {
+	PoolIdentityR14 int64
+	CbrPSSCHR14     int64
+	CbrPSCCHR14     *int64
+}
+
+func (v *MeasResultCBRR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("poolIdentity-r14", &v.PoolIdentityR14, 1, 72)
+	c.Int("cbr-PSSCH-r14", &v.CbrPSSCHR14, 0, 100)
+	if s.Has(v.CbrPSCCHR14 != nil) {
+		c.Int("cbr-PSCCH-r14", uper.Make(&v.CbrPSCCHR14), 0, 100)
+	}
+	s.End()
+}
+
+type MeasResultCDMA2000 struct {
+	PhysCellId int64
+	CgiInfo    *CellGlobalIdCDMA2000
+	MeasResult MeasResultCDMA2000_MeasResult
+}
+
+func (v *MeasResultCDMA2000) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("physCellId", &v.PhysCellId, 0, 511)
+	if s.Has(v.CgiInfo != nil) {
+		uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+	}
+	v.MeasResult.Code(c, "measResult")
+	s.End()
+}
+
+type MeasResultCDMA2000_MeasResult struct {
+	PilotPnPhase  *int64
+	PilotStrength int64
+}
+
+func (v *MeasResultCDMA2000_MeasResult) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	if s.Has(v.PilotPnPhase != nil) {
+		c.Int("pilotPnPhase", uper.Make(&v.PilotPnPhase), 0, 32767)
+	}
+	c.Int("pilotStrength", &v.PilotStrength, 0, 63)
+	s.End()
+}
+
+type MeasResultCSIRSR12 struct {
+	MeasCSIRSIdR12   int64
+	CsiRSRPResultR12 int64
+}
+
+func (v *MeasResultCSIRSR12) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("measCSI-RS-Id-r12", &v.MeasCSIRSIdR12, 1, 96)
+	c.Int("csi-RSRP-Result-r12", &v.CsiRSRPResultR12, 0, 97)
+	s.End()
+}
+
+type MeasResultCellNRR15 struct {
+	PciR15                   int64
+	MeasResultCellR15        MeasResultNRR15
+	MeasResultRSIndexListR15 []MeasResultSSBIndexR15
+	CgiInfoR15               *CGIInfoNRR15
+}
+
+func (v *MeasResultCellNRR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 1)
+	c.Int("pci-r15", &v.PciR15, 0, 1007)
+	v.MeasResultCellR15.Code(c, "measResultCell-r15")
+	if s.Has(v.MeasResultRSIndexListR15 != nil) {
+		for l := c.List("measResultRS-IndexList-r15", len(v.MeasResultRSIndexListR15), 1, 32); uper.Next(&l, &v.MeasResultRSIndexListR15); {
+			v.MeasResultRSIndexListR15[l.I].Code(c, "measResultRS-IndexList-r15")
+		}
+	}
+	if s.Addition(v.CgiInfoR15 != nil, 1) {
+		if s.Has(v.CgiInfoR15 != nil) {
+			uper.Make(&v.CgiInfoR15).Code(c, "cgi-Info-r15")
+		}
+	}
+	s.End()
+}
+
+type MeasResultCellSFTDR15 struct {
+	PhysCellIdR15                int64
+	SfnOffsetResultR15           int64
+	FrameBoundaryOffsetResultR15 int64
+	RsrpResultR15                *int64
+}
+
+func (v *MeasResultCellSFTDR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("physCellId-r15", &v.PhysCellIdR15, 0, 1007)
+	c.Int("sfn-OffsetResult-r15", &v.SfnOffsetResultR15, 0, 1023)
+	c.Int("frameBoundaryOffsetResult-r15", &v.FrameBoundaryOffsetResultR15, -30720, 30719)
+	if s.Has(v.RsrpResultR15 != nil) {
+		c.Int("rsrpResult-r15", uper.Make(&v.RsrpResultR15), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultEUTRA struct {
+	PhysCellId int64
+	CgiInfo    *MeasResultEUTRA_CgiInfo
+	MeasResult MeasResultEUTRA_MeasResult
+}
+
+func (v *MeasResultEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("physCellId", &v.PhysCellId, 0, 503)
+	if s.Has(v.CgiInfo != nil) {
+		uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+	}
+	v.MeasResult.Code(c, "measResult")
+	s.End()
+}
+
+type MeasResultEUTRA_CgiInfo struct {
+	CellGlobalId     CellGlobalIdEUTRA
+	TrackingAreaCode uint64
+	PlmnIdentityList []PLMNIdentity
+}
+
+func (v *MeasResultEUTRA_CgiInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.CellGlobalId.Code(c, "cellGlobalId")
+	c.Word("trackingAreaCode", &v.TrackingAreaCode, 16)
+	if s.Has(v.PlmnIdentityList != nil) {
+		for l := c.List("plmn-IdentityList", len(v.PlmnIdentityList), 1, 5); uper.Next(&l, &v.PlmnIdentityList); {
+			v.PlmnIdentityList[l.I].Code(c, "plmn-IdentityList")
+		}
+	}
+	s.End()
+}
+
+type MeasResultEUTRA_MeasResult struct {
+	RsrpResult             *int64
+	RsrqResult             *int64
+	AdditionalSIInfoR9     *AdditionalSIInfoR9
+	PrimaryPLMNSuitableR12 bool
+	MeasResultV1250        *int64
+	RsSinrResultR13        *int64
+	CgiInfoV1310           *MeasResultEUTRA_MeasResult_CgiInfoV1310
+	MeasResultV1360        *int64
+	CgiInfo5GCR15          []CellAccessRelatedInfo5GCR15
+}
+
+func (v *MeasResultEUTRA_MeasResult) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 5)
+	if s.Has(v.RsrpResult != nil) {
+		c.Int("rsrpResult", uper.Make(&v.RsrpResult), 0, 97)
+	}
+	if s.Has(v.RsrqResult != nil) {
+		c.Int("rsrqResult", uper.Make(&v.RsrqResult), 0, 34)
+	}
+	if s.Addition(v.AdditionalSIInfoR9 != nil, 1) {
+		if s.Has(v.AdditionalSIInfoR9 != nil) {
+			uper.Make(&v.AdditionalSIInfoR9).Code(c, "additionalSI-Info-r9")
+		}
+	}
+	if s.Addition(v.PrimaryPLMNSuitableR12 || v.MeasResultV1250 != nil, 2) {
+		s.Flag("primaryPLMN-Suitable-r12", &v.PrimaryPLMNSuitableR12, `"true"`)
+		if s.Has(v.MeasResultV1250 != nil) {
+			c.Int("measResult-v1250", uper.Make(&v.MeasResultV1250), -30, 46)
+		}
+	}
+	if s.Addition(v.RsSinrResultR13 != nil || v.CgiInfoV1310 != nil, 2) {
+		if s.Has(v.RsSinrResultR13 != nil) {
+			c.Int("rs-sinr-Result-r13", uper.Make(&v.RsSinrResultR13), 0, 127)
+		}
+		if s.Has(v.CgiInfoV1310 != nil) {
+			uper.Make(&v.CgiInfoV1310).Code(c, "cgi-Info-v1310")
+		}
+	}
+	if s.Addition(v.MeasResultV1360 != nil, 1) {
+		if s.Has(v.MeasResultV1360 != nil) {
+			c.Int("measResult-v1360", uper.Make(&v.MeasResultV1360), -17, -1)
+		}
+	}
+	if s.Addition(v.CgiInfo5GCR15 != nil, 1) {
+		if s.Has(v.CgiInfo5GCR15 != nil) {
+			for l := c.List("cgi-Info-5GC-r15", len(v.CgiInfo5GCR15), 1, 6); uper.Next(&l, &v.CgiInfo5GCR15); {
+				v.CgiInfo5GCR15[l.I].Code(c, "cgi-Info-5GC-r15")
+			}
+		}
+	}
+	s.End()
+}
+
+type MeasResultEUTRA_MeasResult_CgiInfoV1310 struct {
+	FreqBandIndicatorR13         *int64
+	MultiBandInfoListR13         []int64
+	FreqBandIndicatorPriorityR13 bool
+}
+
+func (v *MeasResultEUTRA_MeasResult_CgiInfoV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.FreqBandIndicatorR13 != nil) {
+		c.Int("freqBandIndicator-r13", uper.Make(&v.FreqBandIndicatorR13), 1, 256)
+	}
+	if s.Has(v.MultiBandInfoListR13 != nil) {
+		for l := c.List("multiBandInfoList-r13", len(v.MultiBandInfoListR13), 1, 8); uper.Next(&l, &v.MultiBandInfoListR13); {
+			c.Int("multiBandInfoList-r13", &v.MultiBandInfoListR13[l.I], 1, 256)
+		}
+	}
+	s.Flag("freqBandIndicatorPriority-r13", &v.FreqBandIndicatorPriorityR13, `"true"`)
+	s.End()
+}
+
+type MeasResultForECIDR9 struct {
+	UeRxTxTimeDiffResultR9 int64
+	CurrentSFNR9           uint64
+}
+
+func (v *MeasResultForECIDR9) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("ue-RxTxTimeDiffResult-r9", &v.UeRxTxTimeDiffResultR9, 0, 4095)
+	c.Word("currentSFN-r9", &v.CurrentSFNR9, 10)
+	s.End()
+}
+
+type MeasResultForRSSINRR16 struct {
+	RssiResultNRR16       int64
+	ChannelOccupancyNRR16 int64
+}
+
+func (v *MeasResultForRSSINRR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("rssi-ResultNR-r16", &v.RssiResultNRR16, 0, 76)
+	c.Int("channelOccupancyNR-r16", &v.ChannelOccupancyNRR16, 0, 100)
+	s.End()
+}
+
+type MeasResultForRSSIR13 struct {
+	RssiResultR13       int64
+	ChannelOccupancyR13 int64
+}
+
+func (v *MeasResultForRSSIR13) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("rssi-Result-r13", &v.RssiResultR13, 0, 76)
+	c.Int("channelOccupancy-r13", &v.ChannelOccupancyR13, 0, 100)
+	s.End()
+}
+
+type MeasResultGERAN struct {
+	CarrierFreq CarrierFreqGERAN
+	PhysCellId  PhysCellIdGERAN
+	CgiInfo     *MeasResultGERAN_CgiInfo
+	MeasResult  MeasResultGERAN_MeasResult
+}
+
+func (v *MeasResultGERAN) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.CarrierFreq.Code(c, "carrierFreq")
+	v.PhysCellId.Code(c, "physCellId")
+	if s.Has(v.CgiInfo != nil) {
+		uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+	}
+	v.MeasResult.Code(c, "measResult")
+	s.End()
+}
+
+type MeasResultGERAN_CgiInfo struct {
+	CellGlobalId    CellGlobalIdGERAN
+	RoutingAreaCode *uint64
+}
+
+func (v *MeasResultGERAN_CgiInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.CellGlobalId.Code(c, "cellGlobalId")
+	if s.Has(v.RoutingAreaCode != nil) {
+		c.Word("routingAreaCode", uper.Make(&v.RoutingAreaCode), 8)
+	}
+	s.End()
+}
+
+type MeasResultGERAN_MeasResult struct {
+	Rssi int64
+}
+
+func (v *MeasResultGERAN_MeasResult) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("rssi", &v.Rssi, 0, 63)
+	s.End()
+}
+
+type MeasResultNRR15 struct {
+	RsrpResultR15   *int64
+	RsrqResultR15   *int64
+	RsSinrResultR15 *int64
+}
+
+func (v *MeasResultNRR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 3, 0)
+	if s.Has(v.RsrpResultR15 != nil) {
+		c.Int("rsrpResult-r15", uper.Make(&v.RsrpResultR15), 0, 127)
+	}
+	if s.Has(v.RsrqResultR15 != nil) {
+		c.Int("rsrqResult-r15", uper.Make(&v.RsrqResultR15), 0, 127)
+	}
+	if s.Has(v.RsSinrResultR15 != nil) {
+		c.Int("rs-sinr-Result-r15", uper.Make(&v.RsSinrResultR15), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultSSBIndexR15 struct {
+	SsbIndexR15           int64
+	MeasResultSSBIndexR15 *MeasResultNRR15
+}
+
+func (v *MeasResultSSBIndexR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("ssb-Index-r15", &v.SsbIndexR15, 0, 63)
+	if s.Has(v.MeasResultSSBIndexR15 != nil) {
+		uper.Make(&v.MeasResultSSBIndexR15).Code(c, "measResultSSB-Index-r15")
+	}
+	s.End()
+}
+
+type MeasResultSSTDR13 struct {
+	SfnOffsetResultR13              int64
+	FrameBoundaryOffsetResultR13    int64
+	SubframeBoundaryOffsetResultR13 int64
+}
+
+func (v *MeasResultSSTDR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("sfn-OffsetResult-r13", &v.SfnOffsetResultR13, 0, 1023)
+	c.Int("frameBoundaryOffsetResult-r13", &v.FrameBoundaryOffsetResultR13, -5, 4)
+	c.Int("subframeBoundaryOffsetResult-r13", &v.SubframeBoundaryOffsetResultR13, 0, 127)
+	s.End()
+}
+
+type MeasResultSensingR15 struct {
+	SlSubframeRefR15 int64
+	SensingResultR15 []SensingResultR15
+}
+
+func (v *MeasResultSensingR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("sl-SubframeRef-r15", &v.SlSubframeRefR15, 0, 10239)
+	for l := c.List("sensingResult-r15", len(v.SensingResultR15), 0, 400); uper.Next(&l, &v.SensingResultR15); {
+		v.SensingResultR15[l.I].Code(c, "sensingResult-r15")
+	}
+	s.End()
+}
+
+type MeasResultServFreqR10 struct {
+	ServFreqIdR10                int64
+	MeasResultSCellR10           *MeasResultServFreqR10_MeasResultSCellR10
+	MeasResultBestNeighCellR10   *MeasResultServFreqR10_MeasResultBestNeighCellR10
+	MeasResultSCellV1250         *int64
+	MeasResultBestNeighCellV1250 *int64
+	MeasResultSCellV1310         *MeasResultServFreqR10_MeasResultSCellV1310
+	MeasResultBestNeighCellV1310 *MeasResultServFreqR10_MeasResultBestNeighCellV1310
+}
+
+func (v *MeasResultServFreqR10) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 2)
+	c.Int("servFreqId-r10", &v.ServFreqIdR10, 0, 7)
+	if s.Has(v.MeasResultSCellR10 != nil) {
+		uper.Make(&v.MeasResultSCellR10).Code(c, "measResultSCell-r10")
+	}
+	if s.Has(v.MeasResultBestNeighCellR10 != nil) {
+		uper.Make(&v.MeasResultBestNeighCellR10).Code(c, "measResultBestNeighCell-r10")
+	}
+	if s.Addition(v.MeasResultSCellV1250 != nil || v.MeasResultBestNeighCellV1250 != nil, 2) {
+		if s.Has(v.MeasResultSCellV1250 != nil) {
+			c.Int("measResultSCell-v1250", uper.Make(&v.MeasResultSCellV1250), -30, 46)
+		}
+		if s.Has(v.MeasResultBestNeighCellV1250 != nil) {
+			c.Int("measResultBestNeighCell-v1250", uper.Make(&v.MeasResultBestNeighCellV1250), -30, 46)
+		}
+	}
+	if s.Addition(v.MeasResultSCellV1310 != nil || v.MeasResultBestNeighCellV1310 != nil, 2) {
+		if s.Has(v.MeasResultSCellV1310 != nil) {
+			uper.Make(&v.MeasResultSCellV1310).Code(c, "measResultSCell-v1310")
+		}
+		if s.Has(v.MeasResultBestNeighCellV1310 != nil) {
+			uper.Make(&v.MeasResultBestNeighCellV1310).Code(c, "measResultBestNeighCell-v1310")
+		}
+	}
+	s.End()
+}
+
+type MeasResultServFreqR10_MeasResultBestNeighCellR10 struct {
+	PhysCellIdR10      int64
+	RsrpResultNCellR10 int64
+	RsrqResultNCellR10 int64
+}
+
+func (v *MeasResultServFreqR10_MeasResultBestNeighCellR10) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("physCellId-r10", &v.PhysCellIdR10, 0, 503)
+	c.Int("rsrpResultNCell-r10", &v.RsrpResultNCellR10, 0, 97)
+	c.Int("rsrqResultNCell-r10", &v.RsrqResultNCellR10, 0, 34)
+	s.End()
+}
+
+type MeasResultServFreqR10_MeasResultBestNeighCellV1310 struct {
+	RsSinrResultR13 int64
+}
+
+func (v *MeasResultServFreqR10_MeasResultBestNeighCellV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rs-sinr-Result-r13", &v.RsSinrResultR13, 0, 127)
+	s.End()
+}
+
+type MeasResultServFreqR10_MeasResultSCellR10 struct {
+	RsrpResultSCellR10 int64
+	RsrqResultSCellR10 int64
+}
+
+func (v *MeasResultServFreqR10_MeasResultSCellR10) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rsrpResultSCell-r10", &v.RsrpResultSCellR10, 0, 97)
+	c.Int("rsrqResultSCell-r10", &v.RsrqResultSCellR10, 0, 34)
+	s.End()
+}
+
+type MeasResultServFreqR10_MeasResultSCellV1310 struct {
+	RsSinrResultR13 int64
+}
+
+func (v *MeasResultServFreqR10_MeasResultSCellV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rs-sinr-Result-r13", &v.RsSinrResultR13, 0, 127)
+	s.End()
+}
+
+type MeasResultServFreqR13 struct {
+	ServFreqIdR13                int64
+	MeasResultSCellR13           *MeasResultServFreqR13_MeasResultSCellR13
+	MeasResultBestNeighCellR13   *MeasResultServFreqR13_MeasResultBestNeighCellR13
+	MeasResultBestNeighCellV1360 *MeasResultServFreqR13_MeasResultBestNeighCellV1360
+}
+
+func (v *MeasResultServFreqR13) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 1)
+	c.Int("servFreqId-r13", &v.ServFreqIdR13, 0, 31)
+	if s.Has(v.MeasResultSCellR13 != nil) {
+		uper.Make(&v.MeasResultSCellR13).Code(c, "measResultSCell-r13")
+	}
+	if s.Has(v.MeasResultBestNeighCellR13 != nil) {
+		uper.Make(&v.MeasResultBestNeighCellR13).Code(c, "measResultBestNeighCell-r13")
+	}
+	if s.Addition(v.MeasResultBestNeighCellV1360 != nil, 1) {
+		if s.Has(v.MeasResultBestNeighCellV1360 != nil) {
+			uper.Make(&v.MeasResultBestNeighCellV1360).Code(c, "measResultBestNeighCell-v1360")
+		}
+	}
+	s.End()
+}
+
+type MeasResultServFreqR13_MeasResultBestNeighCellR13 struct {
+	PhysCellIdR13      int64
+	RsrpResultNCellR13 int64
+	RsrqResultNCellR13 int64
+	RsSinrResultR13    *int64
+}
+
+func (v *MeasResultServFreqR13_MeasResultBestNeighCellR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("physCellId-r13", &v.PhysCellIdR13, 0, 503)
+	c.Int("rsrpResultNCell-r13", &v.RsrpResultNCellR13, 0, 97)
+	c.Int("rsrqResultNCell-r13", &v.RsrqResultNCellR13, -30, 46)
+	if s.Has(v.RsSinrResultR13 != nil) {
+		c.Int("rs-sinr-Result-r13", uper.Make(&v.RsSinrResultR13), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultServFreqR13_MeasResultBestNeighCellV1360 struct {
+	RsrpResultNCellV1360 int64
+}
+
+func (v *MeasResultServFreqR13_MeasResultBestNeighCellV1360) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rsrpResultNCell-v1360", &v.RsrpResultNCellV1360, -17, -1)
+	s.End()
+}
+
+type MeasResultServFreqR13_MeasResultSCellR13 struct {
+	RsrpResultSCellR13 int64
+	RsrqResultSCellR13 int64
+	RsSinrResultR13    *int64
+}
+
+func (v *MeasResultServFreqR13_MeasResultSCellR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("rsrpResultSCell-r13", &v.RsrpResultSCellR13, 0, 97)
+	c.Int("rsrqResultSCell-r13", &v.RsrqResultSCellR13, -30, 46)
+	if s.Has(v.RsSinrResultR13 != nil) {
+		c.Int("rs-sinr-Result-r13", uper.Make(&v.RsSinrResultR13), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultServFreqNRR15 struct {
+	CarrierFreqR15             int64
+	MeasResultSCellR15         *MeasResultCellNRR15
+	MeasResultBestNeighCellR15 *MeasResultCellNRR15
+}
+
+func (v *MeasResultServFreqNRR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	c.Int("carrierFreq-r15", &v.CarrierFreqR15, 0, 3279165)
+	if s.Has(v.MeasResultSCellR15 != nil) {
+		uper.Make(&v.MeasResultSCellR15).Code(c, "measResultSCell-r15")
+	}
+	if s.Has(v.MeasResultBestNeighCellR15 != nil) {
+		uper.Make(&v.MeasResultBestNeighCellR15).Code(c, "measResultBestNeighCell-r15")
+	}
+	s.End()
+}
+
+type MeasResultUTRA struct {
+	PhysCellId MeasResultUTRA_PhysCellId
+	CgiInfo    *MeasResultUTRA_CgiInfo
+	MeasResult MeasResultUTRA_MeasResult
+}
+
+func (v *MeasResultUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.PhysCellId.Code(c, "physCellId")
+	if s.Has(v.CgiInfo != nil) {
+		uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+	}
+	v.MeasResult.Code(c, "measResult")
+	s.End()
+}
+
+type MeasResultUTRA_CgiInfo struct {
+	CellGlobalId     CellGlobalIdUTRA
+	LocationAreaCode *uint64
+	RoutingAreaCode  *uint64
+	PlmnIdentityList []PLMNIdentity
+}
+
+func (v *MeasResultUTRA_CgiInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	v.CellGlobalId.Code(c, "cellGlobalId")
+	if s.Has(v.LocationAreaCode != nil) {
+		c.Word("locationAreaCode", uper.Make(&v.LocationAreaCode), 16)
+	}
+	if s.Has(v.RoutingAreaCode != nil) {
+		c.Word("routingAreaCode", uper.Make(&v.RoutingAreaCode), 8)
+	}
+	if s.Has(v.PlmnIdentityList != nil) {
+		for l := c.List("plmn-IdentityList", len(v.PlmnIdentityList), 1, 5); uper.Next(&l, &v.PlmnIdentityList); {
+			v.PlmnIdentityList[l.I].Code(c, "plmn-IdentityList")
+		}
+	}
+	s.End()
+}
+
+type MeasResultUTRA_MeasResult struct {
+	UtraRSCP               *int64
+	UtraEcN0               *int64
+	AdditionalSIInfoR9     *AdditionalSIInfoR9
+	PrimaryPLMNSuitableR12 bool
+}
+
+func (v *MeasResultUTRA_MeasResult) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 2)
+	if s.Has(v.UtraRSCP != nil) {
+		c.Int("utra-RSCP", uper.Make(&v.UtraRSCP), -5, 91)
+	}
+	if s.Has(v.UtraEcN0 != nil) {
+		c.Int("utra-EcN0", uper.Make(&v.UtraEcN0), 0, 49)
+	}
+	if s.Addition(v.AdditionalSIInfoR9 != nil, 1) {
+		if s.Has(v.AdditionalSIInfoR9 != nil) {
+			uper.Make(&v.AdditionalSIInfoR9).Code(c, "additionalSI-Info-r9")
+		}
+	}
+	if s.Addition(v.PrimaryPLMNSuitableR12, 1) {
+		s.Flag("primaryPLMN-Suitable-r12", &v.PrimaryPLMNSuitableR12, `"true"`)
+	}
+	s.End()
+}
+
+type MeasResultUTRA_PhysCellId struct {
+	Fdd *int64
+	Tdd *int64
+}
+
+func (v *MeasResultUTRA_PhysCellId) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.Fdd != nil, v.Tdd != nil)
+	switch s.Index {
+	case 0:
+		c.Int("fdd", uper.Make(&v.Fdd), 0, 511)
+	case 1:
+		c.Int("tdd", uper.Make(&v.Tdd), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultWLANR13 struct {
+	WlanIdentifiersR13                WLANIdentifiersR12
+	CarrierInfoWLANR13                *WLANCarrierInfoR13
+	BandWLANR13                       *uper.Enum
+	RssiWLANR13                       int64
+	AvailableAdmissionCapacityWLANR13 *int64
+	BackhaulDLBandwidthWLANR13        *uper.Enum
+	BackhaulULBandwidthWLANR13        *uper.Enum
+	ChannelUtilizationWLANR13         *int64
+	StationCountWLANR13               *int64
+	ConnectedWLANR13                  bool
+}
+
+func (v *MeasResultWLANR13) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 8, 0)
+	v.WlanIdentifiersR13.Code(c, "wlan-Identifiers-r13")
+	if s.Has(v.CarrierInfoWLANR13 != nil) {
+		uper.Make(&v.CarrierInfoWLANR13).Code(c, "carrierInfoWLAN-r13")
+	}
+	if s.Has(v.BandWLANR13 != nil) {
+		c.Enum("bandWLAN-r13", uper.Make(&v.BandWLANR13), 8, true, itemsWLANBandIndicatorR13)
+	}
+	c.Int("rssiWLAN-r13", &v.RssiWLANR13, 0, 141)
+	if s.Has(v.AvailableAdmissionCapacityWLANR13 != nil) {
+		c.Int("availableAdmissionCapacityWLAN-r13", uper.Make(&v.AvailableAdmissionCapacityWLANR13), 0, 31250)
+	}
+	if s.Has(v.BackhaulDLBandwidthWLANR13 != nil) {
+		c.Enum("backhaulDL-BandwidthWLAN-r13", uper.Make(&v.BackhaulDLBandwidthWLANR13), 32, false, itemsWLANBackhaulRateR12)
+	}
+	if s.Has(v.BackhaulULBandwidthWLANR13 != nil) {
+		c.Enum("backhaulUL-BandwidthWLAN-r13", uper.Make(&v.BackhaulULBandwidthWLANR13), 32, false, itemsWLANBackhaulRateR12)
+	}
+	if s.Has(v.ChannelUtilizationWLANR13 != nil) {
+		c.Int("channelUtilizationWLAN-r13", uper.Make(&v.ChannelUtilizationWLANR13), 0, 255)
+	}
+	if s.Has(v.StationCountWLANR13 != nil) {
+		c.Int("stationCountWLAN-r13", uper.Make(&v.StationCountWLANR13), 0, 65535)
+	}
+	s.Flag("connectedWLAN-r13", &v.ConnectedWLANR13, `"true"`)
+	s.End()
+}
+
+type MeasResults struct {
+	MeasId                        int64
+	MeasResultPCell               MeasResults_MeasResultPCell
+	MeasResultNeighCells          *MeasResults_MeasResultNeighCells
+	MeasResultForECIDR9           *MeasResultForECIDR9
+	LocationInfoR10               *LocationInfoR10
+	MeasResultServFreqListR10     []MeasResultServFreqR10
+	MeasIdV1250                   *int64
+	MeasResultPCellV1250          *int64
+	MeasResultCSIRSListR12        []MeasResultCSIRSR12
+	MeasResultForRSSIR13          *MeasResultForRSSIR13
+	MeasResultServFreqListExtR13  []MeasResultServFreqR13
+	MeasResultSSTDR13             *MeasResultSSTDR13
+	MeasResultPCellV1310          *MeasResults_MeasResultPCellV1310
+	UlPDCPDelayResultListR13      []ULPDCPDelayResultR13
+	MeasResultListWLANR13         []MeasResultWLANR13
+	MeasResultPCellV1360          *int64
+	MeasResultListCBRR14          []MeasResultCBRR14
+	MeasResultListWLANR14         []MeasResultWLANR13
+	MeasResultServFreqListNRR15   []MeasResultServFreqNRR15
+	MeasResultCellListSFTDR15     []MeasResultCellSFTDR15
+	LogMeasResultListBTR15        []LogMeasResultBTR15
+	LogMeasResultListWLANR15      []LogMeasResultWLANR15
+	MeasResultSensingR15          *MeasResultSensingR15
+	HeightUER15                   *int64
+	UlPDCPDelayValueResultListR16 []ULPDCPDelayValueResultR16
+	MeasResultForRSSINRR16        *MeasResultForRSSINRR16
+}
+
+func (v *MeasResults) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 9)
+	c.Int("measId", &v.MeasId, 1, 32)
+	v.MeasResultPCell.Code(c, "measResultPCell")
+	if s.Has(v.MeasResultNeighCells != nil) {
+		uper.Make(&v.MeasResultNeighCells).Code(c, "measResultNeighCells")
+	}
+	if s.Addition(v.MeasResultForECIDR9 != nil, 1) {
+		if s.Has(v.MeasResultForECIDR9 != nil) {
+			uper.Make(&v.MeasResultForECIDR9).Code(c, "measResultForECID-r9")
+		}
+	}
+	if s.Addition(v.LocationInfoR10 != nil || v.MeasResultServFreqListR10 != nil, 2) {
+		if s.Has(v.LocationInfoR10 != nil) {
+			uper.Make(&v.LocationInfoR10).Code(c, "locationInfo-r10")
+		}
+		if s.Has(v.MeasResultServFreqListR10 != nil) {
+			for l := c.List("measResultServFreqList-r10", len(v.MeasResultServFreqListR10), 1, 5); uper.Next(&l, &v.MeasResultServFreqListR10); {
+				v.MeasResultServFreqListR10[l.I].Code(c, "measResultServFreqList-r10")
+			}
+		}
+	}
+	if s.Addition(v.MeasIdV1250 != nil || v.MeasResultPCellV1250 != nil || v.MeasResultCSIRSListR12 != nil, 3) {
+		if s.Has(v.MeasIdV1250 != nil) {
+			c.Int("measId-v1250", uper.Make(&v.MeasIdV1250), 33, 64)
+		}
+		if s.Has(v.MeasResultPCellV1250 != nil) {
+			c.Int("measResultPCell-v1250", uper.Make(&v.MeasResultPCellV1250), -30, 46)
+		}
+		if s.Has(v.MeasResultCSIRSListR12 != nil) {
+			for l := c.List("measResultCSI-RS-List-r12", len(v.MeasResultCSIRSListR12), 1, 8); uper.Next(&l, &v.MeasResultCSIRSListR12); {
+				v.MeasResultCSIRSListR12[l.I].Code(c, "measResultCSI-RS-List-r12")
+			}
+		}
+	}
+	if s.Addition(v.MeasResultForRSSIR13 != nil || v.MeasResultServFreqListExtR13 != nil || v.MeasResultSSTDR13 != nil || v.MeasResultPCellV1310 != nil || v.UlPDCPDelayResultListR13 != nil || v.MeasResultListWLANR13 != nil, 6) {
+		if s.Has(v.MeasResultForRSSIR13 != nil) {
+			uper.Make(&v.MeasResultForRSSIR13).Code(c, "measResultForRSSI-r13")
+		}
+		if s.Has(v.MeasResultServFreqListExtR13 != nil) {
+			for l := c.List("measResultServFreqListExt-r13", len(v.MeasResultServFreqListExtR13), 1, 32); uper.Next(&l, &v.MeasResultServFreqListExtR13); {
+				v.MeasResultServFreqListExtR13[l.I].Code(c, "measResultServFreqListExt-r13")
+			}
+		}
+		if s.Has(v.MeasResultSSTDR13 != nil) {
+			uper.Make(&v.MeasResultSSTDR13).Code(c, "measResultSSTD-r13")
+		}
+		if s.Has(v.MeasResultPCellV1310 != nil) {
+			uper.Make(&v.MeasResultPCellV1310).Code(c, "measResultPCell-v1310")
+		}
+		if s.Has(v.UlPDCPDelayResultListR13 != nil) {
+			for l := c.List("ul-PDCP-DelayResultList-r13", len(v.UlPDCPDelayResultListR13), 1, 6); uper.Next(&l, &v.UlPDCPDelayResultListR13); {
+				v.UlPDCPDelayResultListR13[l.I].Code(c, "ul-PDCP-DelayResultList-r13")
+			}
+		}
+		if s.Has(v.MeasResultListWLANR13 != nil) {
+			for l := c.List("measResultListWLAN-r13", len(v.MeasResultListWLANR13), 1, 8); uper.Next(&l, &v.MeasResultListWLANR13); {
+				v.MeasResultListWLANR13[l.I].Code(c, "measResultListWLAN-r13")
+			}
+		}
+	}
+	if s.Addition(v.MeasResultPCellV1360 != nil, 1) {
+		if s.Has(v.MeasResultPCellV1360 != nil) {
+			c.Int("measResultPCell-v1360", uper.Make(&v.MeasResultPCellV1360), -17, -1)
+		}
+	}
+	if s.Addition(v.MeasResultListCBRR14 != nil || v.MeasResultListWLANR14 != nil, 2) {
+		if s.Has(v.MeasResultListCBRR14 != nil) {
+			for l := c.List("measResultListCBR-r14", len(v.MeasResultListCBRR14), 1, 72); uper.Next(&l, &v.MeasResultListCBRR14); {
+				v.MeasResultListCBRR14[l.I].Code(c, "measResultListCBR-r14")
+			}
+		}
+		if s.Has(v.MeasResultListWLANR14 != nil) {
+			for l := c.List("measResultListWLAN-r14", len(v.MeasResultListWLANR14), 1, 32); uper.Next(&l, &v.MeasResultListWLANR14); {
+				v.MeasResultListWLANR14[l.I].Code(c, "measResultListWLAN-r14")
+			}
+		}
+	}
+	if s.Addition(v.MeasResultServFreqListNRR15 != nil || v.MeasResultCellListSFTDR15 != nil, 2) {
+		if s.Has(v.MeasResultServFreqListNRR15 != nil) {
+			for l := c.List("measResultServFreqListNR-r15", len(v.MeasResultServFreqListNRR15), 1, 32); uper.Next(&l, &v.MeasResultServFreqListNRR15); {
+				v.MeasResultServFreqListNRR15[l.I].Code(c, "measResultServFreqListNR-r15")
+			}
+		}
+		if s.Has(v.MeasResultCellListSFTDR15 != nil) {
+			for l := c.List("measResultCellListSFTD-r15", len(v.MeasResultCellListSFTDR15), 1, 3); uper.Next(&l, &v.MeasResultCellListSFTDR15); {
+				v.MeasResultCellListSFTDR15[l.I].Code(c, "measResultCellListSFTD-r15")
+			}
+		}
+	}
+	if s.Addition(v.LogMeasResultListBTR15 != nil || v.LogMeasResultListWLANR15 != nil || v.MeasResultSensingR15 != nil || v.HeightUER15 != nil, 4) {
+		if s.Has(v.LogMeasResultListBTR15 != nil) {
+			for l := c.List("logMeasResultListBT-r15", len(v.LogMeasResultListBTR15), 1, 32); uper.Next(&l, &v.LogMeasResultListBTR15); {
+				v.LogMeasResultListBTR15[l.I].Code(c, "logMeasResultListBT-r15")
+			}
+		}
+		if s.Has(v.LogMeasResultListWLANR15 != nil) {
+			for l := c.List("logMeasResultListWLAN-r15", len(v.LogMeasResultListWLANR15), 1, 32); uper.Next(&l, &v.LogMeasResultListWLANR15); {
+				v.LogMeasResultListWLANR15[l.I].Code(c, "logMeasResultListWLAN-r15")
+			}
+		}
+		if s.Has(v.MeasResultSensingR15 != nil) {
+			uper.Make(&v.MeasResultSensingR15).Code(c, "measResultSensing-r15")
+		}
+		if s.Has(v.HeightUER15 != nil) {
+			c.Int("heightUE-r15", uper.Make(&v.HeightUER15), -400, 8880)
+		}
+	}
+	if s.Addition(v.UlPDCPDelayValueResultListR16 != nil || v.MeasResultForRSSINRR16 != nil, 2) {
+		if s.Has(v.UlPDCPDelayValueResultListR16 != nil) {
+			for l := c.List("ul-PDCP-DelayValueResultList-r16", len(v.UlPDCPDelayValueResultListR16), 1, 11); uper.Next(&l, &v.UlPDCPDelayValueResultListR16); {
+				v.UlPDCPDelayValueResultListR16[l.I].Code(c, "ul-PDCP-DelayValueResultList-r16")
+			}
+		}
+		if s.Has(v.MeasResultForRSSINRR16 != nil) {
+			uper.Make(&v.MeasResultForRSSINRR16).Code(c, "measResultForRSSI-NR-r16")
+		}
+	}
+	s.End()
+}
+
+type MeasResults_MeasResultNeighCells struct {
+	MeasResultListEUTRA          []MeasResultEUTRA
+	MeasResultListUTRA           []MeasResultUTRA
+	MeasResultListGERAN          []MeasResultGERAN
+	MeasResultsCDMA2000          *MeasResultsCDMA2000
+	MeasResultNeighCellListNRR15 []MeasResultCellNRR15
+}
+
+func (v *MeasResults_MeasResultNeighCells) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, true, v.MeasResultListEUTRA != nil, v.MeasResultListUTRA != nil, v.MeasResultListGERAN != nil, v.MeasResultsCDMA2000 != nil, v.MeasResultNeighCellListNRR15 != nil)
+	switch s.Index {
+	case 0:
+		for l := c.List("measResultListEUTRA", len(v.MeasResultListEUTRA), 1, 8); uper.Next(&l, &v.MeasResultListEUTRA); {
+			v.MeasResultListEUTRA[l.I].Code(c, "measResultListEUTRA")
+		}
+	case 1:
+		for l := c.List("measResultListUTRA", len(v.MeasResultListUTRA), 1, 8); uper.Next(&l, &v.MeasResultListUTRA); {
+			v.MeasResultListUTRA[l.I].Code(c, "measResultListUTRA")
+		}
+	case 2:
+		for l := c.List("measResultListGERAN", len(v.MeasResultListGERAN), 1, 8); uper.Next(&l, &v.MeasResultListGERAN); {
+			v.MeasResultListGERAN[l.I].Code(c, "measResultListGERAN")
+		}
+	case 3:
+		uper.Make(&v.MeasResultsCDMA2000).Code(c, "measResultsCDMA2000")
+	case 4:
+		for l := c.List("measResultNeighCellListNR-r15", len(v.MeasResultNeighCellListNRR15), 1, 8); uper.Next(&l, &v.MeasResultNeighCellListNRR15); {
+			v.MeasResultNeighCellListNRR15[l.I].Code(c, "measResultNeighCellListNR-r15")
+		}
+	}
+	s.End()
+}
+
+type MeasResults_MeasResultPCell struct {
+	RsrpResult int64
+	RsrqResult int64
+}
+
+func (v *MeasResults_MeasResultPCell) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rsrpResult", &v.RsrpResult, 0, 97)
+	c.Int("rsrqResult", &v.RsrqResult, 0, 34)
+	s.End()
+}
+
+type MeasResults_MeasResultPCellV1310 struct {
+	RsSinrResultR13 int64
+}
+
+func (v *MeasResults_MeasResultPCellV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rs-sinr-Result-r13", &v.RsSinrResultR13, 0, 127)
+	s.End()
+}
+
+type MeasResultsCDMA2000 struct {
+	PreRegistrationStatusHRPD bool
+	MeasResultListCDMA2000    []MeasResultCDMA2000
+}
+
+func (v *MeasResultsCDMA2000) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Bool("preRegistrationStatusHRPD", &v.PreRegistrationStatusHRPD)
+	for l := c.List("measResultListCDMA2000", len(v.MeasResultListCDMA2000), 1, 8); uper.Next(&l, &v.MeasResultListCDMA2000); {
+		v.MeasResultListCDMA2000[l.I].Code(c, "measResultListCDMA2000")
+	}
+	s.End()
+}
+
 const itemsMeasScaleFactorR12 = "sf-EUTRA-cf1 sf-EUTRA-cf2"
 
 type MeasSensingConfigR15 struct {
@@ -11754,6 +14341,94 @@ func (v *MeasSubframePatternPCellR10) Code(c *uper.Codec, name string) {
 	case 1:
 		uper.Make(&v.Setup).Code(c, "setup")
 	}
+	s.End()
+}
+
+type MeasurementReport struct {
+	CriticalExtensions MeasurementReport_CriticalExtensions
+}
+
+func (v *MeasurementReport) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type MeasurementReport_CriticalExtensions struct {
+	C1                       *MeasurementReport_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *MeasurementReport_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type MeasurementReport_CriticalExtensions_C1 struct {
+	MeasurementReportR8 *MeasurementReportR8IEs
+	Spare7              bool
+	Spare6              bool
+	Spare5              bool
+	Spare4              bool
+	Spare3              bool
+	Spare2              bool
+	Spare1              bool
+}
+
+func (v *MeasurementReport_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 8, false, v.MeasurementReportR8 != nil, v.Spare7, v.Spare6, v.Spare5, v.Spare4, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.MeasurementReportR8).Code(c, "measurementReport-r8")
+	case 1:
+		c.Mark("spare7", &v.Spare7, `null`)
+	case 2:
+		c.Mark("spare6", &v.Spare6, `null`)
+	case 3:
+		c.Mark("spare5", &v.Spare5, `null`)
+	case 4:
+		c.Mark("spare4", &v.Spare4, `null`)
+	case 5:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 6:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 7:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type MeasurementReportR8IEs struct {
+	MeasResults          MeasResults
+	NonCriticalExtension *MeasurementReportV8a0IEs
+}
+
+func (v *MeasurementReportR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.MeasResults.Code(c, "measResults")
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MeasurementReportV8a0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     bool
+}
+
+func (v *MeasurementReportV8a0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
 	s.End()
 }
 
@@ -11899,6 +14574,199 @@ func (v *MobilityControlInfoV2XR14) Code(c *uper.Codec, name string) {
 	}
 	if s.Has(v.CbrMobilityTxConfigListR14 != nil) {
 		uper.Make(&v.CbrMobilityTxConfigListR14).Code(c, "cbr-MobilityTxConfigList-r14")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommand struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       MobilityFromEUTRACommand_CriticalExtensions
+}
+
+func (v *MobilityFromEUTRACommand) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type MobilityFromEUTRACommand_CriticalExtensions struct {
+	C1                       *MobilityFromEUTRACommand_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *MobilityFromEUTRACommand_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommand_CriticalExtensions_C1 struct {
+	MobilityFromEUTRACommandR8 *MobilityFromEUTRACommandR8IEs
+	MobilityFromEUTRACommandR9 *MobilityFromEUTRACommandR9IEs
+	Spare2                     bool
+	Spare1                     bool
+}
+
+func (v *MobilityFromEUTRACommand_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.MobilityFromEUTRACommandR8 != nil, v.MobilityFromEUTRACommandR9 != nil, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.MobilityFromEUTRACommandR8).Code(c, "mobilityFromEUTRACommand-r8")
+	case 1:
+		uper.Make(&v.MobilityFromEUTRACommandR9).Code(c, "mobilityFromEUTRACommand-r9")
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandR8IEs struct {
+	CsFallbackIndicator  bool
+	Purpose              MobilityFromEUTRACommandR8IEs_Purpose
+	NonCriticalExtension *MobilityFromEUTRACommandV8a0IEs
+}
+
+func (v *MobilityFromEUTRACommandR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Bool("cs-FallbackIndicator", &v.CsFallbackIndicator)
+	v.Purpose.Code(c, "purpose")
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandR8IEs_Purpose struct {
+	Handover        *Handover
+	CellChangeOrder *CellChangeOrder
+}
+
+func (v *MobilityFromEUTRACommandR8IEs_Purpose) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.Handover != nil, v.CellChangeOrder != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.Handover).Code(c, "handover")
+	case 1:
+		uper.Make(&v.CellChangeOrder).Code(c, "cellChangeOrder")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandR9IEs struct {
+	CsFallbackIndicator  bool
+	Purpose              MobilityFromEUTRACommandR9IEs_Purpose
+	NonCriticalExtension *MobilityFromEUTRACommandV930IEs
+}
+
+func (v *MobilityFromEUTRACommandR9IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Bool("cs-FallbackIndicator", &v.CsFallbackIndicator)
+	v.Purpose.Code(c, "purpose")
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandR9IEs_Purpose struct {
+	Handover        *Handover
+	CellChangeOrder *CellChangeOrder
+	ECSFBR9         *ECSFBR9
+}
+
+func (v *MobilityFromEUTRACommandR9IEs_Purpose) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 3, true, v.Handover != nil, v.CellChangeOrder != nil, v.ECSFBR9 != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.Handover).Code(c, "handover")
+	case 1:
+		uper.Make(&v.CellChangeOrder).Code(c, "cellChangeOrder")
+	case 2:
+		uper.Make(&v.ECSFBR9).Code(c, "e-CSFB-r9")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandV1530IEs struct {
+	SmtcR15              *MTCSSBNRR15
+	NonCriticalExtension bool
+}
+
+func (v *MobilityFromEUTRACommandV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.SmtcR15 != nil) {
+		uper.Make(&v.SmtcR15).Code(c, "smtc-r15")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type MobilityFromEUTRACommandV8a0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *MobilityFromEUTRACommandV8d0IEs
+}
+
+func (v *MobilityFromEUTRACommandV8a0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandV8d0IEs struct {
+	BandIndicator        *uper.Enum
+	NonCriticalExtension bool
+}
+
+func (v *MobilityFromEUTRACommandV8d0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.BandIndicator != nil) {
+		c.Enum("bandIndicator", uper.Make(&v.BandIndicator), 2, false, itemsBandIndicatorGERAN)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type MobilityFromEUTRACommandV930IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *MobilityFromEUTRACommandV960IEs
+}
+
+func (v *MobilityFromEUTRACommandV930IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MobilityFromEUTRACommandV960IEs struct {
+	BandIndicator        *uper.Enum
+	NonCriticalExtension *MobilityFromEUTRACommandV1530IEs
+}
+
+func (v *MobilityFromEUTRACommandV960IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.BandIndicator != nil) {
+		c.Enum("bandIndicator", uper.Make(&v.BandIndicator), 2, false, itemsBandIndicatorGERAN)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
 	}
 	s.End()
 }
@@ -12634,6 +15502,56 @@ type OtherParametersV1450 struct {
 func (v *OtherParametersV1450) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 1)
 	s.Flag("overheatingInd-r14", &v.OverheatingIndR14, `"supported"`)
+	s.End()
+}
+
+type OverheatingAssistanceR14 struct {
+	ReducedUECategory *OverheatingAssistanceR14_ReducedUECategory
+	ReducedMaxCCs     *OverheatingAssistanceR14_ReducedMaxCCs
+}
+
+func (v *OverheatingAssistanceR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ReducedUECategory != nil) {
+		uper.Make(&v.ReducedUECategory).Code(c, "reducedUE-Category")
+	}
+	if s.Has(v.ReducedMaxCCs != nil) {
+		uper.Make(&v.ReducedMaxCCs).Code(c, "reducedMaxCCs")
+	}
+	s.End()
+}
+
+type OverheatingAssistanceR14_ReducedMaxCCs struct {
+	ReducedCCsDL int64
+	ReducedCCsUL int64
+}
+
+func (v *OverheatingAssistanceR14_ReducedMaxCCs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("reducedCCsDL", &v.ReducedCCsDL, 0, 31)
+	c.Int("reducedCCsUL", &v.ReducedCCsUL, 0, 31)
+	s.End()
+}
+
+type OverheatingAssistanceR14_ReducedUECategory struct {
+	ReducedUECategoryDL int64
+	ReducedUECategoryUL int64
+}
+
+func (v *OverheatingAssistanceR14_ReducedUECategory) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("reducedUE-CategoryDL", &v.ReducedUECategoryDL, 0, 19)
+	c.Int("reducedUE-CategoryUL", &v.ReducedUECategoryUL, 0, 21)
+	s.End()
+}
+
+type OverheatingAssistanceV1610 struct {
+	OverheatingAssistanceForSCGR16 []byte
+}
+
+func (v *OverheatingAssistanceV1610) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Octets("overheatingAssistanceForSCG-r16", &v.OverheatingAssistanceForSCGR16, 0, uper.Unbounded)
 	s.End()
 }
 
@@ -14030,6 +16948,28 @@ func (v *PLMNIdentityInfo2R12) Code(c *uper.Codec, name string) {
 	case 1:
 		uper.Make(&v.PlmnIdentityR12).Code(c, "plmnIdentity-r12")
 	}
+	s.End()
+}
+
+type PLMNIdentityInfoNRR15 struct {
+	PlmnIdentityListR15 []PLMNIdentity
+	TrackingAreaCodeR15 *uint64
+	RanAreaCodeR15      *int64
+	CellIdentityR15     uint64
+}
+
+func (v *PLMNIdentityInfoNRR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	for l := c.List("plmn-IdentityList-r15", len(v.PlmnIdentityListR15), 1, 12); uper.Next(&l, &v.PlmnIdentityListR15); {
+		v.PlmnIdentityListR15[l.I].Code(c, "plmn-IdentityList-r15")
+	}
+	if s.Has(v.TrackingAreaCodeR15 != nil) {
+		c.Word("trackingAreaCode-r15", uper.Make(&v.TrackingAreaCodeR15), 24)
+	}
+	if s.Has(v.RanAreaCodeR15 != nil) {
+		c.Int("ran-AreaCode-r15", uper.Make(&v.RanAreaCodeR15), 0, 255)
+	}
+	c.Word("cellIdentity-r15", &v.CellIdentityR15, 36)
 	s.End()
 }
 
@@ -21068,6 +24008,318 @@ func (v *RRCConnectionReconfigurationCompleteV8a0IEs) Code(c *uper.Codec, name s
 	s.End()
 }
 
+type RRCConnectionReestablishment struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       RRCConnectionReestablishment_CriticalExtensions
+}
+
+func (v *RRCConnectionReestablishment) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCConnectionReestablishment_CriticalExtensions struct {
+	C1                       *RRCConnectionReestablishment_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *RRCConnectionReestablishment_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishment_CriticalExtensions_C1 struct {
+	RrcConnectionReestablishmentR8 *RRCConnectionReestablishmentR8IEs
+	Spare7                         bool
+	Spare6                         bool
+	Spare5                         bool
+	Spare4                         bool
+	Spare3                         bool
+	Spare2                         bool
+	Spare1                         bool
+}
+
+func (v *RRCConnectionReestablishment_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 8, false, v.RrcConnectionReestablishmentR8 != nil, v.Spare7, v.Spare6, v.Spare5, v.Spare4, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcConnectionReestablishmentR8).Code(c, "rrcConnectionReestablishment-r8")
+	case 1:
+		c.Mark("spare7", &v.Spare7, `null`)
+	case 2:
+		c.Mark("spare6", &v.Spare6, `null`)
+	case 3:
+		c.Mark("spare5", &v.Spare5, `null`)
+	case 4:
+		c.Mark("spare4", &v.Spare4, `null`)
+	case 5:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 6:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 7:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentR8IEs struct {
+	RadioResourceConfigDedicated RadioResourceConfigDedicated
+	NextHopChainingCount         int64
+	NonCriticalExtension         *RRCConnectionReestablishmentV8a0IEs
+}
+
+func (v *RRCConnectionReestablishmentR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.RadioResourceConfigDedicated.Code(c, "radioResourceConfigDedicated")
+	c.Int("nextHopChainingCount", &v.NextHopChainingCount, 0, 7)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentV8a0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     bool
+}
+
+func (v *RRCConnectionReestablishmentV8a0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type RRCConnectionReestablishmentComplete struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       RRCConnectionReestablishmentComplete_CriticalExtensions
+}
+
+func (v *RRCConnectionReestablishmentComplete) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCConnectionReestablishmentComplete_CriticalExtensions struct {
+	RrcConnectionReestablishmentCompleteR8 *RRCConnectionReestablishmentCompleteR8IEs
+	CriticalExtensionsFuture               bool
+}
+
+func (v *RRCConnectionReestablishmentComplete_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.RrcConnectionReestablishmentCompleteR8 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcConnectionReestablishmentCompleteR8).Code(c, "rrcConnectionReestablishmentComplete-r8")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteR8IEs struct {
+	NonCriticalExtension *RRCConnectionReestablishmentCompleteV920IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV1020IEs struct {
+	LogMeasAvailableR10  bool
+	NonCriticalExtension *RRCConnectionReestablishmentCompleteV1130IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteV1020IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("logMeasAvailable-r10", &v.LogMeasAvailableR10, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV1130IEs struct {
+	ConnEstFailInfoAvailableR11 bool
+	NonCriticalExtension        *RRCConnectionReestablishmentCompleteV1250IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteV1130IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("connEstFailInfoAvailable-r11", &v.ConnEstFailInfoAvailableR11, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV1250IEs struct {
+	LogMeasAvailableMBSFNR12 bool
+	NonCriticalExtension     *RRCConnectionReestablishmentCompleteV1530IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteV1250IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("logMeasAvailableMBSFN-r12", &v.LogMeasAvailableMBSFNR12, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV1530IEs struct {
+	LogMeasAvailableBTR15      bool
+	LogMeasAvailableWLANR15    bool
+	FlightPathInfoAvailableR15 bool
+	NonCriticalExtension       bool
+}
+
+func (v *RRCConnectionReestablishmentCompleteV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	s.Flag("logMeasAvailableBT-r15", &v.LogMeasAvailableBTR15, `"true"`)
+	s.Flag("logMeasAvailableWLAN-r15", &v.LogMeasAvailableWLANR15, `"true"`)
+	s.Flag("flightPathInfoAvailable-r15", &v.FlightPathInfoAvailableR15, `"true"`)
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV8a0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *RRCConnectionReestablishmentCompleteV1020IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteV8a0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentCompleteV920IEs struct {
+	RlfInfoAvailableR9   bool
+	NonCriticalExtension *RRCConnectionReestablishmentCompleteV8a0IEs
+}
+
+func (v *RRCConnectionReestablishmentCompleteV920IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("rlf-InfoAvailable-r9", &v.RlfInfoAvailableR9, `"true"`)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentReject struct {
+	CriticalExtensions RRCConnectionReestablishmentReject_CriticalExtensions
+}
+
+func (v *RRCConnectionReestablishmentReject) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCConnectionReestablishmentReject_CriticalExtensions struct {
+	RrcConnectionReestablishmentRejectR8 *RRCConnectionReestablishmentRejectR8IEs
+	CriticalExtensionsFuture             bool
+}
+
+func (v *RRCConnectionReestablishmentReject_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.RrcConnectionReestablishmentRejectR8 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcConnectionReestablishmentRejectR8).Code(c, "rrcConnectionReestablishmentReject-r8")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentRejectR8IEs struct {
+	NonCriticalExtension *RRCConnectionReestablishmentRejectV8a0IEs
+}
+
+func (v *RRCConnectionReestablishmentRejectR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentRejectV8a0IEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     bool
+}
+
+func (v *RRCConnectionReestablishmentRejectV8a0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type RRCConnectionReestablishmentRequest struct {
+	CriticalExtensions RRCConnectionReestablishmentRequest_CriticalExtensions
+}
+
+func (v *RRCConnectionReestablishmentRequest) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCConnectionReestablishmentRequest_CriticalExtensions struct {
+	RrcConnectionReestablishmentRequestR8 *RRCConnectionReestablishmentRequestR8IEs
+	CriticalExtensionsFuture              bool
+}
+
+func (v *RRCConnectionReestablishmentRequest_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.RrcConnectionReestablishmentRequestR8 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcConnectionReestablishmentRequestR8).Code(c, "rrcConnectionReestablishmentRequest-r8")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCConnectionReestablishmentRequestR8IEs struct {
+	UeIdentity           ReestabUEIdentity
+	ReestablishmentCause uper.Enum
+	Spare                uint64
+}
+
+func (v *RRCConnectionReestablishmentRequestR8IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.UeIdentity.Code(c, "ue-Identity")
+	c.Enum("reestablishmentCause", &v.ReestablishmentCause, 4, false, itemsReestablishmentCause)
+	c.Word("spare", &v.Spare, 2)
+	s.End()
+}
+
 type RRCConnectionReject struct {
 	CriticalExtensions RRCConnectionReject_CriticalExtensions
 }
@@ -21946,9 +25198,37 @@ func (v *RRCConnectionSetupCompleteV8a0IEs) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type RRMConfig struct {
+	UeInactiveTime             *uper.Enum
+	CandidateCellInfoListR10   []CandidateCellInfoR10
+	CandidateCellInfoListNRR15 []MeasResultServFreqNRR15
+}
+
+func (v *RRMConfig) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 2)
+	if s.Has(v.UeInactiveTime != nil) {
+		c.Enum("ue-InactiveTime", uper.Make(&v.UeInactiveTime), 64, false, "s1 s2 s3 s5 s7 s10 s15 s20 s25 s30 s40 s50 min1 min1s20c min1s40 min2 min2s30 min3 min3s30 min4 min5 min6 min7 min8 min9 min10 min12 min14 min17 min20 min24 min28 min33 min38 min44 min50 hr1 hr1min30 hr2 hr2min30 hr3 hr3min30 hr4 hr5 hr6 hr8 hr10 hr13 hr16 hr20 day1 day1hr12 day2 day2hr12 day3 day4 day5 day7 day10 day14 day19 day24 day30 dayMoreThan30")
+	}
+	if s.Addition(v.CandidateCellInfoListR10 != nil, 1) {
+		if s.Has(v.CandidateCellInfoListR10 != nil) {
+			for l := c.List("candidateCellInfoList-r10", len(v.CandidateCellInfoListR10), 1, 8); uper.Next(&l, &v.CandidateCellInfoListR10); {
+				v.CandidateCellInfoListR10[l.I].Code(c, "candidateCellInfoList-r10")
+			}
+		}
+	}
+	if s.Addition(v.CandidateCellInfoListNRR15 != nil, 1) {
+		if s.Has(v.CandidateCellInfoListNRR15 != nil) {
+			for l := c.List("candidateCellInfoListNR-r15", len(v.CandidateCellInfoListNRR15), 1, 32); uper.Next(&l, &v.CandidateCellInfoListNRR15); {
+				v.CandidateCellInfoListNRR15[l.I].Code(c, "candidateCellInfoListNR-r15")
+			}
+		}
+	}
+	s.End()
+}
+
 type RSConfigSSBNRR15 struct {
 	MeasTimingConfigR15                  MTCSSBNRR15
-	SubcarrierSpacingSSBR15              uper.Enum
+	SubcarrierSpacingSSBR15              RSConfigSSBNRR15_SubcarrierSpacingSSBR15
 	SsbToMeasureR15                      *RSConfigSSBNRR15_SsbToMeasureR15
 	SsbPositionQCLCommonNRR16            *uper.Enum
 	SsbPositionQCLCellsToAddModListNRR16 []SSBPositionQCLCellsToAddNRR16
@@ -21958,7 +25238,7 @@ type RSConfigSSBNRR15 struct {
 func (v *RSConfigSSBNRR15) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 0, 2)
 	v.MeasTimingConfigR15.Code(c, "measTimingConfig-r15")
-	c.Enum("subcarrierSpacingSSB-r15", &v.SubcarrierSpacingSSBR15, 4, false, "kHz15 kHz30 kHz120 kHz240")
+	c.Enum("subcarrierSpacingSSB-r15", (*uper.Enum)(&v.SubcarrierSpacingSSBR15), 4, false, "kHz15 kHz30 kHz120 kHz240")
 	if s.Addition(v.SsbToMeasureR15 != nil, 1) {
 		if s.Has(v.SsbToMeasureR15 != nil) {
 			uper.Make(&v.SsbToMeasureR15).Code(c, "ssb-ToMeasure-r15")
@@ -21997,6 +25277,15 @@ func (v *RSConfigSSBNRR15_SsbToMeasureR15) Code(c *uper.Codec, name string) {
 	}
 	s.End()
 }
+
+type RSConfigSSBNRR15_SubcarrierSpacingSSBR15 uper.Enum
+
+const (
+	RSConfigSSBNRR15_SubcarrierSpacingSSBR15_KHz15 RSConfigSSBNRR15_SubcarrierSpacingSSBR15 = iota
+	RSConfigSSBNRR15_SubcarrierSpacingSSBR15_KHz30
+	RSConfigSSBNRR15_SubcarrierSpacingSSBR15_KHz120
+	RSConfigSSBNRR15_SubcarrierSpacingSSBR15_KHz240
+)
 
 const itemsRSRPChangeThreshR16 = "dB4 dB6 dB8 dB10 dB14 dB18 dB22 dB26 dB30 dB34 spare6 spare5 spare4 spare3 spare2 spare1"
 
@@ -23138,6 +26427,40 @@ func (v *RedistributionServingInfoR13) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type ReestabUEIdentity struct {
+	CRNTI      uint64
+	PhysCellId int64
+	ShortMACI  uint64
+}
+
+func (v *ReestabUEIdentity) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Word("c-RNTI", &v.CRNTI, 16)
+	c.Int("physCellId", &v.PhysCellId, 0, 503)
+	c.Word("shortMAC-I", &v.ShortMACI, 16)
+	s.End()
+}
+
+const itemsReestablishmentCause = "reconfigurationFailure handoverFailure otherFailure spare1"
+
+type ReestablishmentInfo struct {
+	SourcePhysCellId          int64
+	TargetCellShortMACI       uint64
+	AdditionalReestabInfoList []AdditionalReestabInfo
+}
+
+func (v *ReestablishmentInfo) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("sourcePhysCellId", &v.SourcePhysCellId, 0, 503)
+	c.Word("targetCellShortMAC-I", &v.TargetCellShortMACI, 16)
+	if s.Has(v.AdditionalReestabInfoList != nil) {
+		for l := c.List("additionalReestabInfoList", len(v.AdditionalReestabInfoList), 1, 32); uper.Next(&l, &v.AdditionalReestabInfoList); {
+			v.AdditionalReestabInfoList[l.I].Code(c, "additionalReestabInfoList")
+		}
+	}
+	s.End()
+}
+
 type ReferenceTimeR15 struct {
 	RefDaysR15                int64
 	RefSecondsR15             int64
@@ -23197,11 +26520,11 @@ const (
 
 type ReportConfigEUTRA struct {
 	TriggerType                        ReportConfigEUTRA_TriggerType
-	TriggerQuantity                    uper.Enum
-	ReportQuantity                     uper.Enum
+	TriggerQuantity                    ReportConfigEUTRA_TriggerQuantity
+	ReportQuantity                     ReportConfigEUTRA_ReportQuantity
 	MaxReportCells                     int64
 	ReportInterval                     uper.Enum
-	ReportAmount                       uper.Enum
+	ReportAmount                       ReportConfigEUTRA_ReportAmount
 	SiRequestForHOR9                   bool
 	UeRxTxTimeDiffPeriodicalR9         bool
 	IncludeLocationInfoR10             bool
@@ -23221,7 +26544,7 @@ type ReportConfigEUTRA struct {
 	IncludeMultiBandInfoR13            bool
 	UlDelayConfigR13                   *ULDelayConfigR13
 	UeRxTxTimeDiffPeriodicalTDDR13     *bool
-	PurposeV1430                       *uper.Enum
+	PurposeV1430                       *ReportConfigEUTRA_PurposeV1430
 	MaxReportRSIndexR15                *int64
 	IncludeBTMeasR15                   *BTNameListConfigR15
 	IncludeWLANMeasR15                 *WLANNameListConfigR15
@@ -23235,11 +26558,11 @@ type ReportConfigEUTRA struct {
 func (v *ReportConfigEUTRA) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 0, 9)
 	v.TriggerType.Code(c, "triggerType")
-	c.Enum("triggerQuantity", &v.TriggerQuantity, 2, false, "rsrp rsrq")
-	c.Enum("reportQuantity", &v.ReportQuantity, 2, false, "sameAsTriggerQuantity both")
+	c.Enum("triggerQuantity", (*uper.Enum)(&v.TriggerQuantity), 2, false, "rsrp rsrq")
+	c.Enum("reportQuantity", (*uper.Enum)(&v.ReportQuantity), 2, false, "sameAsTriggerQuantity both")
 	c.Int("maxReportCells", &v.MaxReportCells, 1, 8)
 	c.Enum("reportInterval", &v.ReportInterval, 16, false, itemsReportInterval)
-	c.Enum("reportAmount", &v.ReportAmount, 8, false, "r1 r2 r4 r8 r16 r32 r64 infinity")
+	c.Enum("reportAmount", (*uper.Enum)(&v.ReportAmount), 8, false, "r1 r2 r4 r8 r16 r32 r64 infinity")
 	if s.Addition(v.SiRequestForHOR9 || v.UeRxTxTimeDiffPeriodicalR9, 2) {
 		s.Flag("si-RequestForHO-r9", &v.SiRequestForHOR9, `"setup"`)
 		s.Flag("ue-RxTxTimeDiffPeriodical-r9", &v.UeRxTxTimeDiffPeriodicalR9, `"setup"`)
@@ -23299,7 +26622,7 @@ func (v *ReportConfigEUTRA) Code(c *uper.Codec, name string) {
 	}
 	if s.Addition(v.PurposeV1430 != nil, 1) {
 		if s.Has(v.PurposeV1430 != nil) {
-			c.Enum("purpose-v1430", uper.Make(&v.PurposeV1430), 4, false, "reportLocation sidelink spare2 spare1")
+			c.Enum("purpose-v1430", (*uper.Enum)(uper.Make(&v.PurposeV1430)), 4, false, "reportLocation sidelink spare2 spare1")
 		}
 	}
 	if s.Addition(v.MaxReportRSIndexR15 != nil, 1) {
@@ -23349,6 +26672,35 @@ func (v *ReportConfigEUTRA_AlternativeTimeToTriggerR12) Code(c *uper.Codec, name
 	s.End()
 }
 
+type ReportConfigEUTRA_PurposeV1430 uper.Enum
+
+const (
+	ReportConfigEUTRA_PurposeV1430_ReportLocation ReportConfigEUTRA_PurposeV1430 = iota
+	ReportConfigEUTRA_PurposeV1430_Sidelink
+	ReportConfigEUTRA_PurposeV1430_Spare2
+	ReportConfigEUTRA_PurposeV1430_Spare1
+)
+
+type ReportConfigEUTRA_ReportAmount uper.Enum
+
+const (
+	ReportConfigEUTRA_ReportAmount_R1 ReportConfigEUTRA_ReportAmount = iota
+	ReportConfigEUTRA_ReportAmount_R2
+	ReportConfigEUTRA_ReportAmount_R4
+	ReportConfigEUTRA_ReportAmount_R8
+	ReportConfigEUTRA_ReportAmount_R16
+	ReportConfigEUTRA_ReportAmount_R32
+	ReportConfigEUTRA_ReportAmount_R64
+	ReportConfigEUTRA_ReportAmount_Infinity
+)
+
+type ReportConfigEUTRA_ReportQuantity uper.Enum
+
+const (
+	ReportConfigEUTRA_ReportQuantity_SameAsTriggerQuantity ReportConfigEUTRA_ReportQuantity = iota
+	ReportConfigEUTRA_ReportQuantity_Both
+)
+
 type ReportConfigEUTRA_RsSinrConfigR13 struct {
 	Release bool
 	Setup   *ReportConfigEUTRA_RsSinrConfigR13_Setup
@@ -23369,7 +26721,7 @@ type ReportConfigEUTRA_RsSinrConfigR13_Setup struct {
 	TriggerQuantityV1310 bool
 	ANThreshold1R13      *int64
 	A5Threshold2R13      *int64
-	ReportQuantityV1310  uper.Enum
+	ReportQuantityV1310  ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310
 }
 
 func (v *ReportConfigEUTRA_RsSinrConfigR13_Setup) Code(c *uper.Codec, name string) {
@@ -23381,9 +26733,24 @@ func (v *ReportConfigEUTRA_RsSinrConfigR13_Setup) Code(c *uper.Codec, name strin
 	if s.Has(v.A5Threshold2R13 != nil) {
 		c.Int("a5-Threshold2-r13", uper.Make(&v.A5Threshold2R13), 0, 127)
 	}
-	c.Enum("reportQuantity-v1310", &v.ReportQuantityV1310, 3, false, "rsrpANDsinr rsrqANDsinr all")
+	c.Enum("reportQuantity-v1310", (*uper.Enum)(&v.ReportQuantityV1310), 3, false, "rsrpANDsinr rsrqANDsinr all")
 	s.End()
 }
+
+type ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310 uper.Enum
+
+const (
+	ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310_RsrpANDsinr ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310 = iota
+	ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310_RsrqANDsinr
+	ReportConfigEUTRA_RsSinrConfigR13_Setup_ReportQuantityV1310_All
+)
+
+type ReportConfigEUTRA_TriggerQuantity uper.Enum
+
+const (
+	ReportConfigEUTRA_TriggerQuantity_Rsrp ReportConfigEUTRA_TriggerQuantity = iota
+	ReportConfigEUTRA_TriggerQuantity_Rsrq
+)
 
 type ReportConfigEUTRA_TriggerType struct {
 	Event      *ReportConfigEUTRA_TriggerType_Event
@@ -23598,14 +26965,21 @@ func (v *ReportConfigEUTRA_TriggerType_Event_EventId_EventV2R14) Code(c *uper.Co
 }
 
 type ReportConfigEUTRA_TriggerType_Periodical struct {
-	Purpose uper.Enum
+	Purpose ReportConfigEUTRA_TriggerType_Periodical_Purpose
 }
 
 func (v *ReportConfigEUTRA_TriggerType_Periodical) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
-	c.Enum("purpose", &v.Purpose, 2, false, "reportStrongestCells reportCGI")
+	c.Enum("purpose", (*uper.Enum)(&v.Purpose), 2, false, "reportStrongestCells reportCGI")
 	s.End()
 }
+
+type ReportConfigEUTRA_TriggerType_Periodical_Purpose uper.Enum
+
+const (
+	ReportConfigEUTRA_TriggerType_Periodical_Purpose_ReportStrongestCells ReportConfigEUTRA_TriggerType_Periodical_Purpose = iota
+	ReportConfigEUTRA_TriggerType_Periodical_Purpose_ReportCGI
+)
 
 type ReportConfigInterRAT struct {
 	TriggerType                ReportConfigInterRAT_TriggerType
@@ -24226,6 +27600,126 @@ func (v *SCMCCHSchedulingInfoR14_SchedulingPeriodStartOffsetSCPTMR14) Code(c *up
 	s.End()
 }
 
+type SCGConfigR12 struct {
+	CriticalExtensions SCGConfigR12_CriticalExtensions
+}
+
+func (v *SCGConfigR12) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type SCGConfigR12_CriticalExtensions struct {
+	C1                       *SCGConfigR12_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *SCGConfigR12_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type SCGConfigR12_CriticalExtensions_C1 struct {
+	ScgConfigR12 *SCGConfigR12IEs
+	Spare7       bool
+	Spare6       bool
+	Spare5       bool
+	Spare4       bool
+	Spare3       bool
+	Spare2       bool
+	Spare1       bool
+}
+
+func (v *SCGConfigR12_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 8, false, v.ScgConfigR12 != nil, v.Spare7, v.Spare6, v.Spare5, v.Spare4, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.ScgConfigR12).Code(c, "scg-Config-r12")
+	case 1:
+		c.Mark("spare7", &v.Spare7, `null`)
+	case 2:
+		c.Mark("spare6", &v.Spare6, `null`)
+	case 3:
+		c.Mark("spare5", &v.Spare5, `null`)
+	case 4:
+		c.Mark("spare4", &v.Spare4, `null`)
+	case 5:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 6:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 7:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type SCGConfigR12IEs struct {
+	ScgRadioConfigR12    *SCGConfigPartSCGR12
+	NonCriticalExtension *SCGConfigV12i0aIEs
+}
+
+func (v *SCGConfigR12IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ScgRadioConfigR12 != nil) {
+		uper.Make(&v.ScgRadioConfigR12).Code(c, "scg-RadioConfig-r12")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type SCGConfigV12i0aIEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *SCGConfigV13c0IEs
+}
+
+func (v *SCGConfigV12i0aIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Containing("lateNonCriticalExtension", &v.LateNonCriticalExtension, func() uper.Value { return new(SCGConfigV12i0bIEs) })
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type SCGConfigV12i0bIEs struct {
+	ScgRadioConfigV12i0  *SCGConfigPartSCGV12f0
+	NonCriticalExtension bool
+}
+
+func (v *SCGConfigV12i0bIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ScgRadioConfigV12i0 != nil) {
+		uper.Make(&v.ScgRadioConfigV12i0).Code(c, "scg-RadioConfig-v12i0")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type SCGConfigV13c0IEs struct {
+	ScgRadioConfigV13c0  *SCGConfigPartSCGV13c0
+	NonCriticalExtension bool
+}
+
+func (v *SCGConfigV13c0IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ScgRadioConfigV13c0 != nil) {
+		uper.Make(&v.ScgRadioConfigV13c0).Code(c, "scg-RadioConfig-v13c0")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
 type SCGConfigPartSCGR12 struct {
 	RadioResourceConfigDedicatedSCGR12 *RadioResourceConfigDedicatedSCGR12
 	SCellToReleaseListSCGR12           []int64
@@ -24665,6 +28159,26 @@ func (v *SCellToAddModExtV1430) Code(c *uper.Codec, name string) {
 	if s.Addition(v.SCellStateR15 != nil, 1) {
 		if s.Has(v.SCellStateR15 != nil) {
 			c.Enum("sCellState-r15", uper.Make(&v.SCellStateR15), 2, false, "activated dormant")
+		}
+	}
+	s.End()
+}
+
+type SIOrPSIGERAN struct {
+	Si  [][]byte
+	Psi [][]byte
+}
+
+func (v *SIOrPSIGERAN) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.Si != nil, v.Psi != nil)
+	switch s.Index {
+	case 0:
+		for l := c.List("si", len(v.Si), 1, 10); uper.Next(&l, &v.Si); {
+			c.Octets("si", &v.Si[l.I], 1, 23)
+		}
+	case 1:
+		for l := c.List("psi", len(v.Psi), 1, 10); uper.Next(&l, &v.Psi); {
+			c.Octets("psi", &v.Psi[l.I], 1, 23)
 		}
 	}
 	s.End()
@@ -25248,6 +28762,22 @@ func (v *SLCommTxPoolToAddModExtR13) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	c.Int("poolIdentity-v1310", &v.PoolIdentityV1310, 5, 8)
 	v.PoolR13.Code(c, "pool-r13")
+	s.End()
+}
+
+type SLCommTxResourceReqR12 struct {
+	CarrierFreqR12         *int64
+	DestinationInfoListR12 []uint64
+}
+
+func (v *SLCommTxResourceReqR12) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.CarrierFreqR12 != nil) {
+		c.Int("carrierFreq-r12", uper.Make(&v.CarrierFreqR12), 0, 262143)
+	}
+	for l := c.List("destinationInfoList-r12", len(v.DestinationInfoListR12), 1, 16); uper.Next(&l, &v.DestinationInfoListR12); {
+		c.Word("destinationInfoList-r12", &v.DestinationInfoListR12[l.I], 24)
+	}
 	s.End()
 }
 
@@ -25853,6 +29383,138 @@ func (v *SLDiscResourcePoolR12_TxParamsAddNeighFreqV1370_Setup_FreqInfoV1370) Co
 	s.End()
 }
 
+type SLDiscSysInfoReportR13 struct {
+	PlmnIdentityListR13      []PLMNIdentityInfo
+	CellIdentity_13          *uint64
+	CarrierFreqInfo_13       *int64
+	DiscRxResourcesR13       []SLDiscResourcePoolR12
+	DiscTxPoolCommonR13      []SLDiscResourcePoolR12
+	DiscTxPowerInfoR13       []SLDiscTxPowerInfoR12
+	DiscSyncConfigR13        *SLSyncConfigNFreqR13
+	DiscCellSelectionInfoR13 *SLDiscSysInfoReportR13_DiscCellSelectionInfoR13
+	CellReselectionInfoR13   *SLDiscSysInfoReportR13_CellReselectionInfoR13
+	TddConfigR13             *TDDConfig
+	FreqInfoR13              *SLDiscSysInfoReportR13_FreqInfoR13
+	PMaxR13                  *int64
+	ReferenceSignalPowerR13  *int64
+	FreqInfoV1370            *SLDiscSysInfoReportR13_FreqInfoV1370
+}
+
+func (v *SLDiscSysInfoReportR13) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 13, 1)
+	if s.Has(v.PlmnIdentityListR13 != nil) {
+		for l := c.List("plmn-IdentityList-r13", len(v.PlmnIdentityListR13), 1, 6); uper.Next(&l, &v.PlmnIdentityListR13); {
+			v.PlmnIdentityListR13[l.I].Code(c, "plmn-IdentityList-r13")
+		}
+	}
+	if s.Has(v.CellIdentity_13 != nil) {
+		c.Word("cellIdentity-13", uper.Make(&v.CellIdentity_13), 28)
+	}
+	if s.Has(v.CarrierFreqInfo_13 != nil) {
+		c.Int("carrierFreqInfo-13", uper.Make(&v.CarrierFreqInfo_13), 0, 262143)
+	}
+	if s.Has(v.DiscRxResourcesR13 != nil) {
+		for l := c.List("discRxResources-r13", len(v.DiscRxResourcesR13), 1, 16); uper.Next(&l, &v.DiscRxResourcesR13); {
+			v.DiscRxResourcesR13[l.I].Code(c, "discRxResources-r13")
+		}
+	}
+	if s.Has(v.DiscTxPoolCommonR13 != nil) {
+		for l := c.List("discTxPoolCommon-r13", len(v.DiscTxPoolCommonR13), 1, 4); uper.Next(&l, &v.DiscTxPoolCommonR13); {
+			v.DiscTxPoolCommonR13[l.I].Code(c, "discTxPoolCommon-r13")
+		}
+	}
+	if s.Has(v.DiscTxPowerInfoR13 != nil) {
+		for l := c.List("discTxPowerInfo-r13", len(v.DiscTxPowerInfoR13), 3, 3); uper.Next(&l, &v.DiscTxPowerInfoR13); {
+			v.DiscTxPowerInfoR13[l.I].Code(c, "discTxPowerInfo-r13")
+		}
+	}
+	if s.Has(v.DiscSyncConfigR13 != nil) {
+		uper.Make(&v.DiscSyncConfigR13).Code(c, "discSyncConfig-r13")
+	}
+	if s.Has(v.DiscCellSelectionInfoR13 != nil) {
+		uper.Make(&v.DiscCellSelectionInfoR13).Code(c, "discCellSelectionInfo-r13")
+	}
+	if s.Has(v.CellReselectionInfoR13 != nil) {
+		uper.Make(&v.CellReselectionInfoR13).Code(c, "cellReselectionInfo-r13")
+	}
+	if s.Has(v.TddConfigR13 != nil) {
+		uper.Make(&v.TddConfigR13).Code(c, "tdd-Config-r13")
+	}
+	if s.Has(v.FreqInfoR13 != nil) {
+		uper.Make(&v.FreqInfoR13).Code(c, "freqInfo-r13")
+	}
+	if s.Has(v.PMaxR13 != nil) {
+		c.Int("p-Max-r13", uper.Make(&v.PMaxR13), -30, 33)
+	}
+	if s.Has(v.ReferenceSignalPowerR13 != nil) {
+		c.Int("referenceSignalPower-r13", uper.Make(&v.ReferenceSignalPowerR13), -60, 50)
+	}
+	if s.Addition(v.FreqInfoV1370 != nil, 1) {
+		if s.Has(v.FreqInfoV1370 != nil) {
+			uper.Make(&v.FreqInfoV1370).Code(c, "freqInfo-v1370")
+		}
+	}
+	s.End()
+}
+
+type SLDiscSysInfoReportR13_CellReselectionInfoR13 struct {
+	QHystR13             uper.Enum
+	QRxLevMinR13         int64
+	TReselectionEUTRAR13 int64
+}
+
+func (v *SLDiscSysInfoReportR13_CellReselectionInfoR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("q-Hyst-r13", &v.QHystR13, 16, false, "dB0 dB1 dB2 dB3 dB4 dB5 dB6 dB8 dB10 dB12 dB14 dB16 dB18 dB20 dB22 dB24")
+	c.Int("q-RxLevMin-r13", &v.QRxLevMinR13, -70, -22)
+	c.Int("t-ReselectionEUTRA-r13", &v.TReselectionEUTRAR13, 0, 7)
+	s.End()
+}
+
+type SLDiscSysInfoReportR13_DiscCellSelectionInfoR13 struct {
+	QRxLevMinR13       int64
+	QRxLevMinOffsetR13 *int64
+}
+
+func (v *SLDiscSysInfoReportR13_DiscCellSelectionInfoR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("q-RxLevMin-r13", &v.QRxLevMinR13, -70, -22)
+	if s.Has(v.QRxLevMinOffsetR13 != nil) {
+		c.Int("q-RxLevMinOffset-r13", uper.Make(&v.QRxLevMinOffsetR13), 1, 8)
+	}
+	s.End()
+}
+
+type SLDiscSysInfoReportR13_FreqInfoR13 struct {
+	UlCarrierFreqR13              *int64
+	UlBandwidthR13                *uper.Enum
+	AdditionalSpectrumEmissionR13 *int64
+}
+
+func (v *SLDiscSysInfoReportR13_FreqInfoR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.UlCarrierFreqR13 != nil) {
+		c.Int("ul-CarrierFreq-r13", uper.Make(&v.UlCarrierFreqR13), 0, 65535)
+	}
+	if s.Has(v.UlBandwidthR13 != nil) {
+		c.Enum("ul-Bandwidth-r13", uper.Make(&v.UlBandwidthR13), 6, false, "n6 n15 n25 n50 n75 n100")
+	}
+	if s.Has(v.AdditionalSpectrumEmissionR13 != nil) {
+		c.Int("additionalSpectrumEmission-r13", uper.Make(&v.AdditionalSpectrumEmissionR13), 1, 32)
+	}
+	s.End()
+}
+
+type SLDiscSysInfoReportR13_FreqInfoV1370 struct {
+	AdditionalSpectrumEmissionV1370 int64
+}
+
+func (v *SLDiscSysInfoReportR13_FreqInfoV1370) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("additionalSpectrumEmission-v1370", &v.AdditionalSpectrumEmissionV1370, 33, 288)
+	s.End()
+}
+
 type SLDiscTxConfigScheduledR13 struct {
 	DiscTxConfigR13      *SLDiscResourcePoolR12
 	DiscTFIndexListR13   []SLTFIndexPairR12b
@@ -26011,6 +29673,20 @@ func (v *SLDiscTxResourceInfoPerFreqR13) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type SLDiscTxResourceReqR13 struct {
+	CarrierFreqDiscTxR13 *int64
+	DiscTxResourceReqR13 int64
+}
+
+func (v *SLDiscTxResourceReqR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.CarrierFreqDiscTxR13 != nil) {
+		c.Int("carrierFreqDiscTx-r13", uper.Make(&v.CarrierFreqDiscTxR13), 1, 8)
+	}
+	c.Int("discTxResourceReq-r13", &v.DiscTxResourceReqR13, 1, 63)
+	s.End()
+}
+
 type SLDiscTxResourcesInterFreqR13 struct {
 	AcquireSIFromCarrierR13 bool
 	DiscTxPoolCommonR13     []SLDiscResourcePoolR12
@@ -26041,6 +29717,22 @@ type SLGapConfigR13 struct {
 
 func (v *SLGapConfigR13) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
+	for l := c.List("gapPatternList-r13", len(v.GapPatternListR13), 1, 8); uper.Next(&l, &v.GapPatternListR13); {
+		v.GapPatternListR13[l.I].Code(c, "gapPatternList-r13")
+	}
+	s.End()
+}
+
+type SLGapFreqInfoR13 struct {
+	CarrierFreqR13    *int64
+	GapPatternListR13 []SLGapPatternR13
+}
+
+func (v *SLGapFreqInfoR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.CarrierFreqR13 != nil) {
+		c.Int("carrierFreq-r13", uper.Make(&v.CarrierFreqR13), 0, 262143)
+	}
 	for l := c.List("gapPatternList-r13", len(v.GapPatternListR13), 1, 8); uper.Next(&l, &v.GapPatternListR13); {
 		v.GapPatternListR13[l.I].Code(c, "gapPatternList-r13")
 	}
@@ -26798,6 +30490,28 @@ func (v *SLTxPowerR14) Code(c *uper.Codec, name string) {
 }
 
 const itemsSLTypeTxSyncR14 = "gnss enb ue"
+
+type SLV2XCommTxResourceReqR14 struct {
+	CarrierFreqCommTxR14      *int64
+	V2xTypeTxSyncR14          *uper.Enum
+	V2xDestinationInfoListR14 []uint64
+}
+
+func (v *SLV2XCommTxResourceReqR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.CarrierFreqCommTxR14 != nil) {
+		c.Int("carrierFreqCommTx-r14", uper.Make(&v.CarrierFreqCommTxR14), 0, 7)
+	}
+	if s.Has(v.V2xTypeTxSyncR14 != nil) {
+		c.Enum("v2x-TypeTxSync-r14", uper.Make(&v.V2xTypeTxSyncR14), 3, false, itemsSLTypeTxSyncR14)
+	}
+	if s.Has(v.V2xDestinationInfoListR14 != nil) {
+		for l := c.List("v2x-DestinationInfoList-r14", len(v.V2xDestinationInfoListR14), 1, 16); uper.Next(&l, &v.V2xDestinationInfoListR14); {
+			c.Word("v2x-DestinationInfoList-r14", &v.V2xDestinationInfoListR14[l.I], 24)
+		}
+	}
+	s.End()
+}
 
 type SLV2XConfigCommonR14 struct {
 	V2xCommRxPoolR14              []SLCommResourcePoolV2XR14
@@ -28918,6 +32632,16 @@ func (v *SecurityModeFailureV8a0IEs) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type SensingResultR15 struct {
+	ResourceIndexR15 int64
+}
+
+func (v *SensingResultR15) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("resourceIndex-r15", &v.ResourceIndexR15, 1, 2000)
+	s.End()
+}
+
 type SetupReleaseCEPDSCHMultiTBConfigR16 struct {
 	Release bool
 	Setup   *CEPDSCHMultiTBConfigR16
@@ -29157,6 +32881,208 @@ func (v *ShortTTIR15) Code(c *uper.Codec, name string) {
 	if s.Has(v.UlSTTILengthR15 != nil) {
 		c.Enum("ul-STTI-Length-r15", uper.Make(&v.UlSTTILengthR15), 2, false, itemsShortTTILengthR15)
 	}
+	s.End()
+}
+
+type SidelinkUEInformationR12 struct {
+	CriticalExtensions SidelinkUEInformationR12_CriticalExtensions
+}
+
+func (v *SidelinkUEInformationR12) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type SidelinkUEInformationR12_CriticalExtensions struct {
+	C1                       *SidelinkUEInformationR12_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *SidelinkUEInformationR12_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type SidelinkUEInformationR12_CriticalExtensions_C1 struct {
+	SidelinkUEInformationR12 *SidelinkUEInformationR12IEs
+	Spare3                   bool
+	Spare2                   bool
+	Spare1                   bool
+}
+
+func (v *SidelinkUEInformationR12_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.SidelinkUEInformationR12 != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.SidelinkUEInformationR12).Code(c, "sidelinkUEInformation-r12")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type SidelinkUEInformationR12IEs struct {
+	CommRxInterestedFreqR12  *int64
+	CommTxResourceReqR12     *SLCommTxResourceReqR12
+	DiscRxInterestR12        bool
+	DiscTxResourceReqR12     *int64
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *SidelinkUEInformationV1310IEs
+}
+
+func (v *SidelinkUEInformationR12IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 6)
+	if s.Has(v.CommRxInterestedFreqR12 != nil) {
+		c.Int("commRxInterestedFreq-r12", uper.Make(&v.CommRxInterestedFreqR12), 0, 262143)
+	}
+	if s.Has(v.CommTxResourceReqR12 != nil) {
+		uper.Make(&v.CommTxResourceReqR12).Code(c, "commTxResourceReq-r12")
+	}
+	s.Flag("discRxInterest-r12", &v.DiscRxInterestR12, `"true"`)
+	if s.Has(v.DiscTxResourceReqR12 != nil) {
+		c.Int("discTxResourceReq-r12", uper.Make(&v.DiscTxResourceReqR12), 1, 63)
+	}
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type SidelinkUEInformationV1310IEs struct {
+	CommTxResourceReqUCR13        *SLCommTxResourceReqR12
+	CommTxResourceInfoReqRelayR13 *SidelinkUEInformationV1310IEs_CommTxResourceInfoReqRelayR13
+	DiscTxResourceReqV1310        *SidelinkUEInformationV1310IEs_DiscTxResourceReqV1310
+	DiscTxResourceReqPSR13        *SLDiscTxResourceReqR13
+	DiscRxGapReqR13               []SLGapFreqInfoR13
+	DiscTxGapReqR13               []SLGapFreqInfoR13
+	DiscSysInfoReportFreqListR13  []SLDiscSysInfoReportR13
+	NonCriticalExtension          *SidelinkUEInformationV1430IEs
+}
+
+func (v *SidelinkUEInformationV1310IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 8)
+	if s.Has(v.CommTxResourceReqUCR13 != nil) {
+		uper.Make(&v.CommTxResourceReqUCR13).Code(c, "commTxResourceReqUC-r13")
+	}
+	if s.Has(v.CommTxResourceInfoReqRelayR13 != nil) {
+		uper.Make(&v.CommTxResourceInfoReqRelayR13).Code(c, "commTxResourceInfoReqRelay-r13")
+	}
+	if s.Has(v.DiscTxResourceReqV1310 != nil) {
+		uper.Make(&v.DiscTxResourceReqV1310).Code(c, "discTxResourceReq-v1310")
+	}
+	if s.Has(v.DiscTxResourceReqPSR13 != nil) {
+		uper.Make(&v.DiscTxResourceReqPSR13).Code(c, "discTxResourceReqPS-r13")
+	}
+	if s.Has(v.DiscRxGapReqR13 != nil) {
+		for l := c.List("discRxGapReq-r13", len(v.DiscRxGapReqR13), 1, 8); uper.Next(&l, &v.DiscRxGapReqR13); {
+			v.DiscRxGapReqR13[l.I].Code(c, "discRxGapReq-r13")
+		}
+	}
+	if s.Has(v.DiscTxGapReqR13 != nil) {
+		for l := c.List("discTxGapReq-r13", len(v.DiscTxGapReqR13), 1, 8); uper.Next(&l, &v.DiscTxGapReqR13); {
+			v.DiscTxGapReqR13[l.I].Code(c, "discTxGapReq-r13")
+		}
+	}
+	if s.Has(v.DiscSysInfoReportFreqListR13 != nil) {
+		for l := c.List("discSysInfoReportFreqList-r13", len(v.DiscSysInfoReportFreqListR13), 1, 8); uper.Next(&l, &v.DiscSysInfoReportFreqListR13); {
+			v.DiscSysInfoReportFreqListR13[l.I].Code(c, "discSysInfoReportFreqList-r13")
+		}
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type SidelinkUEInformationV1310IEs_CommTxResourceInfoReqRelayR13 struct {
+	CommTxResourceReqRelayR13   *SLCommTxResourceReqR12
+	CommTxResourceReqRelayUCR13 *SLCommTxResourceReqR12
+	UeTypeR13                   uper.Enum
+}
+
+func (v *SidelinkUEInformationV1310IEs_CommTxResourceInfoReqRelayR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.CommTxResourceReqRelayR13 != nil) {
+		uper.Make(&v.CommTxResourceReqRelayR13).Code(c, "commTxResourceReqRelay-r13")
+	}
+	if s.Has(v.CommTxResourceReqRelayUCR13 != nil) {
+		uper.Make(&v.CommTxResourceReqRelayUCR13).Code(c, "commTxResourceReqRelayUC-r13")
+	}
+	c.Enum("ue-Type-r13", &v.UeTypeR13, 2, false, "relayUE remoteUE")
+	s.End()
+}
+
+type SidelinkUEInformationV1310IEs_DiscTxResourceReqV1310 struct {
+	CarrierFreqDiscTxR13        *int64
+	DiscTxResourceReqAddFreqR13 []SLDiscTxResourceReqR13
+}
+
+func (v *SidelinkUEInformationV1310IEs_DiscTxResourceReqV1310) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.CarrierFreqDiscTxR13 != nil) {
+		c.Int("carrierFreqDiscTx-r13", uper.Make(&v.CarrierFreqDiscTxR13), 1, 8)
+	}
+	if s.Has(v.DiscTxResourceReqAddFreqR13 != nil) {
+		for l := c.List("discTxResourceReqAddFreq-r13", len(v.DiscTxResourceReqAddFreqR13), 1, 8); uper.Next(&l, &v.DiscTxResourceReqAddFreqR13); {
+			v.DiscTxResourceReqAddFreqR13[l.I].Code(c, "discTxResourceReqAddFreq-r13")
+		}
+	}
+	s.End()
+}
+
+type SidelinkUEInformationV1430IEs struct {
+	V2xCommRxInterestedFreqListR14 []int64
+	P2xCommTxTypeR14               bool
+	V2xCommTxResourceReqR14        []SLV2XCommTxResourceReqR14
+	NonCriticalExtension           *SidelinkUEInformationV1530IEs
+}
+
+func (v *SidelinkUEInformationV1430IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.V2xCommRxInterestedFreqListR14 != nil) {
+		for l := c.List("v2x-CommRxInterestedFreqList-r14", len(v.V2xCommRxInterestedFreqListR14), 1, 8); uper.Next(&l, &v.V2xCommRxInterestedFreqListR14); {
+			c.Int("v2x-CommRxInterestedFreqList-r14", &v.V2xCommRxInterestedFreqListR14[l.I], 0, 7)
+		}
+	}
+	s.Flag("p2x-CommTxType-r14", &v.P2xCommTxTypeR14, `"true"`)
+	if s.Has(v.V2xCommTxResourceReqR14 != nil) {
+		for l := c.List("v2x-CommTxResourceReq-r14", len(v.V2xCommTxResourceReqR14), 1, 8); uper.Next(&l, &v.V2xCommTxResourceReqR14); {
+			v.V2xCommTxResourceReqR14[l.I].Code(c, "v2x-CommTxResourceReq-r14")
+		}
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type SidelinkUEInformationV1530IEs struct {
+	ReliabilityInfoListSLR15 []int64
+	NonCriticalExtension     bool
+}
+
+func (v *SidelinkUEInformationV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ReliabilityInfoListSLR15 != nil) {
+		for l := c.List("reliabilityInfoListSL-r15", len(v.ReliabilityInfoListSLR15), 1, 8); uper.Next(&l, &v.ReliabilityInfoListSLR15); {
+			c.Int("reliabilityInfoListSL-r15", &v.ReliabilityInfoListSLR15[l.I], 1, 8)
+		}
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
 	s.End()
 }
 
@@ -32022,7 +35948,7 @@ type SystemInformationBlockType3_IntraFreqCellReselectionInfo struct {
 	QRxLevMin            int64
 	PMax                 *int64
 	SIntraSearch         *int64
-	AllowedMeasBandwidth *uper.Enum
+	AllowedMeasBandwidth *AllowedMeasBandwidth
 	PresenceAntennaPort1 bool
 	NeighCellConfig      uint64
 	TReselectionEUTRA    int64
@@ -32039,7 +35965,7 @@ func (v *SystemInformationBlockType3_IntraFreqCellReselectionInfo) Code(c *uper.
 		c.Int("s-IntraSearch", uper.Make(&v.SIntraSearch), 0, 31)
 	}
 	if s.Has(v.AllowedMeasBandwidth != nil) {
-		c.Enum("allowedMeasBandwidth", uper.Make(&v.AllowedMeasBandwidth), 6, false, itemsAllowedMeasBandwidth)
+		c.Enum("allowedMeasBandwidth", (*uper.Enum)(uper.Make(&v.AllowedMeasBandwidth)), 6, false, itemsAllowedMeasBandwidth)
 	}
 	c.Bool("presenceAntennaPort1", &v.PresenceAntennaPort1)
 	c.Word("neighCellConfig", &v.NeighCellConfig, 2)
@@ -32869,6 +36795,40 @@ func (v *TDDPUSCHUpPTSR14_Setup) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type TDMAssistanceInfoR11 struct {
+	DrxAssistanceInfoR11      *TDMAssistanceInfoR11_DrxAssistanceInfoR11
+	IdcSubframePatternListR11 []IDCSubframePatternR11
+}
+
+func (v *TDMAssistanceInfoR11) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, true, v.DrxAssistanceInfoR11 != nil, v.IdcSubframePatternListR11 != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.DrxAssistanceInfoR11).Code(c, "drx-AssistanceInfo-r11")
+	case 1:
+		for l := c.List("idc-SubframePatternList-r11", len(v.IdcSubframePatternListR11), 1, 8); uper.Next(&l, &v.IdcSubframePatternListR11); {
+			v.IdcSubframePatternListR11[l.I].Code(c, "idc-SubframePatternList-r11")
+		}
+	}
+	s.End()
+}
+
+type TDMAssistanceInfoR11_DrxAssistanceInfoR11 struct {
+	DrxCycleLengthR11 uper.Enum
+	DrxOffsetR11      *int64
+	DrxActiveTimeR11  uper.Enum
+}
+
+func (v *TDMAssistanceInfoR11_DrxAssistanceInfoR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Enum("drx-CycleLength-r11", &v.DrxCycleLengthR11, 8, false, "sf40 sf64 sf80 sf128 sf160 sf256 spare2 spare1")
+	if s.Has(v.DrxOffsetR11 != nil) {
+		c.Int("drx-Offset-r11", uper.Make(&v.DrxOffsetR11), 0, 255)
+	}
+	c.Enum("drx-ActiveTime-r11", &v.DrxActiveTimeR11, 8, false, "sf20 sf30 sf40 sf60 sf80 sf100 spare2 spare1")
+	s.End()
+}
+
 type TDMPatternConfigR15 struct {
 	Release bool
 	Setup   *TDMPatternConfigR15_Setup
@@ -32894,6 +36854,34 @@ func (v *TDMPatternConfigR15_Setup) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	c.Enum("subframeAssignment-r15", &v.SubframeAssignmentR15, 7, false, itemsSubframeAssignmentR15)
 	c.Int("harq-Offset-r15", &v.HarqOffsetR15, 0, 9)
+	s.End()
+}
+
+type TMGIR9 struct {
+	PlmnIdR9    TMGIR9_PlmnIdR9
+	ServiceIdR9 []byte
+}
+
+func (v *TMGIR9) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.PlmnIdR9.Code(c, "plmn-Id-r9")
+	c.Octets("serviceId-r9", &v.ServiceIdR9, 3, 3)
+	s.End()
+}
+
+type TMGIR9_PlmnIdR9 struct {
+	PlmnIndexR9     *int64
+	ExplicitValueR9 *PLMNIdentity
+}
+
+func (v *TMGIR9_PlmnIdR9) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.PlmnIndexR9 != nil, v.ExplicitValueR9 != nil)
+	switch s.Index {
+	case 0:
+		c.Int("plmn-Index-r9", uper.Make(&v.PlmnIndexR9), 1, 6)
+	case 1:
+		uper.Make(&v.ExplicitValueR9).Code(c, "explicitValue-r9")
+	}
 	s.End()
 }
 
@@ -33074,6 +37062,44 @@ func (v *TimeReferenceInfoR15) Code(c *uper.Codec, name string) {
 }
 
 const itemsTimeToTrigger = "ms0 ms40 ms64 ms80 ms100 ms128 ms160 ms256 ms320 ms480 ms512 ms640 ms1024 ms1280 ms2560 ms5120"
+
+type TrafficPatternInfoR14 struct {
+	TrafficPeriodicityR14       uper.Enum
+	TimingOffsetR14             int64
+	PriorityInfoSLR14           *int64
+	LogicalChannelIdentityULR14 *int64
+	MessageSizeR14              uint64
+}
+
+func (v *TrafficPatternInfoR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	c.Enum("trafficPeriodicity-r14", &v.TrafficPeriodicityR14, 12, false, "sf20 sf50 sf100 sf200 sf300 sf400 sf500 sf600 sf700 sf800 sf900 sf1000")
+	c.Int("timingOffset-r14", &v.TimingOffsetR14, 0, 10239)
+	if s.Has(v.PriorityInfoSLR14 != nil) {
+		c.Int("priorityInfoSL-r14", uper.Make(&v.PriorityInfoSLR14), 1, 8)
+	}
+	if s.Has(v.LogicalChannelIdentityULR14 != nil) {
+		c.Int("logicalChannelIdentityUL-r14", uper.Make(&v.LogicalChannelIdentityULR14), 3, 10)
+	}
+	c.Word("messageSize-r14", &v.MessageSizeR14, 6)
+	s.End()
+}
+
+type TrafficPatternInfoV1530 struct {
+	TrafficDestinationR15 *uint64
+	ReliabilityInfoSLR15  *int64
+}
+
+func (v *TrafficPatternInfoV1530) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.TrafficDestinationR15 != nil) {
+		c.Word("trafficDestination-r15", uper.Make(&v.TrafficDestinationR15), 24)
+	}
+	if s.Has(v.ReliabilityInfoSLR15 != nil) {
+		c.Int("reliabilityInfoSL-r15", uper.Make(&v.ReliabilityInfoSLR15), 1, 8)
+	}
+	s.End()
+}
 
 type TunnelConfigLWIPR13 struct {
 	IpAddressR13   IPAddressR13
@@ -35263,6 +39289,194 @@ const (
 	UETimersAndConstants_T311_Ms30000
 )
 
+type UEAssistanceInformationR11 struct {
+	CriticalExtensions UEAssistanceInformationR11_CriticalExtensions
+}
+
+func (v *UEAssistanceInformationR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type UEAssistanceInformationR11_CriticalExtensions struct {
+	C1                       *UEAssistanceInformationR11_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *UEAssistanceInformationR11_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type UEAssistanceInformationR11_CriticalExtensions_C1 struct {
+	UeAssistanceInformationR11 *UEAssistanceInformationR11IEs
+	Spare3                     bool
+	Spare2                     bool
+	Spare1                     bool
+}
+
+func (v *UEAssistanceInformationR11_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.UeAssistanceInformationR11 != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.UeAssistanceInformationR11).Code(c, "ueAssistanceInformation-r11")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type UEAssistanceInformationR11IEs struct {
+	PowerPrefIndicationR11   *uper.Enum
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *UEAssistanceInformationV1430IEs
+}
+
+func (v *UEAssistanceInformationR11IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.PowerPrefIndicationR11 != nil) {
+		c.Enum("powerPrefIndication-r11", uper.Make(&v.PowerPrefIndicationR11), 2, false, "normal lowPowerConsumption")
+	}
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1430IEs struct {
+	BwPreferenceR14             *BWPreferenceR14
+	SpsAssistanceInformationR14 *UEAssistanceInformationV1430IEs_SpsAssistanceInformationR14
+	RlmReportR14                *UEAssistanceInformationV1430IEs_RlmReportR14
+	DelayBudgetReportR14        *DelayBudgetReportR14
+	NonCriticalExtension        *UEAssistanceInformationV1450IEs
+}
+
+func (v *UEAssistanceInformationV1430IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 5)
+	if s.Has(v.BwPreferenceR14 != nil) {
+		uper.Make(&v.BwPreferenceR14).Code(c, "bw-Preference-r14")
+	}
+	if s.Has(v.SpsAssistanceInformationR14 != nil) {
+		uper.Make(&v.SpsAssistanceInformationR14).Code(c, "sps-AssistanceInformation-r14")
+	}
+	if s.Has(v.RlmReportR14 != nil) {
+		uper.Make(&v.RlmReportR14).Code(c, "rlm-Report-r14")
+	}
+	if s.Has(v.DelayBudgetReportR14 != nil) {
+		uper.Make(&v.DelayBudgetReportR14).Code(c, "delayBudgetReport-r14")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1430IEs_RlmReportR14 struct {
+	RlmEventR14        uper.Enum
+	ExcessRepMPDCCHR14 *uper.Enum
+}
+
+func (v *UEAssistanceInformationV1430IEs_RlmReportR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Enum("rlm-Event-r14", &v.RlmEventR14, 2, false, "earlyOutOfSync earlyInSync")
+	if s.Has(v.ExcessRepMPDCCHR14 != nil) {
+		c.Enum("excessRep-MPDCCH-r14", uper.Make(&v.ExcessRepMPDCCHR14), 2, false, "excessRep1 excessRep2")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1430IEs_SpsAssistanceInformationR14 struct {
+	TrafficPatternInfoListSLR14 []TrafficPatternInfoR14
+	TrafficPatternInfoListULR14 []TrafficPatternInfoR14
+}
+
+func (v *UEAssistanceInformationV1430IEs_SpsAssistanceInformationR14) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.TrafficPatternInfoListSLR14 != nil) {
+		for l := c.List("trafficPatternInfoListSL-r14", len(v.TrafficPatternInfoListSLR14), 1, 8); uper.Next(&l, &v.TrafficPatternInfoListSLR14); {
+			v.TrafficPatternInfoListSLR14[l.I].Code(c, "trafficPatternInfoListSL-r14")
+		}
+	}
+	if s.Has(v.TrafficPatternInfoListULR14 != nil) {
+		for l := c.List("trafficPatternInfoListUL-r14", len(v.TrafficPatternInfoListULR14), 1, 8); uper.Next(&l, &v.TrafficPatternInfoListULR14); {
+			v.TrafficPatternInfoListULR14[l.I].Code(c, "trafficPatternInfoListUL-r14")
+		}
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1450IEs struct {
+	OverheatingAssistanceR14 *OverheatingAssistanceR14
+	NonCriticalExtension     *UEAssistanceInformationV1530IEs
+}
+
+func (v *UEAssistanceInformationV1450IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.OverheatingAssistanceR14 != nil) {
+		uper.Make(&v.OverheatingAssistanceR14).Code(c, "overheatingAssistance-r14")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1530IEs struct {
+	SpsAssistanceInformationV1530 *UEAssistanceInformationV1530IEs_SpsAssistanceInformationV1530
+	NonCriticalExtension          *UEAssistanceInformationV1610IEs
+}
+
+func (v *UEAssistanceInformationV1530IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.SpsAssistanceInformationV1530 != nil) {
+		uper.Make(&v.SpsAssistanceInformationV1530).Code(c, "sps-AssistanceInformation-v1530")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1530IEs_SpsAssistanceInformationV1530 struct {
+	TrafficPatternInfoListSLV1530 []TrafficPatternInfoV1530
+}
+
+func (v *UEAssistanceInformationV1530IEs_SpsAssistanceInformationV1530) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	for l := c.List("trafficPatternInfoListSL-v1530", len(v.TrafficPatternInfoListSLV1530), 1, 8); uper.Next(&l, &v.TrafficPatternInfoListSLV1530); {
+		v.TrafficPatternInfoListSLV1530[l.I].Code(c, "trafficPatternInfoListSL-v1530")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1610IEs struct {
+	OverheatingAssistanceV1610 *OverheatingAssistanceV1610
+	NonCriticalExtension       bool
+}
+
+func (v *UEAssistanceInformationV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.OverheatingAssistanceV1610 != nil) {
+		uper.Make(&v.OverheatingAssistanceV1610).Code(c, "overheatingAssistance-v1610")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
 type UECapabilityEnquiry struct {
 	RrcTransactionIdentifier int64
 	CriticalExtensions       UECapabilityEnquiry_CriticalExtensions
@@ -35749,14 +39963,15 @@ func (v *ULCCCHMessageType) Code(c *uper.Codec, name string) {
 }
 
 type ULCCCHMessageType_C1 struct {
-	RrcConnectionRequest *RRCConnectionRequest
+	RrcConnectionReestablishmentRequest *RRCConnectionReestablishmentRequest
+	RrcConnectionRequest                *RRCConnectionRequest
 }
 
 func (v *ULCCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 2, false, false, v.RrcConnectionRequest != nil)
+	s := c.Choice(name, 2, false, v.RrcConnectionReestablishmentRequest != nil, v.RrcConnectionRequest != nil)
 	switch s.Index {
 	case 0:
-		c.Omitted("RRCConnectionReestablishmentRequest")
+		uper.Make(&v.RrcConnectionReestablishmentRequest).Code(c, "rrcConnectionReestablishmentRequest")
 	case 1:
 		uper.Make(&v.RrcConnectionRequest).Code(c, "rrcConnectionRequest")
 	}
@@ -35857,7 +40072,9 @@ func (v *ULDCCHMessageType) Code(c *uper.Codec, name string) {
 }
 
 type ULDCCHMessageType_C1 struct {
+	MeasurementReport                    *MeasurementReport
 	RrcConnectionReconfigurationComplete *RRCConnectionReconfigurationComplete
+	RrcConnectionReestablishmentComplete *RRCConnectionReestablishmentComplete
 	RrcConnectionSetupComplete           *RRCConnectionSetupComplete
 	SecurityModeComplete                 *SecurityModeComplete
 	SecurityModeFailure                  *SecurityModeFailure
@@ -35866,16 +40083,16 @@ type ULDCCHMessageType_C1 struct {
 }
 
 func (v *ULDCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 16, false, false, false, v.RrcConnectionReconfigurationComplete != nil, false, v.RrcConnectionSetupComplete != nil, v.SecurityModeComplete != nil, v.SecurityModeFailure != nil, v.UeCapabilityInformation != nil, false, v.UlInformationTransfer != nil, false, false, false, false, false, false)
+	s := c.Choice(name, 16, false, false, v.MeasurementReport != nil, v.RrcConnectionReconfigurationComplete != nil, v.RrcConnectionReestablishmentComplete != nil, v.RrcConnectionSetupComplete != nil, v.SecurityModeComplete != nil, v.SecurityModeFailure != nil, v.UeCapabilityInformation != nil, false, v.UlInformationTransfer != nil, false, false, false, false, false, false)
 	switch s.Index {
 	case 0:
 		c.Omitted("CSFBParametersRequestCDMA2000")
 	case 1:
-		c.Omitted("MeasurementReport")
+		uper.Make(&v.MeasurementReport).Code(c, "measurementReport")
 	case 2:
 		uper.Make(&v.RrcConnectionReconfigurationComplete).Code(c, "rrcConnectionReconfigurationComplete")
 	case 3:
-		c.Omitted("RRCConnectionReestablishmentComplete")
+		uper.Make(&v.RrcConnectionReestablishmentComplete).Code(c, "rrcConnectionReestablishmentComplete")
 	case 4:
 		uper.Make(&v.RrcConnectionSetupComplete).Code(c, "rrcConnectionSetupComplete")
 	case 5:
@@ -36013,6 +40230,30 @@ func (v *ULDelayValueConfigR16_Setup) Code(c *uper.Codec, name string) {
 	for l := c.List("delay-DRBlist-r16", len(v.DelayDRBlistR16), 1, 11); uper.Next(&l, &v.DelayDRBlistR16); {
 		c.Int("delay-DRBlist-r16", &v.DelayDRBlistR16[l.I], 1, 32)
 	}
+	s.End()
+}
+
+type ULPDCPDelayResultR13 struct {
+	QciIdR13       uper.Enum
+	ExcessDelayR13 int64
+}
+
+func (v *ULPDCPDelayResultR13) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Enum("qci-Id-r13", &v.QciIdR13, 8, false, "qci1 qci2 qci3 qci4 spare4 spare3 spare2 spare1")
+	c.Int("excessDelay-r13", &v.ExcessDelayR13, 0, 31)
+	s.End()
+}
+
+type ULPDCPDelayValueResultR16 struct {
+	DrbIdR16        int64
+	AverageDelayR16 int64
+}
+
+func (v *ULPDCPDelayValueResultR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("drb-Id-r16", &v.DrbIdR16, 1, 32)
+	c.Int("averageDelay-r16", &v.AverageDelayR16, 0, 10000)
 	s.End()
 }
 
@@ -36680,6 +40921,50 @@ func (v *ValidityAreaR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type VarShortMACInput struct {
+	CellIdentity uint64
+	PhysCellId   int64
+	CRNTI        uint64
+}
+
+func (v *VarShortMACInput) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Word("cellIdentity", &v.CellIdentity, 28)
+	c.Int("physCellId", &v.PhysCellId, 0, 503)
+	c.Word("c-RNTI", &v.CRNTI, 16)
+	s.End()
+}
+
+type VictimSystemTypeR11 struct {
+	GpsR11       bool
+	GlonassR11   bool
+	BdsR11       bool
+	GalileoR11   bool
+	WlanR11      bool
+	BluetoothR11 bool
+}
+
+func (v *VictimSystemTypeR11) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 6)
+	s.Flag("gps-r11", &v.GpsR11, `"true"`)
+	s.Flag("glonass-r11", &v.GlonassR11, `"true"`)
+	s.Flag("bds-r11", &v.BdsR11, `"true"`)
+	s.Flag("galileo-r11", &v.GalileoR11, `"true"`)
+	s.Flag("wlan-r11", &v.WlanR11, `"true"`)
+	s.Flag("bluetooth-r11", &v.BluetoothR11, `"true"`)
+	s.End()
+}
+
+type VictimSystemTypeV1610 struct {
+	NavicR16 bool
+}
+
+func (v *VictimSystemTypeV1610) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	s.Flag("navic-r16", &v.NavicR16, `"true"`)
+	s.End()
+}
+
 const itemsWLANBandIndicatorR13 = "band2dot4 band5 band60-v1430 spare5 spare4 spare3 spare2 spare1"
 
 type WLANCarrierInfoR13 struct {
@@ -36962,6 +41247,26 @@ func (v *WLANOffloadInfoPerPLMNR12) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type WLANRTTR15 struct {
+	RttValueR15    int64
+	RttUnitsR15    uper.Enum
+	RttAccuracyR15 *int64
+}
+
+func (v *WLANRTTR15) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("rttValue-r15", &v.RttValueR15, 0, 16777215)
+	c.Enum("rttUnits-r15", &v.RttUnitsR15, 5, true, "microseconds hundredsofnanoseconds tensofnanoseconds nanoseconds tenthsofnanoseconds")
+	if s.Has(v.RttAccuracyR15 != nil) {
+		c.Int("rttAccuracy-r15", uper.Make(&v.RttAccuracyR15), 0, 255)
+	}
+	s.End()
+}
+
+const itemsWLANStatusR13 = "successfulAssociation failureWlanRadioLink failureWlanUnavailable failureTimeout"
+
+const itemsWLANStatusV1430 = "suspended resumed"
+
 type WLANSuspendConfigR14 struct {
 	WlanSuspendResumeAllowedR14        *bool
 	WlanSuspendTriggersStatusReportR14 *bool
@@ -36979,6 +41284,84 @@ func (v *WLANSuspendConfigR14) Code(c *uper.Codec, name string) {
 }
 
 const itemsWLANBackhaulRateR12 = "r0 r4 r8 r16 r32 r64 r128 r256 r512 r1024 r2048 r4096 r8192 r16384 r32768 r65536 r131072 r262144 r524288 r1048576 r2097152 r4194304 r8388608 r16777216 r33554432 r67108864 r134217728 r268435456 r536870912 r1073741824 r2147483648 r4294967296"
+
+type WLANConnectionStatusReportR13 struct {
+	CriticalExtensions WLANConnectionStatusReportR13_CriticalExtensions
+}
+
+func (v *WLANConnectionStatusReportR13) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type WLANConnectionStatusReportR13_CriticalExtensions struct {
+	C1                       *WLANConnectionStatusReportR13_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *WLANConnectionStatusReportR13_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type WLANConnectionStatusReportR13_CriticalExtensions_C1 struct {
+	WlanConnectionStatusReportR13 *WLANConnectionStatusReportR13IEs
+	Spare3                        bool
+	Spare2                        bool
+	Spare1                        bool
+}
+
+func (v *WLANConnectionStatusReportR13_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.WlanConnectionStatusReportR13 != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.WlanConnectionStatusReportR13).Code(c, "wlanConnectionStatusReport-r13")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type WLANConnectionStatusReportR13IEs struct {
+	WlanStatusR13            uper.Enum
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *WLANConnectionStatusReportV1430IEs
+}
+
+func (v *WLANConnectionStatusReportR13IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	c.Enum("wlan-Status-r13", &v.WlanStatusR13, 4, false, itemsWLANStatusR13)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type WLANConnectionStatusReportV1430IEs struct {
+	WlanStatusV1430      uper.Enum
+	NonCriticalExtension bool
+}
+
+func (v *WLANConnectionStatusReportV1430IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Enum("wlan-Status-v1430", &v.WlanStatusV1430, 2, false, itemsWLANStatusV1430)
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
 
 type WUSConfigR15 struct {
 	MaxDurationFactorR15   uper.Enum

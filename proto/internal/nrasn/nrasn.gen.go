@@ -4,6 +4,100 @@ package nrasn
 
 import "github.com/cellrig/cellrig/proto/internal/uper"
 
+type ASConfig struct {
+	RrcReconfiguration   []byte
+	SourceRBSNConfig     []byte
+	SourceSCGNRConfig    []byte
+	SourceSCGEUTRAConfig []byte
+	SourceSCGConfigured  bool
+}
+
+func (v *ASConfig) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 2)
+	c.Containing("rrcReconfiguration", &v.RrcReconfiguration, func() uper.Value { return new(RRCReconfiguration) })
+	if s.Addition(v.SourceRBSNConfig != nil || v.SourceSCGNRConfig != nil || v.SourceSCGEUTRAConfig != nil, 3) {
+		if s.Has(v.SourceRBSNConfig != nil) {
+			c.Containing("sourceRB-SN-Config", &v.SourceRBSNConfig, func() uper.Value { return new(RadioBearerConfig) })
+		}
+		if s.Has(v.SourceSCGNRConfig != nil) {
+			c.Containing("sourceSCG-NR-Config", &v.SourceSCGNRConfig, func() uper.Value { return new(RRCReconfiguration) })
+		}
+		if s.Has(v.SourceSCGEUTRAConfig != nil) {
+			c.Octets("sourceSCG-EUTRA-Config", &v.SourceSCGEUTRAConfig, 0, uper.Unbounded)
+		}
+	}
+	if s.Addition(v.SourceSCGConfigured, 1) {
+		s.Flag("sourceSCG-Configured", &v.SourceSCGConfigured, `"true"`)
+	}
+	s.End()
+}
+
+type ASContext struct {
+	ReestablishmentInfo             *ReestablishmentInfo
+	ConfigRestrictInfo              *ConfigRestrictInfoSCG
+	RanNotificationAreaInfo         *RANNotificationAreaInfo
+	UeAssistanceInformation         []byte
+	SelectedBandCombinationSN       *BandCombinationInfoSN
+	ConfigRestrictInfoDAPSR16       *ConfigRestrictInfoDAPSR16
+	SidelinkUEInformationNRR16      []byte
+	SidelinkUEInformationEUTRAR16   []byte
+	UeAssistanceInformationEUTRAR16 []byte
+	UeAssistanceInformationSCGR16   []byte
+	NeedForGapsInfoNRR16            *NeedForGapsInfoNRR16
+	ConfigRestrictInfoDAPSV1640     *ConfigRestrictInfoDAPSV1640
+}
+
+func (v *ASContext) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 5)
+	if s.Has(v.ReestablishmentInfo != nil) {
+		uper.Make(&v.ReestablishmentInfo).Code(c, "reestablishmentInfo")
+	}
+	if s.Has(v.ConfigRestrictInfo != nil) {
+		uper.Make(&v.ConfigRestrictInfo).Code(c, "configRestrictInfo")
+	}
+	if s.Addition(v.RanNotificationAreaInfo != nil, 1) {
+		if s.Has(v.RanNotificationAreaInfo != nil) {
+			uper.Make(&v.RanNotificationAreaInfo).Code(c, "ran-NotificationAreaInfo")
+		}
+	}
+	if s.Addition(v.UeAssistanceInformation != nil, 1) {
+		if s.Has(v.UeAssistanceInformation != nil) {
+			c.Containing("ueAssistanceInformation", &v.UeAssistanceInformation, func() uper.Value { return new(UEAssistanceInformation) })
+		}
+	}
+	if s.Addition(v.SelectedBandCombinationSN != nil, 1) {
+		if s.Has(v.SelectedBandCombinationSN != nil) {
+			uper.Make(&v.SelectedBandCombinationSN).Code(c, "selectedBandCombinationSN")
+		}
+	}
+	if s.Addition(v.ConfigRestrictInfoDAPSR16 != nil || v.SidelinkUEInformationNRR16 != nil || v.SidelinkUEInformationEUTRAR16 != nil || v.UeAssistanceInformationEUTRAR16 != nil || v.UeAssistanceInformationSCGR16 != nil || v.NeedForGapsInfoNRR16 != nil, 6) {
+		if s.Has(v.ConfigRestrictInfoDAPSR16 != nil) {
+			uper.Make(&v.ConfigRestrictInfoDAPSR16).Code(c, "configRestrictInfoDAPS-r16")
+		}
+		if s.Has(v.SidelinkUEInformationNRR16 != nil) {
+			c.Octets("sidelinkUEInformationNR-r16", &v.SidelinkUEInformationNRR16, 0, uper.Unbounded)
+		}
+		if s.Has(v.SidelinkUEInformationEUTRAR16 != nil) {
+			c.Octets("sidelinkUEInformationEUTRA-r16", &v.SidelinkUEInformationEUTRAR16, 0, uper.Unbounded)
+		}
+		if s.Has(v.UeAssistanceInformationEUTRAR16 != nil) {
+			c.Octets("ueAssistanceInformationEUTRA-r16", &v.UeAssistanceInformationEUTRAR16, 0, uper.Unbounded)
+		}
+		if s.Has(v.UeAssistanceInformationSCGR16 != nil) {
+			c.Containing("ueAssistanceInformationSCG-r16", &v.UeAssistanceInformationSCGR16, func() uper.Value { return new(UEAssistanceInformation) })
+		}
+		if s.Has(v.NeedForGapsInfoNRR16 != nil) {
+			uper.Make(&v.NeedForGapsInfoNRR16).Code(c, "needForGapsInfoNR-r16")
+		}
+	}
+	if s.Addition(v.ConfigRestrictInfoDAPSV1640 != nil, 1) {
+		if s.Has(v.ConfigRestrictInfoDAPSV1640 != nil) {
+			uper.Make(&v.ConfigRestrictInfoDAPSV1640).Code(c, "configRestrictInfoDAPS-v1640")
+		}
+	}
+	s.End()
+}
+
 const itemsAccessStratumRelease = "rel15 rel16 spare6 spare5 spare4 spare3 spare2 spare1"
 
 type AccessStratumRelease uper.Enum
@@ -18,6 +112,34 @@ const (
 	AccessStratumRelease_Spare2
 	AccessStratumRelease_Spare1
 )
+
+type AffectedCarrierFreqR16 struct {
+	CarrierFreqR16           int64
+	InterferenceDirectionR16 uper.Enum
+}
+
+func (v *AffectedCarrierFreqR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("carrierFreq-r16", &v.CarrierFreqR16, 0, 3279165)
+	c.Enum("interferenceDirection-r16", &v.InterferenceDirectionR16, 4, false, "nr other both spare")
+	s.End()
+}
+
+type AffectedCarrierFreqCombR16 struct {
+	AffectedCarrierFreqCombR16 []int64
+	VictimSystemTypeR16        VictimSystemTypeR16
+}
+
+func (v *AffectedCarrierFreqCombR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.AffectedCarrierFreqCombR16 != nil) {
+		for l := c.List("affectedCarrierFreqComb-r16", len(v.AffectedCarrierFreqCombR16), 2, 32); uper.Next(&l, &v.AffectedCarrierFreqCombR16); {
+			c.Int("affectedCarrierFreqComb-r16", &v.AffectedCarrierFreqCombR16[l.I], 0, 3279165)
+		}
+	}
+	v.VictimSystemTypeR16.Code(c, "victimSystemType-r16")
+	s.End()
+}
 
 const itemsAggregatedBandwidth = "mhz50 mhz100 mhz150 mhz200 mhz250 mhz300 mhz350 mhz400 mhz450 mhz500 mhz550 mhz600 mhz650 mhz700 mhz750 mhz800"
 
@@ -809,6 +931,32 @@ func (v *BandCombinationV1640) Code(c *uper.Codec, name string) {
 	if s.Has(v.CaParametersNRDCV1640 != nil) {
 		uper.Make(&v.CaParametersNRDCV1640).Code(c, "ca-ParametersNRDC-v1640")
 	}
+	s.End()
+}
+
+type BandCombinationInfo struct {
+	BandCombinationIndex   int64
+	AllowedFeatureSetsList []int64
+}
+
+func (v *BandCombinationInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("bandCombinationIndex", &v.BandCombinationIndex, 1, 65536)
+	for l := c.List("allowedFeatureSetsList", len(v.AllowedFeatureSetsList), 1, 128); uper.Next(&l, &v.AllowedFeatureSetsList); {
+		c.Int("allowedFeatureSetsList", &v.AllowedFeatureSetsList[l.I], 1, 128)
+	}
+	s.End()
+}
+
+type BandCombinationInfoSN struct {
+	BandCombinationIndex int64
+	RequestedFeatureSets int64
+}
+
+func (v *BandCombinationInfoSN) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("bandCombinationIndex", &v.BandCombinationIndex, 1, 65536)
+	c.Int("requestedFeatureSets", &v.RequestedFeatureSets, 1, 128)
 	s.End()
 }
 
@@ -2658,6 +2806,94 @@ func (v *CGUCIOnPUSCH) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type CGIInfoEUTRA struct {
+	CgiInfoEPC                *CGIInfoEUTRA_CgiInfoEPC
+	CgiInfo5GC                []CellAccessRelatedInfoEUTRA5GC
+	FreqBandIndicator         int64
+	MultiBandInfoList         []int64
+	FreqBandIndicatorPriority bool
+}
+
+func (v *CGIInfoEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.CgiInfoEPC != nil) {
+		uper.Make(&v.CgiInfoEPC).Code(c, "cgi-info-EPC")
+	}
+	if s.Has(v.CgiInfo5GC != nil) {
+		for l := c.List("cgi-info-5GC", len(v.CgiInfo5GC), 1, 12); uper.Next(&l, &v.CgiInfo5GC); {
+			v.CgiInfo5GC[l.I].Code(c, "cgi-info-5GC")
+		}
+	}
+	c.Int("freqBandIndicator", &v.FreqBandIndicator, 1, 256)
+	if s.Has(v.MultiBandInfoList != nil) {
+		for l := c.List("multiBandInfoList", len(v.MultiBandInfoList), 1, 8); uper.Next(&l, &v.MultiBandInfoList); {
+			c.Int("multiBandInfoList", &v.MultiBandInfoList[l.I], 1, 256)
+		}
+	}
+	s.Flag("freqBandIndicatorPriority", &v.FreqBandIndicatorPriority, `"true"`)
+	s.End()
+}
+
+type CGIInfoEUTRA_CgiInfoEPC struct {
+	CgiInfoEPCLegacy CellAccessRelatedInfoEUTRAEPC
+	CgiInfoEPCList   []CellAccessRelatedInfoEUTRAEPC
+}
+
+func (v *CGIInfoEUTRA_CgiInfoEPC) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.CgiInfoEPCLegacy.Code(c, "cgi-info-EPC-legacy")
+	if s.Has(v.CgiInfoEPCList != nil) {
+		for l := c.List("cgi-info-EPC-list", len(v.CgiInfoEPCList), 1, 12); uper.Next(&l, &v.CgiInfoEPCList); {
+			v.CgiInfoEPCList[l.I].Code(c, "cgi-info-EPC-list")
+		}
+	}
+	s.End()
+}
+
+type CGIInfoNR struct {
+	PlmnIdentityInfoList   []PLMNIdentityInfo
+	FrequencyBandList      []int64
+	NoSIB1                 *CGIInfoNR_NoSIB1
+	NpnIdentityInfoListR16 []NPNIdentityInfoR16
+}
+
+func (v *CGIInfoNR) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 3, 1)
+	if s.Has(v.PlmnIdentityInfoList != nil) {
+		for l := c.List("plmn-IdentityInfoList", len(v.PlmnIdentityInfoList), 1, 12); uper.Next(&l, &v.PlmnIdentityInfoList); {
+			v.PlmnIdentityInfoList[l.I].Code(c, "plmn-IdentityInfoList")
+		}
+	}
+	if s.Has(v.FrequencyBandList != nil) {
+		for l := c.List("frequencyBandList", len(v.FrequencyBandList), 1, 8); uper.Next(&l, &v.FrequencyBandList); {
+			c.Int("frequencyBandList", &v.FrequencyBandList[l.I], 1, 1024)
+		}
+	}
+	if s.Has(v.NoSIB1 != nil) {
+		uper.Make(&v.NoSIB1).Code(c, "noSIB1")
+	}
+	if s.Addition(v.NpnIdentityInfoListR16 != nil, 1) {
+		if s.Has(v.NpnIdentityInfoListR16 != nil) {
+			for l := c.List("npn-IdentityInfoList-r16", len(v.NpnIdentityInfoListR16), 1, 12); uper.Next(&l, &v.NpnIdentityInfoListR16); {
+				v.NpnIdentityInfoListR16[l.I].Code(c, "npn-IdentityInfoList-r16")
+			}
+		}
+	}
+	s.End()
+}
+
+type CGIInfoNR_NoSIB1 struct {
+	SsbSubcarrierOffset int64
+	PdcchConfigSIB1     PDCCHConfigSIB1
+}
+
+func (v *CGIInfoNR_NoSIB1) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("ssb-SubcarrierOffset", &v.SsbSubcarrierOffset, 0, 15)
+	v.PdcchConfigSIB1.Code(c, "pdcch-ConfigSIB1")
+	s.End()
+}
+
 type CIConfigurationPerServingCellR16 struct {
 	ServingCellId                   int64
 	PositionInDCIR16                int64
@@ -3943,7 +4179,7 @@ type CarrierFreqEUTRA struct {
 	EutraMultiBandInfoList     []EUTRAMultiBandInfo
 	EutraFreqNeighCellList     []EUTRAFreqNeighCellInfo
 	EutraBlackCellList         []EUTRAPhysCellIdRange
-	AllowedMeasBandwidth       uper.Enum
+	AllowedMeasBandwidth       EUTRAAllowedMeasBandwidth
 	PresenceAntennaPort1       bool
 	CellReselectionPriority    *int64
 	CellReselectionSubPriority *uper.Enum
@@ -3973,7 +4209,7 @@ func (v *CarrierFreqEUTRA) Code(c *uper.Codec, name string) {
 			v.EutraBlackCellList[l.I].Code(c, "eutra-BlackCellList")
 		}
 	}
-	c.Enum("allowedMeasBandwidth", &v.AllowedMeasBandwidth, 6, false, itemsEUTRAAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth", (*uper.Enum)(&v.AllowedMeasBandwidth), 6, false, itemsEUTRAAllowedMeasBandwidth)
 	c.Bool("presenceAntennaPort1", &v.PresenceAntennaPort1)
 	if s.Has(v.CellReselectionPriority != nil) {
 		c.Int("cellReselectionPriority", uper.Make(&v.CellReselectionPriority), 0, 7)
@@ -4051,6 +4287,42 @@ func (v *CellAccessRelatedInfo) Code(c *uper.Codec, name string) {
 			}
 		}
 	}
+	s.End()
+}
+
+type CellAccessRelatedInfoEUTRA5GC struct {
+	PlmnIdentityListEutra5gc []PLMNIdentityEUTRA5GC
+	TrackingAreaCodeEutra5gc uint64
+	Ranac5gc                 *int64
+	CellIdentityEutra5gc     CellIdentityEUTRA5GC
+}
+
+func (v *CellAccessRelatedInfoEUTRA5GC) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	for l := c.List("plmn-IdentityList-eutra-5gc", len(v.PlmnIdentityListEutra5gc), 1, 12); uper.Next(&l, &v.PlmnIdentityListEutra5gc); {
+		v.PlmnIdentityListEutra5gc[l.I].Code(c, "plmn-IdentityList-eutra-5gc")
+	}
+	c.Word("trackingAreaCode-eutra-5gc", &v.TrackingAreaCodeEutra5gc, 24)
+	if s.Has(v.Ranac5gc != nil) {
+		c.Int("ranac-5gc", uper.Make(&v.Ranac5gc), 0, 255)
+	}
+	v.CellIdentityEutra5gc.Code(c, "cellIdentity-eutra-5gc")
+	s.End()
+}
+
+type CellAccessRelatedInfoEUTRAEPC struct {
+	PlmnIdentityListEutraEpc []PLMNIdentity
+	TrackingAreaCodeEutraEpc uint64
+	CellIdentityEutraEpc     uint64
+}
+
+func (v *CellAccessRelatedInfoEUTRAEPC) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	for l := c.List("plmn-IdentityList-eutra-epc", len(v.PlmnIdentityListEutraEpc), 1, 12); uper.Next(&l, &v.PlmnIdentityListEutraEpc); {
+		v.PlmnIdentityListEutraEpc[l.I].Code(c, "plmn-IdentityList-eutra-epc")
+	}
+	c.Word("trackingAreaCode-eutra-epc", &v.TrackingAreaCodeEutraEpc, 16)
+	c.Word("cellIdentity-eutra-epc", &v.CellIdentityEutraEpc, 28)
 	s.End()
 }
 
@@ -4156,6 +4428,22 @@ func (v *CellGroupConfig) Code(c *uper.Codec, name string) {
 	}
 	if s.Addition(v.ReportUplinkTxDirectCurrentTwoCarrierR16, 1) {
 		s.Flag("reportUplinkTxDirectCurrentTwoCarrier-r16", &v.ReportUplinkTxDirectCurrentTwoCarrierR16, `"true"`)
+	}
+	s.End()
+}
+
+type CellIdentityEUTRA5GC struct {
+	CellIdentityEUTRA *uint64
+	CellIdIndex       *int64
+}
+
+func (v *CellIdentityEUTRA5GC) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.CellIdentityEUTRA != nil, v.CellIdIndex != nil)
+	switch s.Index {
+	case 0:
+		c.Word("cellIdentity-EUTRA", uper.Make(&v.CellIdentityEUTRA), 28)
+	case 1:
+		c.Int("cellId-index", uper.Make(&v.CellIdIndex), 1, 12)
 	}
 	s.End()
 }
@@ -5280,6 +5568,38 @@ func (v *CodebookParametersAdditionPerBCR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type CommonLocationInfoR16 struct {
+	GnssTODMsecR16        []byte
+	LocationTimestampR16  []byte
+	LocationCoordinateR16 []byte
+	LocationErrorR16      []byte
+	LocationSourceR16     []byte
+	VelocityEstimateR16   []byte
+}
+
+func (v *CommonLocationInfoR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 6)
+	if s.Has(v.GnssTODMsecR16 != nil) {
+		c.Octets("gnss-TOD-msec-r16", &v.GnssTODMsecR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.LocationTimestampR16 != nil) {
+		c.Octets("locationTimestamp-r16", &v.LocationTimestampR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.LocationCoordinateR16 != nil) {
+		c.Octets("locationCoordinate-r16", &v.LocationCoordinateR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.LocationErrorR16 != nil) {
+		c.Octets("locationError-r16", &v.LocationErrorR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.LocationSourceR16 != nil) {
+		c.Octets("locationSource-r16", &v.LocationSourceR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.VelocityEstimateR16 != nil) {
+		c.Octets("velocityEstimate-r16", &v.VelocityEstimateR16, 0, uper.Unbounded)
+	}
+	s.End()
+}
+
 type CondReconfigToAddModR16 struct {
 	CondReconfigIdR16    int64
 	CondExecutionCondR16 []int64
@@ -5377,6 +5697,192 @@ func (v *ConditionalReconfigurationR16) Code(c *uper.Codec, name string) {
 			v.CondReconfigToAddModListR16[l.I].Code(c, "condReconfigToAddModList-r16")
 		}
 	}
+	s.End()
+}
+
+type ConfigRestrictInfoDAPSR16 struct {
+	PowerCoordinationR16 *ConfigRestrictInfoDAPSR16_PowerCoordinationR16
+}
+
+func (v *ConfigRestrictInfoDAPSR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.PowerCoordinationR16 != nil) {
+		uper.Make(&v.PowerCoordinationR16).Code(c, "powerCoordination-r16")
+	}
+	s.End()
+}
+
+type ConfigRestrictInfoDAPSR16_PowerCoordinationR16 struct {
+	PDAPSSourceR16                int64
+	PDAPSTargetR16                int64
+	UplinkPowerSharingDAPSModeR16 uper.Enum
+}
+
+func (v *ConfigRestrictInfoDAPSR16_PowerCoordinationR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("p-DAPS-Source-r16", &v.PDAPSSourceR16, -30, 33)
+	c.Int("p-DAPS-Target-r16", &v.PDAPSTargetR16, -30, 33)
+	c.Enum("uplinkPowerSharingDAPS-Mode-r16", &v.UplinkPowerSharingDAPSModeR16, 3, false, "semi-static-mode1 semi-static-mode2 dynamic")
+	s.End()
+}
+
+type ConfigRestrictInfoDAPSV1640 struct {
+	SourceFeatureSetPerDownlinkCCR16 int64
+	SourceFeatureSetPerUplinkCCR16   int64
+}
+
+func (v *ConfigRestrictInfoDAPSV1640) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("sourceFeatureSetPerDownlinkCC-r16", &v.SourceFeatureSetPerDownlinkCCR16, 1, 1024)
+	c.Int("sourceFeatureSetPerUplinkCC-r16", &v.SourceFeatureSetPerUplinkCCR16, 1, 1024)
+	s.End()
+}
+
+type ConfigRestrictInfoSCG struct {
+	AllowedBCListMRDC                     []BandCombinationInfo
+	PowerCoordinationFR1                  *ConfigRestrictInfoSCG_PowerCoordinationFR1
+	ServCellIndexRangeSCG                 *ConfigRestrictInfoSCG_ServCellIndexRangeSCG
+	MaxMeasFreqsSCG                       *int64
+	Dummy                                 *int64
+	SelectedBandEntriesMNList             [][]int64
+	PdcchBlindDetectionSCG                *int64
+	MaxNumberROHCContextSessionsSN        *int64
+	MaxIntraFreqMeasIdentitiesSCG         *int64
+	MaxInterFreqMeasIdentitiesSCG         *int64
+	PMaxNRFR1MCGR16                       *int64
+	PowerCoordinationFR2R16               *ConfigRestrictInfoSCG_PowerCoordinationFR2R16
+	NrdcPCModeFR1R16                      *uper.Enum
+	NrdcPCModeFR2R16                      *uper.Enum
+	MaxMeasSRSResourceSCGR16              *int64
+	MaxMeasCLIResourceSCGR16              *int64
+	MaxNumberEHCContextsSNR16             *int64
+	AllowedReducedConfigForOverheatingR16 *OverheatingAssistance
+	MaxToffsetR16                         *uper.Enum
+}
+
+func (v *ConfigRestrictInfoSCG) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 5, 3)
+	if s.Has(v.AllowedBCListMRDC != nil) {
+		for l := c.List("allowedBC-ListMRDC", len(v.AllowedBCListMRDC), 1, 65536); uper.Next(&l, &v.AllowedBCListMRDC); {
+			v.AllowedBCListMRDC[l.I].Code(c, "allowedBC-ListMRDC")
+		}
+	}
+	if s.Has(v.PowerCoordinationFR1 != nil) {
+		uper.Make(&v.PowerCoordinationFR1).Code(c, "powerCoordination-FR1")
+	}
+	if s.Has(v.ServCellIndexRangeSCG != nil) {
+		uper.Make(&v.ServCellIndexRangeSCG).Code(c, "servCellIndexRangeSCG")
+	}
+	if s.Has(v.MaxMeasFreqsSCG != nil) {
+		c.Int("maxMeasFreqsSCG", uper.Make(&v.MaxMeasFreqsSCG), 1, 32)
+	}
+	if s.Has(v.Dummy != nil) {
+		c.Int("dummy", uper.Make(&v.Dummy), 1, 62)
+	}
+	if s.Addition(v.SelectedBandEntriesMNList != nil || v.PdcchBlindDetectionSCG != nil || v.MaxNumberROHCContextSessionsSN != nil, 3) {
+		if s.Has(v.SelectedBandEntriesMNList != nil) {
+			for l := c.List("selectedBandEntriesMNList", len(v.SelectedBandEntriesMNList), 1, 65536); uper.Next(&l, &v.SelectedBandEntriesMNList); {
+				for ll := c.List("selectedBandEntriesMNList", len(v.SelectedBandEntriesMNList[l.I]), 1, 32); uper.Next(&ll, &v.SelectedBandEntriesMNList[l.I]); {
+					c.Int("selectedBandEntriesMNList", &v.SelectedBandEntriesMNList[l.I][ll.I], 0, 32)
+				}
+			}
+		}
+		if s.Has(v.PdcchBlindDetectionSCG != nil) {
+			c.Int("pdcch-BlindDetectionSCG", uper.Make(&v.PdcchBlindDetectionSCG), 1, 15)
+		}
+		if s.Has(v.MaxNumberROHCContextSessionsSN != nil) {
+			c.Int("maxNumberROHC-ContextSessionsSN", uper.Make(&v.MaxNumberROHCContextSessionsSN), 0, 16384)
+		}
+	}
+	if s.Addition(v.MaxIntraFreqMeasIdentitiesSCG != nil || v.MaxInterFreqMeasIdentitiesSCG != nil, 2) {
+		if s.Has(v.MaxIntraFreqMeasIdentitiesSCG != nil) {
+			c.Int("maxIntraFreqMeasIdentitiesSCG", uper.Make(&v.MaxIntraFreqMeasIdentitiesSCG), 1, 62)
+		}
+		if s.Has(v.MaxInterFreqMeasIdentitiesSCG != nil) {
+			c.Int("maxInterFreqMeasIdentitiesSCG", uper.Make(&v.MaxInterFreqMeasIdentitiesSCG), 1, 62)
+		}
+	}
+	if s.Addition(v.PMaxNRFR1MCGR16 != nil || v.PowerCoordinationFR2R16 != nil || v.NrdcPCModeFR1R16 != nil || v.NrdcPCModeFR2R16 != nil || v.MaxMeasSRSResourceSCGR16 != nil || v.MaxMeasCLIResourceSCGR16 != nil || v.MaxNumberEHCContextsSNR16 != nil || v.AllowedReducedConfigForOverheatingR16 != nil || v.MaxToffsetR16 != nil, 9) {
+		if s.Has(v.PMaxNRFR1MCGR16 != nil) {
+			c.Int("p-maxNR-FR1-MCG-r16", uper.Make(&v.PMaxNRFR1MCGR16), -30, 33)
+		}
+		if s.Has(v.PowerCoordinationFR2R16 != nil) {
+			uper.Make(&v.PowerCoordinationFR2R16).Code(c, "powerCoordination-FR2-r16")
+		}
+		if s.Has(v.NrdcPCModeFR1R16 != nil) {
+			c.Enum("nrdc-PC-mode-FR1-r16", uper.Make(&v.NrdcPCModeFR1R16), 3, false, "semi-static-mode1 semi-static-mode2 dynamic")
+		}
+		if s.Has(v.NrdcPCModeFR2R16 != nil) {
+			c.Enum("nrdc-PC-mode-FR2-r16", uper.Make(&v.NrdcPCModeFR2R16), 3, false, "semi-static-mode1 semi-static-mode2 dynamic")
+		}
+		if s.Has(v.MaxMeasSRSResourceSCGR16 != nil) {
+			c.Int("maxMeasSRS-ResourceSCG-r16", uper.Make(&v.MaxMeasSRSResourceSCGR16), 0, 32)
+		}
+		if s.Has(v.MaxMeasCLIResourceSCGR16 != nil) {
+			c.Int("maxMeasCLI-ResourceSCG-r16", uper.Make(&v.MaxMeasCLIResourceSCGR16), 0, 64)
+		}
+		if s.Has(v.MaxNumberEHCContextsSNR16 != nil) {
+			c.Int("maxNumberEHC-ContextsSN-r16", uper.Make(&v.MaxNumberEHCContextsSNR16), 0, 65536)
+		}
+		if s.Has(v.AllowedReducedConfigForOverheatingR16 != nil) {
+			uper.Make(&v.AllowedReducedConfigForOverheatingR16).Code(c, "allowedReducedConfigForOverheating-r16")
+		}
+		if s.Has(v.MaxToffsetR16 != nil) {
+			c.Enum("maxToffset-r16", uper.Make(&v.MaxToffsetR16), 8, false, itemsTOffsetR16)
+		}
+	}
+	s.End()
+}
+
+type ConfigRestrictInfoSCG_PowerCoordinationFR1 struct {
+	PMaxNRFR1 *int64
+	PMaxEUTRA *int64
+	PMaxUEFR1 *int64
+}
+
+func (v *ConfigRestrictInfoSCG_PowerCoordinationFR1) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.PMaxNRFR1 != nil) {
+		c.Int("p-maxNR-FR1", uper.Make(&v.PMaxNRFR1), -30, 33)
+	}
+	if s.Has(v.PMaxEUTRA != nil) {
+		c.Int("p-maxEUTRA", uper.Make(&v.PMaxEUTRA), -30, 33)
+	}
+	if s.Has(v.PMaxUEFR1 != nil) {
+		c.Int("p-maxUE-FR1", uper.Make(&v.PMaxUEFR1), -30, 33)
+	}
+	s.End()
+}
+
+type ConfigRestrictInfoSCG_PowerCoordinationFR2R16 struct {
+	PMaxNRFR2MCGR16 *int64
+	PMaxNRFR2SCGR16 *int64
+	PMaxUEFR2R16    *int64
+}
+
+func (v *ConfigRestrictInfoSCG_PowerCoordinationFR2R16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.PMaxNRFR2MCGR16 != nil) {
+		c.Int("p-maxNR-FR2-MCG-r16", uper.Make(&v.PMaxNRFR2MCGR16), -30, 33)
+	}
+	if s.Has(v.PMaxNRFR2SCGR16 != nil) {
+		c.Int("p-maxNR-FR2-SCG-r16", uper.Make(&v.PMaxNRFR2SCGR16), -30, 33)
+	}
+	if s.Has(v.PMaxUEFR2R16 != nil) {
+		c.Int("p-maxUE-FR2-r16", uper.Make(&v.PMaxUEFR2R16), -30, 33)
+	}
+	s.End()
+}
+
+type ConfigRestrictInfoSCG_ServCellIndexRangeSCG struct {
+	LowBound int64
+	UpBound  int64
+}
+
+func (v *ConfigRestrictInfoSCG_ServCellIndexRangeSCG) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("lowBound", &v.LowBound, 0, 31)
+	c.Int("upBound", &v.UpBound, 0, 31)
 	s.End()
 }
 
@@ -5861,16 +6367,18 @@ func (v *DLDCCHMessageType) Code(c *uper.Codec, name string) {
 type DLDCCHMessageType_C1 struct {
 	RrcReconfiguration    *RRCReconfiguration
 	RrcRelease            *RRCRelease
+	RrcReestablishment    *RRCReestablishment
 	SecurityModeCommand   *SecurityModeCommand
 	DlInformationTransfer *DLInformationTransfer
 	UeCapabilityEnquiry   *UECapabilityEnquiry
+	MobilityFromNRCommand *MobilityFromNRCommand
 	Spare3                bool
 	Spare2                bool
 	Spare1                bool
 }
 
 func (v *DLDCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 16, false, v.RrcReconfiguration != nil, false, v.RrcRelease != nil, false, v.SecurityModeCommand != nil, v.DlInformationTransfer != nil, v.UeCapabilityEnquiry != nil, false, false, false, false, false, false, v.Spare3, v.Spare2, v.Spare1)
+	s := c.Choice(name, 16, false, v.RrcReconfiguration != nil, false, v.RrcRelease != nil, v.RrcReestablishment != nil, v.SecurityModeCommand != nil, v.DlInformationTransfer != nil, v.UeCapabilityEnquiry != nil, false, v.MobilityFromNRCommand != nil, false, false, false, false, v.Spare3, v.Spare2, v.Spare1)
 	switch s.Index {
 	case 0:
 		uper.Make(&v.RrcReconfiguration).Code(c, "rrcReconfiguration")
@@ -5879,7 +6387,7 @@ func (v *DLDCCHMessageType_C1) Code(c *uper.Codec, name string) {
 	case 2:
 		uper.Make(&v.RrcRelease).Code(c, "rrcRelease")
 	case 3:
-		c.Omitted("RRCReestablishment")
+		uper.Make(&v.RrcReestablishment).Code(c, "rrcReestablishment")
 	case 4:
 		uper.Make(&v.SecurityModeCommand).Code(c, "securityModeCommand")
 	case 5:
@@ -5889,7 +6397,7 @@ func (v *DLDCCHMessageType_C1) Code(c *uper.Codec, name string) {
 	case 7:
 		c.Omitted("CounterCheck")
 	case 8:
-		c.Omitted("MobilityFromNRCommand")
+		uper.Make(&v.MobilityFromNRCommand).Code(c, "mobilityFromNRCommand")
 	case 9:
 		c.Omitted("DLDedicatedMessageSegment-r16")
 	case 10:
@@ -6314,6 +6822,30 @@ func (v *DRXConfigSecondaryGroup_DrxOnDurationTimer) Code(c *uper.Codec, name st
 	s.End()
 }
 
+type DRXPreferenceR16 struct {
+	PreferredDRXInactivityTimerR16 *uper.Enum
+	PreferredDRXLongCycleR16       *uper.Enum
+	PreferredDRXShortCycleR16      *uper.Enum
+	PreferredDRXShortCycleTimerR16 *int64
+}
+
+func (v *DRXPreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.PreferredDRXInactivityTimerR16 != nil) {
+		c.Enum("preferredDRX-InactivityTimer-r16", uper.Make(&v.PreferredDRXInactivityTimerR16), 32, false, "ms0 ms1 ms2 ms3 ms4 ms5 ms6 ms8 ms10 ms20 ms30 ms40 ms50 ms60 ms80 ms100 ms200 ms300 ms500 ms750 ms1280 ms1920 ms2560 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
+	}
+	if s.Has(v.PreferredDRXLongCycleR16 != nil) {
+		c.Enum("preferredDRX-LongCycle-r16", uper.Make(&v.PreferredDRXLongCycleR16), 32, false, "ms10 ms20 ms32 ms40 ms60 ms64 ms70 ms80 ms128 ms160 ms256 ms320 ms512 ms640 ms1024 ms1280 ms2048 ms2560 ms5120 ms10240 spare12 spare11 spare10 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
+	}
+	if s.Has(v.PreferredDRXShortCycleR16 != nil) {
+		c.Enum("preferredDRX-ShortCycle-r16", uper.Make(&v.PreferredDRXShortCycleR16), 32, false, "ms2 ms3 ms4 ms5 ms6 ms7 ms8 ms10 ms14 ms16 ms20 ms30 ms32 ms35 ms40 ms64 ms80 ms128 ms160 ms256 ms320 ms512 ms640 spare9 spare8 spare7 spare6 spare5 spare4 spare3 spare2 spare1")
+	}
+	if s.Has(v.PreferredDRXShortCycleTimerR16 != nil) {
+		c.Int("preferredDRX-ShortCycleTimer-r16", uper.Make(&v.PreferredDRXShortCycleTimerR16), 1, 16)
+	}
+	s.End()
+}
+
 type DRXPreferenceConfigR16 struct {
 	DrxPreferenceProhibitTimerR16 uper.Enum
 }
@@ -6325,6 +6857,19 @@ func (v *DRXPreferenceConfigR16) Code(c *uper.Codec, name string) {
 }
 
 const itemsDataInactivityTimer = "s1 s2 s3 s5 s7 s10 s15 s20 s40 s50 s60 s80 s100 s120 s150 s180"
+
+type DelayBudgetReport struct {
+	Type1 *uper.Enum
+}
+
+func (v *DelayBudgetReport) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 1, true, v.Type1 != nil)
+	switch s.Index {
+	case 0:
+		c.Enum("type1", uper.Make(&v.Type1), 17, false, "msMinus1280 msMinus640 msMinus320 msMinus160 msMinus80 msMinus60 msMinus40 msMinus20 ms0 ms20 ms40 ms60 ms80 ms160 ms320 ms640 ms1280")
+	}
+	s.End()
+}
 
 const itemsDiscardTimerExtR16 = "ms0dot5 ms1 ms2 ms4 ms6 ms8 spare2 spare1"
 
@@ -6573,6 +7118,17 @@ func (v *DummyJ) Code(c *uper.Codec, name string) {
 }
 
 const itemsEUTRAAllowedMeasBandwidth = "mbw6 mbw15 mbw25 mbw50 mbw75 mbw100"
+
+type EUTRAAllowedMeasBandwidth uper.Enum
+
+const (
+	EUTRAAllowedMeasBandwidth_Mbw6 EUTRAAllowedMeasBandwidth = iota
+	EUTRAAllowedMeasBandwidth_Mbw15
+	EUTRAAllowedMeasBandwidth_Mbw25
+	EUTRAAllowedMeasBandwidth_Mbw50
+	EUTRAAllowedMeasBandwidth_Mbw75
+	EUTRAAllowedMeasBandwidth_Mbw100
+)
 
 type EUTRABlackCell struct {
 	CellIndexEUTRA  int64
@@ -8576,6 +9132,140 @@ func (v *HRNNR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type HandoverCommand struct {
+	CriticalExtensions HandoverCommand_CriticalExtensions
+}
+
+func (v *HandoverCommand) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type HandoverCommand_CriticalExtensions struct {
+	C1                       *HandoverCommand_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *HandoverCommand_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type HandoverCommand_CriticalExtensions_C1 struct {
+	HandoverCommand *HandoverCommandIEs
+	Spare3          bool
+	Spare2          bool
+	Spare1          bool
+}
+
+func (v *HandoverCommand_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.HandoverCommand != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.HandoverCommand).Code(c, "handoverCommand")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type HandoverCommandIEs struct {
+	HandoverCommandMessage []byte
+	NonCriticalExtension   bool
+}
+
+func (v *HandoverCommandIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Containing("handoverCommandMessage", &v.HandoverCommandMessage, func() uper.Value { return new(RRCReconfiguration) })
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type HandoverPreparationInformation struct {
+	CriticalExtensions HandoverPreparationInformation_CriticalExtensions
+}
+
+func (v *HandoverPreparationInformation) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type HandoverPreparationInformation_CriticalExtensions struct {
+	C1                       *HandoverPreparationInformation_CriticalExtensions_C1
+	CriticalExtensionsFuture bool
+}
+
+func (v *HandoverPreparationInformation_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.C1 != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.C1).Code(c, "c1")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type HandoverPreparationInformation_CriticalExtensions_C1 struct {
+	HandoverPreparationInformation *HandoverPreparationInformationIEs
+	Spare3                         bool
+	Spare2                         bool
+	Spare1                         bool
+}
+
+func (v *HandoverPreparationInformation_CriticalExtensions_C1) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 4, false, v.HandoverPreparationInformation != nil, v.Spare3, v.Spare2, v.Spare1)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.HandoverPreparationInformation).Code(c, "handoverPreparationInformation")
+	case 1:
+		c.Mark("spare3", &v.Spare3, `null`)
+	case 2:
+		c.Mark("spare2", &v.Spare2, `null`)
+	case 3:
+		c.Mark("spare1", &v.Spare1, `null`)
+	}
+	s.End()
+}
+
+type HandoverPreparationInformationIEs struct {
+	UeCapabilityRATList  []UECapabilityRATContainer
+	SourceConfig         *ASConfig
+	RrmConfig            *RRMConfig
+	AsContext            *ASContext
+	NonCriticalExtension bool
+}
+
+func (v *HandoverPreparationInformationIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	for l := c.List("ue-CapabilityRAT-List", len(v.UeCapabilityRATList), 0, 8); uper.Next(&l, &v.UeCapabilityRATList); {
+		v.UeCapabilityRATList[l.I].Code(c, "ue-CapabilityRAT-List")
+	}
+	if s.Has(v.SourceConfig != nil) {
+		uper.Make(&v.SourceConfig).Code(c, "sourceConfig")
+	}
+	if s.Has(v.RrmConfig != nil) {
+		uper.Make(&v.RrmConfig).Code(c, "rrm-Config")
+	}
+	if s.Has(v.AsContext != nil) {
+		uper.Make(&v.AsContext).Code(c, "as-Context")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
 type HighSpeedConfigR16 struct {
 	HighSpeedMeasFlagR16  bool
 	HighSpeedDemodFlagR16 bool
@@ -8662,6 +9352,26 @@ func (v *IABIPAddressConfigurationListR16) Code(c *uper.Codec, name string) {
 }
 
 const itemsIABIPUsageR16 = "f1-C f1-U non-F1 spare"
+
+type IDCAssistanceR16 struct {
+	AffectedCarrierFreqListR16     []AffectedCarrierFreqR16
+	AffectedCarrierFreqCombListR16 []AffectedCarrierFreqCombR16
+}
+
+func (v *IDCAssistanceR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	if s.Has(v.AffectedCarrierFreqListR16 != nil) {
+		for l := c.List("affectedCarrierFreqList-r16", len(v.AffectedCarrierFreqListR16), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqListR16); {
+			v.AffectedCarrierFreqListR16[l.I].Code(c, "affectedCarrierFreqList-r16")
+		}
+	}
+	if s.Has(v.AffectedCarrierFreqCombListR16 != nil) {
+		for l := c.List("affectedCarrierFreqCombList-r16", len(v.AffectedCarrierFreqCombListR16), 1, 128); uper.Next(&l, &v.AffectedCarrierFreqCombListR16); {
+			v.AffectedCarrierFreqCombListR16[l.I].Code(c, "affectedCarrierFreqCombList-r16")
+		}
+	}
+	s.End()
+}
 
 type IDCAssistanceConfigR16 struct {
 	CandidateServingFreqListNRR16 []int64
@@ -9097,6 +9807,66 @@ func (v *LBTFailureRecoveryConfigR16) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 0, 0)
 	c.Enum("lbt-FailureInstanceMaxCount-r16", &v.LbtFailureInstanceMaxCountR16, 6, false, "n4 n8 n16 n32 n64 n128")
 	c.Enum("lbt-FailureDetectionTimer-r16", &v.LbtFailureDetectionTimerR16, 6, false, "ms10 ms20 ms40 ms80 ms160 ms320")
+	s.End()
+}
+
+type LocationInfoR16 struct {
+	CommonLocationInfoR16 *CommonLocationInfoR16
+	BtLocationInfoR16     []LogMeasResultBTR16
+	WlanLocationInfoR16   []LogMeasResultWLANR16
+	SensorLocationInfoR16 *SensorLocationInfoR16
+}
+
+func (v *LocationInfoR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 4, 0)
+	if s.Has(v.CommonLocationInfoR16 != nil) {
+		uper.Make(&v.CommonLocationInfoR16).Code(c, "commonLocationInfo-r16")
+	}
+	if s.Has(v.BtLocationInfoR16 != nil) {
+		for l := c.List("bt-LocationInfo-r16", len(v.BtLocationInfoR16), 1, 32); uper.Next(&l, &v.BtLocationInfoR16); {
+			v.BtLocationInfoR16[l.I].Code(c, "bt-LocationInfo-r16")
+		}
+	}
+	if s.Has(v.WlanLocationInfoR16 != nil) {
+		for l := c.List("wlan-LocationInfo-r16", len(v.WlanLocationInfoR16), 1, 32); uper.Next(&l, &v.WlanLocationInfoR16); {
+			v.WlanLocationInfoR16[l.I].Code(c, "wlan-LocationInfo-r16")
+		}
+	}
+	if s.Has(v.SensorLocationInfoR16 != nil) {
+		uper.Make(&v.SensorLocationInfoR16).Code(c, "sensor-LocationInfo-r16")
+	}
+	s.End()
+}
+
+type LogMeasResultBTR16 struct {
+	BtAddrR16 uint64
+	RssiBTR16 *int64
+}
+
+func (v *LogMeasResultBTR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Word("bt-Addr-r16", &v.BtAddrR16, 48)
+	if s.Has(v.RssiBTR16 != nil) {
+		c.Int("rssi-BT-r16", uper.Make(&v.RssiBTR16), -128, 127)
+	}
+	s.End()
+}
+
+type LogMeasResultWLANR16 struct {
+	WlanIdentifiersR16 WLANIdentifiersR16
+	RssiWLANR16        *int64
+	RttWLANR16         *WLANRTTR16
+}
+
+func (v *LogMeasResultWLANR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	v.WlanIdentifiersR16.Code(c, "wlan-Identifiers-r16")
+	if s.Has(v.RssiWLANR16 != nil) {
+		c.Int("rssiWLAN-r16", uper.Make(&v.RssiWLANR16), 0, 141)
+	}
+	if s.Has(v.RttWLANR16 != nil) {
+		uper.Make(&v.RttWLANR16).Code(c, "rtt-WLAN-r16")
+	}
 	s.End()
 }
 
@@ -10296,6 +11066,22 @@ func (v *MasterKeyUpdate) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MaxBWPreferenceR16 struct {
+	ReducedMaxBWFR1R16 *ReducedMaxBWFRxR16
+	ReducedMaxBWFR2R16 *ReducedMaxBWFRxR16
+}
+
+func (v *MaxBWPreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ReducedMaxBWFR1R16 != nil) {
+		uper.Make(&v.ReducedMaxBWFR1R16).Code(c, "reducedMaxBW-FR1-r16")
+	}
+	if s.Has(v.ReducedMaxBWFR2R16 != nil) {
+		uper.Make(&v.ReducedMaxBWFR2R16).Code(c, "reducedMaxBW-FR2-r16")
+	}
+	s.End()
+}
+
 type MaxBWPreferenceConfigR16 struct {
 	MaxBWPreferenceProhibitTimerR16 uper.Enum
 }
@@ -10306,6 +11092,18 @@ func (v *MaxBWPreferenceConfigR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MaxCCPreferenceR16 struct {
+	ReducedMaxCCsR16 *ReducedMaxCCsR16
+}
+
+func (v *MaxCCPreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	if s.Has(v.ReducedMaxCCsR16 != nil) {
+		uper.Make(&v.ReducedMaxCCsR16).Code(c, "reducedMaxCCs-r16")
+	}
+	s.End()
+}
+
 type MaxCCPreferenceConfigR16 struct {
 	MaxCCPreferenceProhibitTimerR16 uper.Enum
 }
@@ -10313,6 +11111,46 @@ type MaxCCPreferenceConfigR16 struct {
 func (v *MaxCCPreferenceConfigR16) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	c.Enum("maxCC-PreferenceProhibitTimer-r16", &v.MaxCCPreferenceProhibitTimerR16, 16, false, "s0 s0dot5 s1 s2 s3 s4 s5 s6 s7 s8 s9 s10 s20 s30 spare2 spare1")
+	s.End()
+}
+
+type MaxMIMOLayerPreferenceR16 struct {
+	ReducedMaxMIMOLayersFR1R16 *MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR1R16
+	ReducedMaxMIMOLayersFR2R16 *MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR2R16
+}
+
+func (v *MaxMIMOLayerPreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ReducedMaxMIMOLayersFR1R16 != nil) {
+		uper.Make(&v.ReducedMaxMIMOLayersFR1R16).Code(c, "reducedMaxMIMO-LayersFR1-r16")
+	}
+	if s.Has(v.ReducedMaxMIMOLayersFR2R16 != nil) {
+		uper.Make(&v.ReducedMaxMIMOLayersFR2R16).Code(c, "reducedMaxMIMO-LayersFR2-r16")
+	}
+	s.End()
+}
+
+type MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR1R16 struct {
+	ReducedMIMOLayersFR1DLR16 int64
+	ReducedMIMOLayersFR1ULR16 int64
+}
+
+func (v *MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR1R16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("reducedMIMO-LayersFR1-DL-r16", &v.ReducedMIMOLayersFR1DLR16, 1, 8)
+	c.Int("reducedMIMO-LayersFR1-UL-r16", &v.ReducedMIMOLayersFR1ULR16, 1, 4)
+	s.End()
+}
+
+type MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR2R16 struct {
+	ReducedMIMOLayersFR2DLR16 int64
+	ReducedMIMOLayersFR2ULR16 int64
+}
+
+func (v *MaxMIMOLayerPreferenceR16_ReducedMaxMIMOLayersFR2R16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("reducedMIMO-LayersFR2-DL-r16", &v.ReducedMIMOLayersFR2DLR16, 1, 8)
+	c.Int("reducedMIMO-LayersFR2-UL-r16", &v.ReducedMIMOLayersFR2ULR16, 1, 4)
 	s.End()
 }
 
@@ -10788,7 +11626,7 @@ func (v *MeasIdToAddMod) Code(c *uper.Codec, name string) {
 
 type MeasIdleCarrierEUTRAR16 struct {
 	CarrierFreqEUTRAR16      int64
-	AllowedMeasBandwidthR16  uper.Enum
+	AllowedMeasBandwidthR16  EUTRAAllowedMeasBandwidth
 	MeasCellListEUTRAR16     []EUTRAPhysCellIdRange
 	ReportQuantitiesEUTRAR16 uper.Enum
 	QualityThresholdEUTRAR16 *MeasIdleCarrierEUTRAR16_QualityThresholdEUTRAR16
@@ -10797,7 +11635,7 @@ type MeasIdleCarrierEUTRAR16 struct {
 func (v *MeasIdleCarrierEUTRAR16) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 2, 0)
 	c.Int("carrierFreqEUTRA-r16", &v.CarrierFreqEUTRAR16, 0, 262143)
-	c.Enum("allowedMeasBandwidth-r16", &v.AllowedMeasBandwidthR16, 6, false, itemsEUTRAAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth-r16", (*uper.Enum)(&v.AllowedMeasBandwidthR16), 6, false, itemsEUTRAAllowedMeasBandwidth)
 	if s.Has(v.MeasCellListEUTRAR16 != nil) {
 		for l := c.List("measCellListEUTRA-r16", len(v.MeasCellListEUTRAR16), 1, 8); uper.Next(&l, &v.MeasCellListEUTRAR16); {
 			v.MeasCellListEUTRAR16[l.I].Code(c, "measCellListEUTRA-r16")
@@ -10970,7 +11808,7 @@ func (v *MeasObjectCLIR16) Code(c *uper.Codec, name string) {
 
 type MeasObjectEUTRA struct {
 	CarrierFreq                  int64
-	AllowedMeasBandwidth         uper.Enum
+	AllowedMeasBandwidth         EUTRAAllowedMeasBandwidth
 	CellsToRemoveListEUTRAN      []int64
 	CellsToAddModListEUTRAN      []EUTRACell
 	BlackCellsToRemoveListEUTRAN []int64
@@ -10983,7 +11821,7 @@ type MeasObjectEUTRA struct {
 func (v *MeasObjectEUTRA) Code(c *uper.Codec, name string) {
 	s := c.Extensible(name, 5, 0)
 	c.Int("carrierFreq", &v.CarrierFreq, 0, 262143)
-	c.Enum("allowedMeasBandwidth", &v.AllowedMeasBandwidth, 6, false, itemsEUTRAAllowedMeasBandwidth)
+	c.Enum("allowedMeasBandwidth", (*uper.Enum)(&v.AllowedMeasBandwidth), 6, false, itemsEUTRAAllowedMeasBandwidth)
 	if s.Has(v.CellsToRemoveListEUTRAN != nil) {
 		for l := c.List("cellsToRemoveListEUTRAN", len(v.CellsToRemoveListEUTRAN), 1, 32); uper.Next(&l, &v.CellsToRemoveListEUTRAN); {
 			c.Int("cellsToRemoveListEUTRAN", &v.CellsToRemoveListEUTRAN[l.I], 1, 32)
@@ -11207,6 +12045,46 @@ func (v *MeasObjectUTRAFDDR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MeasQuantityResults struct {
+	Rsrp *int64
+	Rsrq *int64
+	Sinr *int64
+}
+
+func (v *MeasQuantityResults) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.Rsrp != nil) {
+		c.Int("rsrp", uper.Make(&v.Rsrp), 0, 127)
+	}
+	if s.Has(v.Rsrq != nil) {
+		c.Int("rsrq", uper.Make(&v.Rsrq), 0, 127)
+	}
+	if s.Has(v.Sinr != nil) {
+		c.Int("sinr", uper.Make(&v.Sinr), 0, 127)
+	}
+	s.End()
+}
+
+type MeasQuantityResultsEUTRA struct {
+	Rsrp *int64
+	Rsrq *int64
+	Sinr *int64
+}
+
+func (v *MeasQuantityResultsEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.Rsrp != nil) {
+		c.Int("rsrp", uper.Make(&v.Rsrp), 0, 97)
+	}
+	if s.Has(v.Rsrq != nil) {
+		c.Int("rsrq", uper.Make(&v.Rsrq), 0, 34)
+	}
+	if s.Has(v.Sinr != nil) {
+		c.Int("sinr", uper.Make(&v.Sinr), 0, 127)
+	}
+	s.End()
+}
+
 type MeasRSSIReportConfigR16 struct {
 	ChannelOccupancyThresholdR16 *int64
 }
@@ -11254,6 +12132,416 @@ func (v *MeasReportQuantityUTRAFDDR16) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	c.Bool("cpich-RSCP", &v.CpichRSCP)
 	c.Bool("cpich-EcN0", &v.CpichEcN0)
+	s.End()
+}
+
+type MeasResult2EUTRA struct {
+	CarrierFreq             int64
+	MeasResultServingCell   *MeasResultEUTRA
+	MeasResultBestNeighCell *MeasResultEUTRA
+}
+
+func (v *MeasResult2EUTRA) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	c.Int("carrierFreq", &v.CarrierFreq, 0, 262143)
+	if s.Has(v.MeasResultServingCell != nil) {
+		uper.Make(&v.MeasResultServingCell).Code(c, "measResultServingCell")
+	}
+	if s.Has(v.MeasResultBestNeighCell != nil) {
+		uper.Make(&v.MeasResultBestNeighCell).Code(c, "measResultBestNeighCell")
+	}
+	s.End()
+}
+
+type MeasResult2NR struct {
+	SsbFrequency              *int64
+	RefFreqCSIRS              *int64
+	MeasResultServingCell     *MeasResultNR
+	MeasResultNeighCellListNR []MeasResultNR
+}
+
+func (v *MeasResult2NR) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 4, 0)
+	if s.Has(v.SsbFrequency != nil) {
+		c.Int("ssbFrequency", uper.Make(&v.SsbFrequency), 0, 3279165)
+	}
+	if s.Has(v.RefFreqCSIRS != nil) {
+		c.Int("refFreqCSI-RS", uper.Make(&v.RefFreqCSIRS), 0, 3279165)
+	}
+	if s.Has(v.MeasResultServingCell != nil) {
+		uper.Make(&v.MeasResultServingCell).Code(c, "measResultServingCell")
+	}
+	if s.Has(v.MeasResultNeighCellListNR != nil) {
+		for l := c.List("measResultNeighCellListNR", len(v.MeasResultNeighCellListNR), 1, 8); uper.Next(&l, &v.MeasResultNeighCellListNR); {
+			v.MeasResultNeighCellListNR[l.I].Code(c, "measResultNeighCellListNR")
+		}
+	}
+	s.End()
+}
+
+type MeasResultCBRNRR16 struct {
+	SlPoolReportIdentityR16 int64
+	SlCBRResultsNRR16       int64
+}
+
+func (v *MeasResultCBRNRR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("sl-poolReportIdentity-r16", &v.SlPoolReportIdentityR16, 1, 16)
+	c.Int("sl-CBR-ResultsNR-r16", &v.SlCBRResultsNRR16, 0, 100)
+	s.End()
+}
+
+type MeasResultCLIRSSIR16 struct {
+	RssiResourceIdR16 int64
+	CliRSSIResultR16  int64
+}
+
+func (v *MeasResultCLIRSSIR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rssi-ResourceId-r16", &v.RssiResourceIdR16, 0, 63)
+	c.Int("cli-RSSI-Result-r16", &v.CliRSSIResultR16, 0, 76)
+	s.End()
+}
+
+type MeasResultCLIR16 struct {
+	MeasResultListSRSRSRPR16 []MeasResultSRSRSRPR16
+	MeasResultListCLIRSSIR16 []MeasResultCLIRSSIR16
+}
+
+func (v *MeasResultCLIR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.MeasResultListSRSRSRPR16 != nil) {
+		for l := c.List("measResultListSRS-RSRP-r16", len(v.MeasResultListSRSRSRPR16), 1, 8); uper.Next(&l, &v.MeasResultListSRSRSRPR16); {
+			v.MeasResultListSRSRSRPR16[l.I].Code(c, "measResultListSRS-RSRP-r16")
+		}
+	}
+	if s.Has(v.MeasResultListCLIRSSIR16 != nil) {
+		for l := c.List("measResultListCLI-RSSI-r16", len(v.MeasResultListCLIRSSIR16), 1, 8); uper.Next(&l, &v.MeasResultListCLIRSSIR16); {
+			v.MeasResultListCLIRSSIR16[l.I].Code(c, "measResultListCLI-RSSI-r16")
+		}
+	}
+	s.End()
+}
+
+type MeasResultCellSFTDNR struct {
+	PhysCellId                int64
+	SfnOffsetResult           int64
+	FrameBoundaryOffsetResult int64
+	RsrpResult                *int64
+}
+
+func (v *MeasResultCellSFTDNR) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("physCellId", &v.PhysCellId, 0, 1007)
+	c.Int("sfn-OffsetResult", &v.SfnOffsetResult, 0, 1023)
+	c.Int("frameBoundaryOffsetResult", &v.FrameBoundaryOffsetResult, -30720, 30719)
+	if s.Has(v.RsrpResult != nil) {
+		c.Int("rsrp-Result", uper.Make(&v.RsrpResult), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultEUTRA struct {
+	EutraPhysCellId int64
+	MeasResult      MeasQuantityResultsEUTRA
+	CgiInfo         *CGIInfoEUTRA
+}
+
+func (v *MeasResultEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("eutra-PhysCellId", &v.EutraPhysCellId, 0, 1007)
+	v.MeasResult.Code(c, "measResult")
+	if s.Has(v.CgiInfo != nil) {
+		uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+	}
+	s.End()
+}
+
+type MeasResultForRSSIR16 struct {
+	RssiResultR16       int64
+	ChannelOccupancyR16 int64
+}
+
+func (v *MeasResultForRSSIR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rssi-Result-r16", &v.RssiResultR16, 0, 76)
+	c.Int("channelOccupancy-r16", &v.ChannelOccupancyR16, 0, 100)
+	s.End()
+}
+
+type MeasResultNR struct {
+	PhysCellId *int64
+	MeasResult MeasResultNR_MeasResult
+	CgiInfo    *CGIInfoNR
+}
+
+func (v *MeasResultNR) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 1)
+	if s.Has(v.PhysCellId != nil) {
+		c.Int("physCellId", uper.Make(&v.PhysCellId), 0, 1007)
+	}
+	v.MeasResult.Code(c, "measResult")
+	if s.Addition(v.CgiInfo != nil, 1) {
+		if s.Has(v.CgiInfo != nil) {
+			uper.Make(&v.CgiInfo).Code(c, "cgi-Info")
+		}
+	}
+	s.End()
+}
+
+type MeasResultNR_MeasResult struct {
+	CellResults    MeasResultNR_MeasResult_CellResults
+	RsIndexResults *MeasResultNR_MeasResult_RsIndexResults
+}
+
+func (v *MeasResultNR_MeasResult) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	v.CellResults.Code(c, "cellResults")
+	if s.Has(v.RsIndexResults != nil) {
+		uper.Make(&v.RsIndexResults).Code(c, "rsIndexResults")
+	}
+	s.End()
+}
+
+type MeasResultNR_MeasResult_CellResults struct {
+	ResultsSSBCell   *MeasQuantityResults
+	ResultsCSIRSCell *MeasQuantityResults
+}
+
+func (v *MeasResultNR_MeasResult_CellResults) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ResultsSSBCell != nil) {
+		uper.Make(&v.ResultsSSBCell).Code(c, "resultsSSB-Cell")
+	}
+	if s.Has(v.ResultsCSIRSCell != nil) {
+		uper.Make(&v.ResultsCSIRSCell).Code(c, "resultsCSI-RS-Cell")
+	}
+	s.End()
+}
+
+type MeasResultNR_MeasResult_RsIndexResults struct {
+	ResultsSSBIndexes   []ResultsPerSSBIndex
+	ResultsCSIRSIndexes []ResultsPerCSIRSIndex
+}
+
+func (v *MeasResultNR_MeasResult_RsIndexResults) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.ResultsSSBIndexes != nil) {
+		for l := c.List("resultsSSB-Indexes", len(v.ResultsSSBIndexes), 1, 64); uper.Next(&l, &v.ResultsSSBIndexes); {
+			v.ResultsSSBIndexes[l.I].Code(c, "resultsSSB-Indexes")
+		}
+	}
+	if s.Has(v.ResultsCSIRSIndexes != nil) {
+		for l := c.List("resultsCSI-RS-Indexes", len(v.ResultsCSIRSIndexes), 1, 64); uper.Next(&l, &v.ResultsCSIRSIndexes); {
+			v.ResultsCSIRSIndexes[l.I].Code(c, "resultsCSI-RS-Indexes")
+		}
+	}
+	s.End()
+}
+
+type MeasResultNRSLR16 struct {
+	MeasResultListCBRNRR16 []MeasResultCBRNRR16
+}
+
+func (v *MeasResultNRSLR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	for l := c.List("measResultListCBR-NR-r16", len(v.MeasResultListCBRNRR16), 1, 8); uper.Next(&l, &v.MeasResultListCBRNRR16); {
+		v.MeasResultListCBRNRR16[l.I].Code(c, "measResultListCBR-NR-r16")
+	}
+	s.End()
+}
+
+type MeasResultSFTDEUTRA struct {
+	EutraPhysCellId           int64
+	SfnOffsetResult           int64
+	FrameBoundaryOffsetResult int64
+	RsrpResult                *int64
+}
+
+func (v *MeasResultSFTDEUTRA) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("eutra-PhysCellId", &v.EutraPhysCellId, 0, 503)
+	c.Int("sfn-OffsetResult", &v.SfnOffsetResult, 0, 1023)
+	c.Int("frameBoundaryOffsetResult", &v.FrameBoundaryOffsetResult, -30720, 30719)
+	if s.Has(v.RsrpResult != nil) {
+		c.Int("rsrp-Result", uper.Make(&v.RsrpResult), 0, 127)
+	}
+	s.End()
+}
+
+type MeasResultSRSRSRPR16 struct {
+	SrsResourceIdR16 int64
+	SrsRSRPResultR16 int64
+}
+
+func (v *MeasResultSRSRSRPR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("srs-ResourceId-r16", &v.SrsResourceIdR16, 0, 63)
+	c.Int("srs-RSRP-Result-r16", &v.SrsRSRPResultR16, 0, 98)
+	s.End()
+}
+
+type MeasResultServMO struct {
+	ServCellId              int64
+	MeasResultServingCell   MeasResultNR
+	MeasResultBestNeighCell *MeasResultNR
+}
+
+func (v *MeasResultServMO) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("servCellId", &v.ServCellId, 0, 31)
+	v.MeasResultServingCell.Code(c, "measResultServingCell")
+	if s.Has(v.MeasResultBestNeighCell != nil) {
+		uper.Make(&v.MeasResultBestNeighCell).Code(c, "measResultBestNeighCell")
+	}
+	s.End()
+}
+
+type MeasResultUTRAFDDR16 struct {
+	PhysCellIdR16 int64
+	MeasResultR16 MeasResultUTRAFDDR16_MeasResultR16
+}
+
+func (v *MeasResultUTRAFDDR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("physCellId-r16", &v.PhysCellIdR16, 0, 511)
+	v.MeasResultR16.Code(c, "measResult-r16")
+	s.End()
+}
+
+type MeasResultUTRAFDDR16_MeasResultR16 struct {
+	UtraFDDRSCPR16 *int64
+	UtraFDDEcN0R16 *int64
+}
+
+func (v *MeasResultUTRAFDDR16_MeasResultR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.UtraFDDRSCPR16 != nil) {
+		c.Int("utra-FDD-RSCP-r16", uper.Make(&v.UtraFDDRSCPR16), -5, 91)
+	}
+	if s.Has(v.UtraFDDEcN0R16 != nil) {
+		c.Int("utra-FDD-EcN0-r16", uper.Make(&v.UtraFDDEcN0R16), 0, 49)
+	}
+	s.End()
+}
+
+type MeasResults struct {
+	MeasId                         int64
+	MeasResultServingMOList        []MeasResultServMO
+	MeasResultNeighCells           *MeasResults_MeasResultNeighCells
+	MeasResultServFreqListEUTRASCG []MeasResult2EUTRA
+	MeasResultServFreqListNRSCG    []MeasResult2NR
+	MeasResultSFTDEUTRA            *MeasResultSFTDEUTRA
+	MeasResultSFTDNR               *MeasResultCellSFTDNR
+	MeasResultCellListSFTDNR       []MeasResultCellSFTDNR
+	MeasResultForRSSIR16           *MeasResultForRSSIR16
+	LocationInfoR16                *LocationInfoR16
+	UlPDCPDelayValueResultListR16  []ULPDCPDelayValueResultR16
+	MeasResultsSLR16               *MeasResultsSLR16
+	MeasResultCLIR16               *MeasResultCLIR16
+}
+
+func (v *MeasResults) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 3)
+	c.Int("measId", &v.MeasId, 1, 64)
+	for l := c.List("measResultServingMOList", len(v.MeasResultServingMOList), 1, 32); uper.Next(&l, &v.MeasResultServingMOList); {
+		v.MeasResultServingMOList[l.I].Code(c, "measResultServingMOList")
+	}
+	if s.Has(v.MeasResultNeighCells != nil) {
+		uper.Make(&v.MeasResultNeighCells).Code(c, "measResultNeighCells")
+	}
+	if s.Addition(v.MeasResultServFreqListEUTRASCG != nil || v.MeasResultServFreqListNRSCG != nil || v.MeasResultSFTDEUTRA != nil || v.MeasResultSFTDNR != nil, 4) {
+		if s.Has(v.MeasResultServFreqListEUTRASCG != nil) {
+			for l := c.List("measResultServFreqListEUTRA-SCG", len(v.MeasResultServFreqListEUTRASCG), 1, 32); uper.Next(&l, &v.MeasResultServFreqListEUTRASCG); {
+				v.MeasResultServFreqListEUTRASCG[l.I].Code(c, "measResultServFreqListEUTRA-SCG")
+			}
+		}
+		if s.Has(v.MeasResultServFreqListNRSCG != nil) {
+			for l := c.List("measResultServFreqListNR-SCG", len(v.MeasResultServFreqListNRSCG), 1, 32); uper.Next(&l, &v.MeasResultServFreqListNRSCG); {
+				v.MeasResultServFreqListNRSCG[l.I].Code(c, "measResultServFreqListNR-SCG")
+			}
+		}
+		if s.Has(v.MeasResultSFTDEUTRA != nil) {
+			uper.Make(&v.MeasResultSFTDEUTRA).Code(c, "measResultSFTD-EUTRA")
+		}
+		if s.Has(v.MeasResultSFTDNR != nil) {
+			uper.Make(&v.MeasResultSFTDNR).Code(c, "measResultSFTD-NR")
+		}
+	}
+	if s.Addition(v.MeasResultCellListSFTDNR != nil, 1) {
+		if s.Has(v.MeasResultCellListSFTDNR != nil) {
+			for l := c.List("measResultCellListSFTD-NR", len(v.MeasResultCellListSFTDNR), 1, 3); uper.Next(&l, &v.MeasResultCellListSFTDNR); {
+				v.MeasResultCellListSFTDNR[l.I].Code(c, "measResultCellListSFTD-NR")
+			}
+		}
+	}
+	if s.Addition(v.MeasResultForRSSIR16 != nil || v.LocationInfoR16 != nil || v.UlPDCPDelayValueResultListR16 != nil || v.MeasResultsSLR16 != nil || v.MeasResultCLIR16 != nil, 5) {
+		if s.Has(v.MeasResultForRSSIR16 != nil) {
+			uper.Make(&v.MeasResultForRSSIR16).Code(c, "measResultForRSSI-r16")
+		}
+		if s.Has(v.LocationInfoR16 != nil) {
+			uper.Make(&v.LocationInfoR16).Code(c, "locationInfo-r16")
+		}
+		if s.Has(v.UlPDCPDelayValueResultListR16 != nil) {
+			for l := c.List("ul-PDCP-DelayValueResultList-r16", len(v.UlPDCPDelayValueResultListR16), 1, 29); uper.Next(&l, &v.UlPDCPDelayValueResultListR16); {
+				v.UlPDCPDelayValueResultListR16[l.I].Code(c, "ul-PDCP-DelayValueResultList-r16")
+			}
+		}
+		if s.Has(v.MeasResultsSLR16 != nil) {
+			uper.Make(&v.MeasResultsSLR16).Code(c, "measResultsSL-r16")
+		}
+		if s.Has(v.MeasResultCLIR16 != nil) {
+			uper.Make(&v.MeasResultCLIR16).Code(c, "measResultCLI-r16")
+		}
+	}
+	s.End()
+}
+
+type MeasResults_MeasResultNeighCells struct {
+	MeasResultListNR         []MeasResultNR
+	MeasResultListEUTRA      []MeasResultEUTRA
+	MeasResultListUTRAFDDR16 []MeasResultUTRAFDDR16
+}
+
+func (v *MeasResults_MeasResultNeighCells) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 1, true, v.MeasResultListNR != nil, v.MeasResultListEUTRA != nil, v.MeasResultListUTRAFDDR16 != nil)
+	switch s.Index {
+	case 0:
+		for l := c.List("measResultListNR", len(v.MeasResultListNR), 1, 8); uper.Next(&l, &v.MeasResultListNR); {
+			v.MeasResultListNR[l.I].Code(c, "measResultListNR")
+		}
+	case 1:
+		for l := c.List("measResultListEUTRA", len(v.MeasResultListEUTRA), 1, 8); uper.Next(&l, &v.MeasResultListEUTRA); {
+			v.MeasResultListEUTRA[l.I].Code(c, "measResultListEUTRA")
+		}
+	case 2:
+		for l := c.List("measResultListUTRA-FDD-r16", len(v.MeasResultListUTRAFDDR16), 1, 8); uper.Next(&l, &v.MeasResultListUTRAFDDR16); {
+			v.MeasResultListUTRAFDDR16[l.I].Code(c, "measResultListUTRA-FDD-r16")
+		}
+	}
+	s.End()
+}
+
+type MeasResultsSLR16 struct {
+	MeasResultsListSLR16 MeasResultsSLR16_MeasResultsListSLR16
+}
+
+func (v *MeasResultsSLR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	v.MeasResultsListSLR16.Code(c, "measResultsListSL-r16")
+	s.End()
+}
+
+type MeasResultsSLR16_MeasResultsListSLR16 struct {
+	MeasResultNRSLR16 *MeasResultNRSLR16
+}
+
+func (v *MeasResultsSLR16_MeasResultsListSLR16) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 1, true, v.MeasResultNRSLR16 != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.MeasResultNRSLR16).Code(c, "measResultNR-SL-r16")
+	}
 	s.End()
 }
 
@@ -11346,6 +12634,112 @@ func (v *MeasTriggerQuantityUTRAFDDR16) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type MeasurementReport struct {
+	CriticalExtensions MeasurementReport_CriticalExtensions
+}
+
+func (v *MeasurementReport) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type MeasurementReport_CriticalExtensions struct {
+	MeasurementReport        *MeasurementReportIEs
+	CriticalExtensionsFuture bool
+}
+
+func (v *MeasurementReport_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.MeasurementReport != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.MeasurementReport).Code(c, "measurementReport")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type MeasurementReportIEs struct {
+	MeasResults              MeasResults
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     bool
+}
+
+func (v *MeasurementReportIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	v.MeasResults.Code(c, "measResults")
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type MinSchedulingOffsetPreferenceR16 struct {
+	PreferredK0R16 *MinSchedulingOffsetPreferenceR16_PreferredK0R16
+	PreferredK2R16 *MinSchedulingOffsetPreferenceR16_PreferredK2R16
+}
+
+func (v *MinSchedulingOffsetPreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.PreferredK0R16 != nil) {
+		uper.Make(&v.PreferredK0R16).Code(c, "preferredK0-r16")
+	}
+	if s.Has(v.PreferredK2R16 != nil) {
+		uper.Make(&v.PreferredK2R16).Code(c, "preferredK2-r16")
+	}
+	s.End()
+}
+
+type MinSchedulingOffsetPreferenceR16_PreferredK0R16 struct {
+	PreferredK0SCS15kHzR16  *uper.Enum
+	PreferredK0SCS30kHzR16  *uper.Enum
+	PreferredK0SCS60kHzR16  *uper.Enum
+	PreferredK0SCS120kHzR16 *uper.Enum
+}
+
+func (v *MinSchedulingOffsetPreferenceR16_PreferredK0R16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.PreferredK0SCS15kHzR16 != nil) {
+		c.Enum("preferredK0-SCS-15kHz-r16", uper.Make(&v.PreferredK0SCS15kHzR16), 4, false, "sl1 sl2 sl4 sl6")
+	}
+	if s.Has(v.PreferredK0SCS30kHzR16 != nil) {
+		c.Enum("preferredK0-SCS-30kHz-r16", uper.Make(&v.PreferredK0SCS30kHzR16), 4, false, "sl1 sl2 sl4 sl6")
+	}
+	if s.Has(v.PreferredK0SCS60kHzR16 != nil) {
+		c.Enum("preferredK0-SCS-60kHz-r16", uper.Make(&v.PreferredK0SCS60kHzR16), 4, false, "sl2 sl4 sl8 sl12")
+	}
+	if s.Has(v.PreferredK0SCS120kHzR16 != nil) {
+		c.Enum("preferredK0-SCS-120kHz-r16", uper.Make(&v.PreferredK0SCS120kHzR16), 4, false, "sl2 sl4 sl8 sl12")
+	}
+	s.End()
+}
+
+type MinSchedulingOffsetPreferenceR16_PreferredK2R16 struct {
+	PreferredK2SCS15kHzR16  *uper.Enum
+	PreferredK2SCS30kHzR16  *uper.Enum
+	PreferredK2SCS60kHzR16  *uper.Enum
+	PreferredK2SCS120kHzR16 *uper.Enum
+}
+
+func (v *MinSchedulingOffsetPreferenceR16_PreferredK2R16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 4)
+	if s.Has(v.PreferredK2SCS15kHzR16 != nil) {
+		c.Enum("preferredK2-SCS-15kHz-r16", uper.Make(&v.PreferredK2SCS15kHzR16), 4, false, "sl1 sl2 sl4 sl6")
+	}
+	if s.Has(v.PreferredK2SCS30kHzR16 != nil) {
+		c.Enum("preferredK2-SCS-30kHz-r16", uper.Make(&v.PreferredK2SCS30kHzR16), 4, false, "sl1 sl2 sl4 sl6")
+	}
+	if s.Has(v.PreferredK2SCS60kHzR16 != nil) {
+		c.Enum("preferredK2-SCS-60kHz-r16", uper.Make(&v.PreferredK2SCS60kHzR16), 4, false, "sl2 sl4 sl8 sl12")
+	}
+	if s.Has(v.PreferredK2SCS120kHzR16 != nil) {
+		c.Enum("preferredK2-SCS-120kHz-r16", uper.Make(&v.PreferredK2SCS120kHzR16), 4, false, "sl2 sl4 sl8 sl12")
+	}
+	s.End()
+}
+
 type MinSchedulingOffsetPreferenceConfigR16 struct {
 	MinSchedulingOffsetPreferenceProhibitTimerR16 uper.Enum
 }
@@ -11377,6 +12771,79 @@ func (v *MinTimeGapR16) Code(c *uper.Codec, name string) {
 	if s.Has(v.Scs120kHzR16 != nil) {
 		c.Enum("scs-120kHz-r16", uper.Make(&v.Scs120kHzR16), 2, false, "sl2 sl24")
 	}
+	s.End()
+}
+
+type MobilityFromNRCommand struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       MobilityFromNRCommand_CriticalExtensions
+}
+
+func (v *MobilityFromNRCommand) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type MobilityFromNRCommand_CriticalExtensions struct {
+	MobilityFromNRCommand    *MobilityFromNRCommandIEs
+	CriticalExtensionsFuture bool
+}
+
+func (v *MobilityFromNRCommand_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.MobilityFromNRCommand != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.MobilityFromNRCommand).Code(c, "mobilityFromNRCommand")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type MobilityFromNRCommandIEs struct {
+	TargetRATType             MobilityFromNRCommandIEs_TargetRATType
+	TargetRATMessageContainer []byte
+	NasSecurityParamFromNR    []byte
+	LateNonCriticalExtension  []byte
+	NonCriticalExtension      *MobilityFromNRCommandV1610IEs
+}
+
+func (v *MobilityFromNRCommandIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	c.Enum("targetRAT-Type", (*uper.Enum)(&v.TargetRATType), 4, true, "eutra utra-fdd-v1610 spare2 spare1")
+	c.Octets("targetRAT-MessageContainer", &v.TargetRATMessageContainer, 0, uper.Unbounded)
+	if s.Has(v.NasSecurityParamFromNR != nil) {
+		c.Octets("nas-SecurityParamFromNR", &v.NasSecurityParamFromNR, 0, uper.Unbounded)
+	}
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type MobilityFromNRCommandIEs_TargetRATType uper.Enum
+
+const (
+	MobilityFromNRCommandIEs_TargetRATType_Eutra MobilityFromNRCommandIEs_TargetRATType = iota
+	MobilityFromNRCommandIEs_TargetRATType_UtraFddV1610
+	MobilityFromNRCommandIEs_TargetRATType_Spare2
+	MobilityFromNRCommandIEs_TargetRATType_Spare1
+)
+
+type MobilityFromNRCommandV1610IEs struct {
+	VoiceFallbackIndicationR16 bool
+	NonCriticalExtension       bool
+}
+
+func (v *MobilityFromNRCommandV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	s.Flag("voiceFallbackIndication-r16", &v.VoiceFallbackIndicationR16, `"true"`)
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
 	s.End()
 }
 
@@ -11977,6 +13444,58 @@ func (v *OutsideActiveTimeConfigR16) Code(c *uper.Codec, name string) {
 	if s.Has(v.DormancyGroupOutsideActiveTimeR16 != nil) {
 		c.Int("dormancyGroupOutsideActiveTime-r16", uper.Make(&v.DormancyGroupOutsideActiveTimeR16), 0, 4)
 	}
+	s.End()
+}
+
+type OverheatingAssistance struct {
+	ReducedMaxCCs           *ReducedMaxCCsR16
+	ReducedMaxBWFR1         *ReducedMaxBWFRxR16
+	ReducedMaxBWFR2         *ReducedMaxBWFRxR16
+	ReducedMaxMIMOLayersFR1 *OverheatingAssistance_ReducedMaxMIMOLayersFR1
+	ReducedMaxMIMOLayersFR2 *OverheatingAssistance_ReducedMaxMIMOLayersFR2
+}
+
+func (v *OverheatingAssistance) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 5)
+	if s.Has(v.ReducedMaxCCs != nil) {
+		uper.Make(&v.ReducedMaxCCs).Code(c, "reducedMaxCCs")
+	}
+	if s.Has(v.ReducedMaxBWFR1 != nil) {
+		uper.Make(&v.ReducedMaxBWFR1).Code(c, "reducedMaxBW-FR1")
+	}
+	if s.Has(v.ReducedMaxBWFR2 != nil) {
+		uper.Make(&v.ReducedMaxBWFR2).Code(c, "reducedMaxBW-FR2")
+	}
+	if s.Has(v.ReducedMaxMIMOLayersFR1 != nil) {
+		uper.Make(&v.ReducedMaxMIMOLayersFR1).Code(c, "reducedMaxMIMO-LayersFR1")
+	}
+	if s.Has(v.ReducedMaxMIMOLayersFR2 != nil) {
+		uper.Make(&v.ReducedMaxMIMOLayersFR2).Code(c, "reducedMaxMIMO-LayersFR2")
+	}
+	s.End()
+}
+
+type OverheatingAssistance_ReducedMaxMIMOLayersFR1 struct {
+	ReducedMIMOLayersFR1DL uper.Enum
+	ReducedMIMOLayersFR1UL uper.Enum
+}
+
+func (v *OverheatingAssistance_ReducedMaxMIMOLayersFR1) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("reducedMIMO-LayersFR1-DL", &v.ReducedMIMOLayersFR1DL, 3, false, itemsMIMOLayersDL)
+	c.Enum("reducedMIMO-LayersFR1-UL", &v.ReducedMIMOLayersFR1UL, 3, false, itemsMIMOLayersUL)
+	s.End()
+}
+
+type OverheatingAssistance_ReducedMaxMIMOLayersFR2 struct {
+	ReducedMIMOLayersFR2DL uper.Enum
+	ReducedMIMOLayersFR2UL uper.Enum
+}
+
+func (v *OverheatingAssistance_ReducedMaxMIMOLayersFR2) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("reducedMIMO-LayersFR2-DL", &v.ReducedMIMOLayersFR2DL, 3, false, itemsMIMOLayersDL)
+	c.Enum("reducedMIMO-LayersFR2-UL", &v.ReducedMIMOLayersFR2UL, 3, false, itemsMIMOLayersUL)
 	s.End()
 }
 
@@ -13286,6 +14805,22 @@ func (v *PLMNIdentity) Code(c *uper.Codec, name string) {
 	}
 	for l := c.List("mnc", len(v.Mnc), 2, 3); uper.Next(&l, &v.Mnc); {
 		c.Int("mnc", &v.Mnc[l.I], 0, 9)
+	}
+	s.End()
+}
+
+type PLMNIdentityEUTRA5GC struct {
+	PlmnIdentityEUTRA5GC *PLMNIdentity
+	PlmnIndex            *int64
+}
+
+func (v *PLMNIdentityEUTRA5GC) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.PlmnIdentityEUTRA5GC != nil, v.PlmnIndex != nil)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.PlmnIdentityEUTRA5GC).Code(c, "plmn-Identity-EUTRA-5GC")
+	case 1:
+		c.Int("plmn-index", uper.Make(&v.PlmnIndex), 1, 12)
 	}
 	s.End()
 }
@@ -17382,6 +18917,132 @@ func (v *RRCReconfigurationCompleteV1640IEs) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+type RRCReestablishment struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       RRCReestablishment_CriticalExtensions
+}
+
+func (v *RRCReestablishment) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCReestablishment_CriticalExtensions struct {
+	RrcReestablishment       *RRCReestablishmentIEs
+	CriticalExtensionsFuture bool
+}
+
+func (v *RRCReestablishment_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.RrcReestablishment != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcReestablishment).Code(c, "rrcReestablishment")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCReestablishmentIEs struct {
+	NextHopChainingCount     int64
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     bool
+}
+
+func (v *RRCReestablishmentIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	c.Int("nextHopChainingCount", &v.NextHopChainingCount, 0, 7)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type RRCReestablishmentComplete struct {
+	RrcTransactionIdentifier int64
+	CriticalExtensions       RRCReestablishmentComplete_CriticalExtensions
+}
+
+func (v *RRCReestablishmentComplete) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("rrc-TransactionIdentifier", &v.RrcTransactionIdentifier, 0, 3)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type RRCReestablishmentComplete_CriticalExtensions struct {
+	RrcReestablishmentComplete *RRCReestablishmentCompleteIEs
+	CriticalExtensionsFuture   bool
+}
+
+func (v *RRCReestablishmentComplete_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.RrcReestablishmentComplete != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.RrcReestablishmentComplete).Code(c, "rrcReestablishmentComplete")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type RRCReestablishmentCompleteIEs struct {
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *RRCReestablishmentCompleteV1610IEs
+}
+
+func (v *RRCReestablishmentCompleteIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type RRCReestablishmentCompleteV1610IEs struct {
+	UeMeasurementsAvailableR16 *UEMeasurementsAvailableR16
+	NonCriticalExtension       bool
+}
+
+func (v *RRCReestablishmentCompleteV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.UeMeasurementsAvailableR16 != nil) {
+		uper.Make(&v.UeMeasurementsAvailableR16).Code(c, "ue-MeasurementsAvailable-r16")
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
+type RRCReestablishmentRequest struct {
+	RrcReestablishmentRequest RRCReestablishmentRequestIEs
+}
+
+func (v *RRCReestablishmentRequest) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.RrcReestablishmentRequest.Code(c, "rrcReestablishmentRequest")
+	s.End()
+}
+
+type RRCReestablishmentRequestIEs struct {
+	UeIdentity           ReestabUEIdentity
+	ReestablishmentCause uper.Enum
+	Spare                uint64
+}
+
+func (v *RRCReestablishmentRequestIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.UeIdentity.Code(c, "ue-Identity")
+	c.Enum("reestablishmentCause", &v.ReestablishmentCause, 4, false, itemsReestablishmentCause)
+	c.Word("spare", &v.Spare, 1)
+	s.End()
+}
+
 type RRCReject struct {
 	CriticalExtensions RRCReject_CriticalExtensions
 }
@@ -17703,6 +19364,32 @@ func (v *RRCSetupRequestIEs) Code(c *uper.Codec, name string) {
 	v.UeIdentity.Code(c, "ue-Identity")
 	c.Enum("establishmentCause", &v.EstablishmentCause, 16, false, itemsEstablishmentCause)
 	c.Word("spare", &v.Spare, 1)
+	s.End()
+}
+
+type RRMConfig struct {
+	UeInactiveTime               *uper.Enum
+	CandidateCellInfoList        []MeasResult2NR
+	CandidateCellInfoListSNEUTRA []MeasResult2EUTRA
+}
+
+func (v *RRMConfig) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 1)
+	if s.Has(v.UeInactiveTime != nil) {
+		c.Enum("ue-InactiveTime", uper.Make(&v.UeInactiveTime), 64, false, "s1 s2 s3 s5 s7 s10 s15 s20 s25 s30 s40 s50 min1 min1s20 min1s40 min2 min2s30 min3 min3s30 min4 min5 min6 min7 min8 min9 min10 min12 min14 min17 min20 min24 min28 min33 min38 min44 min50 hr1 hr1min30 hr2 hr2min30 hr3 hr3min30 hr4 hr5 hr6 hr8 hr10 hr13 hr16 hr20 day1 day1hr12 day2 day2hr12 day3 day4 day5 day7 day10 day14 day19 day24 day30 dayMoreThan30")
+	}
+	if s.Has(v.CandidateCellInfoList != nil) {
+		for l := c.List("candidateCellInfoList", len(v.CandidateCellInfoList), 1, 8); uper.Next(&l, &v.CandidateCellInfoList); {
+			v.CandidateCellInfoList[l.I].Code(c, "candidateCellInfoList")
+		}
+	}
+	if s.Addition(v.CandidateCellInfoListSNEUTRA != nil, 1) {
+		if s.Has(v.CandidateCellInfoListSNEUTRA != nil) {
+			for l := c.List("candidateCellInfoListSN-EUTRA", len(v.CandidateCellInfoListSNEUTRA), 1, 32); uper.Next(&l, &v.CandidateCellInfoListSNEUTRA); {
+				v.CandidateCellInfoListSNEUTRA[l.I].Code(c, "candidateCellInfoListSN-EUTRA")
+			}
+		}
+	}
 	s.End()
 }
 
@@ -18072,6 +19759,80 @@ func (v *RedirectedCarrierInfoEUTRA) Code(c *uper.Codec, name string) {
 	s.End()
 }
 
+const itemsReducedAggregatedBandwidth = "mhz0 mhz10 mhz20 mhz30 mhz40 mhz50 mhz60 mhz80 mhz100 mhz200 mhz300 mhz400"
+
+type ReducedMaxBWFRxR16 struct {
+	ReducedBWDLR16 uper.Enum
+	ReducedBWULR16 uper.Enum
+}
+
+func (v *ReducedMaxBWFRxR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("reducedBW-DL-r16", &v.ReducedBWDLR16, 12, false, itemsReducedAggregatedBandwidth)
+	c.Enum("reducedBW-UL-r16", &v.ReducedBWULR16, 12, false, itemsReducedAggregatedBandwidth)
+	s.End()
+}
+
+type ReducedMaxCCsR16 struct {
+	ReducedCCsDLR16 int64
+	ReducedCCsULR16 int64
+}
+
+func (v *ReducedMaxCCsR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("reducedCCsDL-r16", &v.ReducedCCsDLR16, 0, 31)
+	c.Int("reducedCCsUL-r16", &v.ReducedCCsULR16, 0, 31)
+	s.End()
+}
+
+type ReestabNCellInfo struct {
+	CellIdentity  uint64
+	KeyGNodeBStar uper.BitString
+	ShortMACI     uint64
+}
+
+func (v *ReestabNCellInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Word("cellIdentity", &v.CellIdentity, 36)
+	c.Bits("key-gNodeB-Star", &v.KeyGNodeBStar, 256, 256)
+	c.Word("shortMAC-I", &v.ShortMACI, 16)
+	s.End()
+}
+
+type ReestabUEIdentity struct {
+	CRNTI      int64
+	PhysCellId int64
+	ShortMACI  uint64
+}
+
+func (v *ReestabUEIdentity) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("c-RNTI", &v.CRNTI, 0, 65535)
+	c.Int("physCellId", &v.PhysCellId, 0, 1007)
+	c.Word("shortMAC-I", &v.ShortMACI, 16)
+	s.End()
+}
+
+const itemsReestablishmentCause = "reconfigurationFailure handoverFailure otherFailure spare1"
+
+type ReestablishmentInfo struct {
+	SourcePhysCellId          int64
+	TargetCellShortMACI       uint64
+	AdditionalReestabInfoList []ReestabNCellInfo
+}
+
+func (v *ReestablishmentInfo) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("sourcePhysCellId", &v.SourcePhysCellId, 0, 1007)
+	c.Word("targetCellShortMAC-I", &v.TargetCellShortMACI, 16)
+	if s.Has(v.AdditionalReestabInfoList != nil) {
+		for l := c.List("additionalReestabInfoList", len(v.AdditionalReestabInfoList), 1, 32); uper.Next(&l, &v.AdditionalReestabInfoList); {
+			v.AdditionalReestabInfoList[l.I].Code(c, "additionalReestabInfoList")
+		}
+	}
+	s.End()
+}
+
 type ReferenceSignalConfig struct {
 	SsbConfigMobility           *SSBConfigMobility
 	CsiRsResourceConfigMobility *SetupReleaseCSIRSResourceConfigMobility
@@ -18135,6 +19896,16 @@ func (v *RegisteredAMF) Code(c *uper.Codec, name string) {
 		uper.Make(&v.PlmnIdentity).Code(c, "plmn-Identity")
 	}
 	c.Word("amf-Identifier", &v.AmfIdentifier, 24)
+	s.End()
+}
+
+type ReleasePreferenceR16 struct {
+	PreferredRRCStateR16 uper.Enum
+}
+
+func (v *ReleasePreferenceR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("preferredRRC-State-r16", &v.PreferredRRCStateR16, 4, false, "idle inactive connected outOfConnected")
 	s.End()
 }
 
@@ -18368,6 +20139,34 @@ func (v *ReportSFTDNR) Code(c *uper.Codec, name string) {
 				c.Int("cellsForWhichToReportSFTD", &v.CellsForWhichToReportSFTD[l.I], 0, 1007)
 			}
 		}
+	}
+	s.End()
+}
+
+type ResultsPerCSIRSIndex struct {
+	CsiRSIndex   int64
+	CsiRSResults *MeasQuantityResults
+}
+
+func (v *ResultsPerCSIRSIndex) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("csi-RS-Index", &v.CsiRSIndex, 0, 95)
+	if s.Has(v.CsiRSResults != nil) {
+		uper.Make(&v.CsiRSResults).Code(c, "csi-RS-Results")
+	}
+	s.End()
+}
+
+type ResultsPerSSBIndex struct {
+	SsbIndex   int64
+	SsbResults *MeasQuantityResults
+}
+
+func (v *ResultsPerSSBIndex) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 1)
+	c.Int("ssb-Index", &v.SsbIndex, 0, 63)
+	if s.Has(v.SsbResults != nil) {
+		uper.Make(&v.SsbResults).Code(c, "ssb-Results")
 	}
 	s.End()
 }
@@ -20770,6 +22569,22 @@ func (v *SLSyncConfigR16_TxParametersR16) Code(c *uper.Codec, name string) {
 
 const itemsSLTimeOffsetEUTRAR16 = "ms0 ms0dot25 ms0dot5 ms0dot625 ms0dot75 ms1 ms1dot25 ms1dot5 ms1dot75 ms2 ms2dot5 ms3 ms4 ms5 ms6 ms8 ms10 ms20"
 
+type SLTrafficPatternInfoR16 struct {
+	TrafficPeriodicityR16 uper.Enum
+	TimingOffsetR16       int64
+	MessageSizeR16        uint64
+	SlQoSFlowIdentityR16  int64
+}
+
+func (v *SLTrafficPatternInfoR16) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Enum("trafficPeriodicity-r16", &v.TrafficPeriodicityR16, 12, false, "ms20 ms50 ms100 ms200 ms300 ms400 ms500 ms600 ms700 ms800 ms900 ms1000")
+	c.Int("timingOffset-r16", &v.TimingOffsetR16, 0, 10239)
+	c.Word("messageSize-r16", &v.MessageSizeR16, 8)
+	c.Int("sl-QoS-FlowIdentity-r16", &v.SlQoSFlowIdentityR16, 1, 2048)
+	s.End()
+}
+
 type SLTxPercentageConfigR16 struct {
 	SlPriorityR16     int64
 	SlTxPercentageR16 uper.Enum
@@ -22253,15 +24068,25 @@ func (v *SSBInfoNcellR16) Code(c *uper.Codec, name string) {
 
 type SSBMTC struct {
 	PeriodicityAndOffset SSBMTC_PeriodicityAndOffset
-	Duration             uper.Enum
+	Duration             SSBMTC_Duration
 }
 
 func (v *SSBMTC) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	v.PeriodicityAndOffset.Code(c, "periodicityAndOffset")
-	c.Enum("duration", &v.Duration, 5, false, "sf1 sf2 sf3 sf4 sf5")
+	c.Enum("duration", (*uper.Enum)(&v.Duration), 5, false, "sf1 sf2 sf3 sf4 sf5")
 	s.End()
 }
+
+type SSBMTC_Duration uper.Enum
+
+const (
+	SSBMTC_Duration_Sf1 SSBMTC_Duration = iota
+	SSBMTC_Duration_Sf2
+	SSBMTC_Duration_Sf3
+	SSBMTC_Duration_Sf4
+	SSBMTC_Duration_Sf5
+)
 
 type SSBMTC_PeriodicityAndOffset struct {
 	Sf5   *int64
@@ -22993,7 +24818,7 @@ func (v *SecurityAlgorithmConfig) Code(c *uper.Codec, name string) {
 
 type SecurityConfig struct {
 	SecurityAlgorithmConfig *SecurityAlgorithmConfig
-	KeyToUse                *uper.Enum
+	KeyToUse                *SecurityConfig_KeyToUse
 }
 
 func (v *SecurityConfig) Code(c *uper.Codec, name string) {
@@ -23002,10 +24827,17 @@ func (v *SecurityConfig) Code(c *uper.Codec, name string) {
 		uper.Make(&v.SecurityAlgorithmConfig).Code(c, "securityAlgorithmConfig")
 	}
 	if s.Has(v.KeyToUse != nil) {
-		c.Enum("keyToUse", uper.Make(&v.KeyToUse), 2, false, "master secondary")
+		c.Enum("keyToUse", (*uper.Enum)(uper.Make(&v.KeyToUse)), 2, false, "master secondary")
 	}
 	s.End()
 }
+
+type SecurityConfig_KeyToUse uper.Enum
+
+const (
+	SecurityConfig_KeyToUse_Master SecurityConfig_KeyToUse = iota
+	SecurityConfig_KeyToUse_Secondary
+)
 
 type SecurityConfigSMC struct {
 	SecurityAlgorithmConfig SecurityAlgorithmConfig
@@ -23152,6 +24984,22 @@ type SemiStaticChannelAccessConfigR16 struct {
 func (v *SemiStaticChannelAccessConfigR16) Code(c *uper.Codec, name string) {
 	s := c.Sequence(name, 0)
 	c.Enum("period", &v.Period, 6, false, "ms1 ms2 ms2dot5 ms4 ms5 ms10")
+	s.End()
+}
+
+type SensorLocationInfoR16 struct {
+	SensorMeasurementInformationR16 []byte
+	SensorMotionInformationR16      []byte
+}
+
+func (v *SensorLocationInfoR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 2, 0)
+	if s.Has(v.SensorMeasurementInformationR16 != nil) {
+		c.Octets("sensor-MeasurementInformation-r16", &v.SensorMeasurementInformationR16, 0, uper.Unbounded)
+	}
+	if s.Has(v.SensorMotionInformationR16 != nil) {
+		c.Octets("sensor-MotionInformation-r16", &v.SensorMotionInformationR16, 0, uper.Unbounded)
+	}
 	s.End()
 }
 
@@ -26246,6 +28094,8 @@ func (v *SystemInformationIEs_SibTypeAndInfo_Item) Code(c *uper.Codec, name stri
 	s.End()
 }
 
+const itemsTOffsetR16 = "ms0dot5 ms0dot75 ms1 ms1dot5 ms2 ms2dot5 ms3 spare1"
+
 const itemsTPollRetransmit = "ms5 ms10 ms15 ms20 ms25 ms30 ms35 ms40 ms45 ms50 ms55 ms60 ms65 ms70 ms75 ms80 ms85 ms90 ms95 ms100 ms105 ms110 ms115 ms120 ms125 ms130 ms135 ms140 ms145 ms150 ms155 ms160 ms165 ms170 ms175 ms180 ms185 ms190 ms195 ms200 ms205 ms210 ms215 ms220 ms225 ms230 ms235 ms240 ms245 ms250 ms300 ms350 ms400 ms450 ms500 ms800 ms1000 ms2000 ms4000 ms1-v1610 ms2-v1610 ms3-v1610 ms4-v1610 spare1"
 
 type TPollRetransmit uper.Enum
@@ -27507,6 +29357,116 @@ const (
 	UETimersAndConstants_T319_Ms2000
 )
 
+type UEAssistanceInformation struct {
+	CriticalExtensions UEAssistanceInformation_CriticalExtensions
+}
+
+func (v *UEAssistanceInformation) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	v.CriticalExtensions.Code(c, "criticalExtensions")
+	s.End()
+}
+
+type UEAssistanceInformation_CriticalExtensions struct {
+	UeAssistanceInformation  *UEAssistanceInformationIEs
+	CriticalExtensionsFuture bool
+}
+
+func (v *UEAssistanceInformation_CriticalExtensions) Code(c *uper.Codec, name string) {
+	s := c.Choice(name, 2, false, v.UeAssistanceInformation != nil, v.CriticalExtensionsFuture)
+	switch s.Index {
+	case 0:
+		uper.Make(&v.UeAssistanceInformation).Code(c, "ueAssistanceInformation")
+	case 1:
+		c.Mark("criticalExtensionsFuture", &v.CriticalExtensionsFuture, `{}`)
+	}
+	s.End()
+}
+
+type UEAssistanceInformationIEs struct {
+	DelayBudgetReport        *DelayBudgetReport
+	LateNonCriticalExtension []byte
+	NonCriticalExtension     *UEAssistanceInformationV1540IEs
+}
+
+func (v *UEAssistanceInformationIEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 3)
+	if s.Has(v.DelayBudgetReport != nil) {
+		uper.Make(&v.DelayBudgetReport).Code(c, "delayBudgetReport")
+	}
+	if s.Has(v.LateNonCriticalExtension != nil) {
+		c.Octets("lateNonCriticalExtension", &v.LateNonCriticalExtension, 0, uper.Unbounded)
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1540IEs struct {
+	OverheatingAssistance *OverheatingAssistance
+	NonCriticalExtension  *UEAssistanceInformationV1610IEs
+}
+
+func (v *UEAssistanceInformationV1540IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 2)
+	if s.Has(v.OverheatingAssistance != nil) {
+		uper.Make(&v.OverheatingAssistance).Code(c, "overheatingAssistance")
+	}
+	if s.Has(v.NonCriticalExtension != nil) {
+		uper.Make(&v.NonCriticalExtension).Code(c, "nonCriticalExtension")
+	}
+	s.End()
+}
+
+type UEAssistanceInformationV1610IEs struct {
+	IdcAssistanceR16                 *IDCAssistanceR16
+	DrxPreferenceR16                 *DRXPreferenceR16
+	MaxBWPreferenceR16               *MaxBWPreferenceR16
+	MaxCCPreferenceR16               *MaxCCPreferenceR16
+	MaxMIMOLayerPreferenceR16        *MaxMIMOLayerPreferenceR16
+	MinSchedulingOffsetPreferenceR16 *MinSchedulingOffsetPreferenceR16
+	ReleasePreferenceR16             *ReleasePreferenceR16
+	SlUEAssistanceInformationNRR16   []SLTrafficPatternInfoR16
+	ReferenceTimeInfoPreferenceR16   *bool
+	NonCriticalExtension             bool
+}
+
+func (v *UEAssistanceInformationV1610IEs) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 10)
+	if s.Has(v.IdcAssistanceR16 != nil) {
+		uper.Make(&v.IdcAssistanceR16).Code(c, "idc-Assistance-r16")
+	}
+	if s.Has(v.DrxPreferenceR16 != nil) {
+		uper.Make(&v.DrxPreferenceR16).Code(c, "drx-Preference-r16")
+	}
+	if s.Has(v.MaxBWPreferenceR16 != nil) {
+		uper.Make(&v.MaxBWPreferenceR16).Code(c, "maxBW-Preference-r16")
+	}
+	if s.Has(v.MaxCCPreferenceR16 != nil) {
+		uper.Make(&v.MaxCCPreferenceR16).Code(c, "maxCC-Preference-r16")
+	}
+	if s.Has(v.MaxMIMOLayerPreferenceR16 != nil) {
+		uper.Make(&v.MaxMIMOLayerPreferenceR16).Code(c, "maxMIMO-LayerPreference-r16")
+	}
+	if s.Has(v.MinSchedulingOffsetPreferenceR16 != nil) {
+		uper.Make(&v.MinSchedulingOffsetPreferenceR16).Code(c, "minSchedulingOffsetPreference-r16")
+	}
+	if s.Has(v.ReleasePreferenceR16 != nil) {
+		uper.Make(&v.ReleasePreferenceR16).Code(c, "releasePreference-r16")
+	}
+	if s.Has(v.SlUEAssistanceInformationNRR16 != nil) {
+		for l := c.List("sl-UE-AssistanceInformationNR-r16", len(v.SlUEAssistanceInformationNRR16), 1, 8); uper.Next(&l, &v.SlUEAssistanceInformationNRR16); {
+			v.SlUEAssistanceInformationNRR16[l.I].Code(c, "sl-UE-AssistanceInformationNR-r16")
+		}
+	}
+	if s.Has(v.ReferenceTimeInfoPreferenceR16 != nil) {
+		c.Bool("referenceTimeInfoPreference-r16", uper.Make(&v.ReferenceTimeInfoPreferenceR16))
+	}
+	s.Flag("nonCriticalExtension", &v.NonCriticalExtension, `{}`)
+	s.End()
+}
+
 type UECapabilityEnquiry struct {
 	RrcTransactionIdentifier int64
 	CriticalExtensions       UECapabilityEnquiry_CriticalExtensions
@@ -27763,18 +29723,19 @@ func (v *ULCCCHMessageType) Code(c *uper.Codec, name string) {
 }
 
 type ULCCCHMessageType_C1 struct {
-	RrcSetupRequest *RRCSetupRequest
+	RrcSetupRequest           *RRCSetupRequest
+	RrcReestablishmentRequest *RRCReestablishmentRequest
 }
 
 func (v *ULCCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 4, false, v.RrcSetupRequest != nil, false, false, false)
+	s := c.Choice(name, 4, false, v.RrcSetupRequest != nil, false, v.RrcReestablishmentRequest != nil, false)
 	switch s.Index {
 	case 0:
 		uper.Make(&v.RrcSetupRequest).Code(c, "rrcSetupRequest")
 	case 1:
 		c.Omitted("RRCResumeRequest")
 	case 2:
-		c.Omitted("RRCReestablishmentRequest")
+		uper.Make(&v.RrcReestablishmentRequest).Code(c, "rrcReestablishmentRequest")
 	case 3:
 		c.Omitted("RRCSystemInfoRequest")
 	}
@@ -27808,8 +29769,10 @@ func (v *ULDCCHMessageType) Code(c *uper.Codec, name string) {
 }
 
 type ULDCCHMessageType_C1 struct {
+	MeasurementReport          *MeasurementReport
 	RrcReconfigurationComplete *RRCReconfigurationComplete
 	RrcSetupComplete           *RRCSetupComplete
+	RrcReestablishmentComplete *RRCReestablishmentComplete
 	SecurityModeComplete       *SecurityModeComplete
 	SecurityModeFailure        *SecurityModeFailure
 	UlInformationTransfer      *ULInformationTransfer
@@ -27817,16 +29780,16 @@ type ULDCCHMessageType_C1 struct {
 }
 
 func (v *ULDCCHMessageType_C1) Code(c *uper.Codec, name string) {
-	s := c.Choice(name, 16, false, false, v.RrcReconfigurationComplete != nil, v.RrcSetupComplete != nil, false, false, v.SecurityModeComplete != nil, v.SecurityModeFailure != nil, v.UlInformationTransfer != nil, false, v.UeCapabilityInformation != nil, false, false, false, false, false, false)
+	s := c.Choice(name, 16, false, v.MeasurementReport != nil, v.RrcReconfigurationComplete != nil, v.RrcSetupComplete != nil, v.RrcReestablishmentComplete != nil, false, v.SecurityModeComplete != nil, v.SecurityModeFailure != nil, v.UlInformationTransfer != nil, false, v.UeCapabilityInformation != nil, false, false, false, false, false, false)
 	switch s.Index {
 	case 0:
-		c.Omitted("MeasurementReport")
+		uper.Make(&v.MeasurementReport).Code(c, "measurementReport")
 	case 1:
 		uper.Make(&v.RrcReconfigurationComplete).Code(c, "rrcReconfigurationComplete")
 	case 2:
 		uper.Make(&v.RrcSetupComplete).Code(c, "rrcSetupComplete")
 	case 3:
-		c.Omitted("RRCReestablishmentComplete")
+		uper.Make(&v.RrcReestablishmentComplete).Code(c, "rrcReestablishmentComplete")
 	case 4:
 		c.Omitted("RRCResumeComplete")
 	case 5:
@@ -27933,6 +29896,18 @@ func (v *ULDelayValueConfigR16) Code(c *uper.Codec, name string) {
 	for l := c.List("delay-DRBlist", len(v.DelayDRBlist), 1, 29); uper.Next(&l, &v.DelayDRBlist); {
 		c.Int("delay-DRBlist", &v.DelayDRBlist[l.I], 1, 32)
 	}
+	s.End()
+}
+
+type ULPDCPDelayValueResultR16 struct {
+	DrbIdR16        int64
+	AverageDelayR16 int64
+}
+
+func (v *ULPDCPDelayValueResultR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 0, 0)
+	c.Int("drb-Id-r16", &v.DrbIdR16, 1, 32)
+	c.Int("averageDelay-r16", &v.AverageDelayR16, 0, 10000)
 	s.End()
 }
 
@@ -28256,6 +30231,78 @@ func (v *ValidityAreaR16) Code(c *uper.Codec, name string) {
 		for l := c.List("validityCellList-r16", len(v.ValidityCellListR16), 1, 8); uper.Next(&l, &v.ValidityCellListR16); {
 			v.ValidityCellListR16[l.I].Code(c, "validityCellList-r16")
 		}
+	}
+	s.End()
+}
+
+type VarShortMACInput struct {
+	SourcePhysCellId   int64
+	TargetCellIdentity uint64
+	SourceCRNTI        int64
+}
+
+func (v *VarShortMACInput) Code(c *uper.Codec, name string) {
+	s := c.Sequence(name, 0)
+	c.Int("sourcePhysCellId", &v.SourcePhysCellId, 0, 1007)
+	c.Word("targetCellIdentity", &v.TargetCellIdentity, 36)
+	c.Int("source-c-RNTI", &v.SourceCRNTI, 0, 65535)
+	s.End()
+}
+
+type VictimSystemTypeR16 struct {
+	GpsR16       bool
+	GlonassR16   bool
+	BdsR16       bool
+	GalileoR16   bool
+	NavICR16     bool
+	WlanR16      bool
+	BluetoothR16 bool
+}
+
+func (v *VictimSystemTypeR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 7, 0)
+	s.Flag("gps-r16", &v.GpsR16, `"true"`)
+	s.Flag("glonass-r16", &v.GlonassR16, `"true"`)
+	s.Flag("bds-r16", &v.BdsR16, `"true"`)
+	s.Flag("galileo-r16", &v.GalileoR16, `"true"`)
+	s.Flag("navIC-r16", &v.NavICR16, `"true"`)
+	s.Flag("wlan-r16", &v.WlanR16, `"true"`)
+	s.Flag("bluetooth-r16", &v.BluetoothR16, `"true"`)
+	s.End()
+}
+
+type WLANIdentifiersR16 struct {
+	SsidR16   []byte
+	BssidR16  []byte
+	HessidR16 []byte
+}
+
+func (v *WLANIdentifiersR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 3, 0)
+	if s.Has(v.SsidR16 != nil) {
+		c.Octets("ssid-r16", &v.SsidR16, 1, 32)
+	}
+	if s.Has(v.BssidR16 != nil) {
+		c.Octets("bssid-r16", &v.BssidR16, 6, 6)
+	}
+	if s.Has(v.HessidR16 != nil) {
+		c.Octets("hessid-r16", &v.HessidR16, 6, 6)
+	}
+	s.End()
+}
+
+type WLANRTTR16 struct {
+	RttValueR16    int64
+	RttUnitsR16    uper.Enum
+	RttAccuracyR16 *int64
+}
+
+func (v *WLANRTTR16) Code(c *uper.Codec, name string) {
+	s := c.Extensible(name, 1, 0)
+	c.Int("rttValue-r16", &v.RttValueR16, 0, 16777215)
+	c.Enum("rttUnits-r16", &v.RttUnitsR16, 5, true, "microseconds hundredsofnanoseconds tensofnanoseconds nanoseconds tenthsofnanoseconds")
+	if s.Has(v.RttAccuracyR16 != nil) {
+		c.Int("rttAccuracy-r16", uper.Make(&v.RttAccuracyR16), 0, 255)
 	}
 	s.End()
 }

@@ -92,3 +92,19 @@ func (c *Codec[C, M]) open(channel C, unmarshal func(uper.Value) error) (m M, re
 	}
 	return m, read, nil
 }
+
+// Unmarshal decodes a value of the named type, which comes on no channel, and has read take what is wanted from it.
+func Unmarshal[V any, P interface {
+	*V
+	uper.Value
+}](name string, b []byte, read func(P) error) error {
+	v := P(new(V))
+	err := uper.Unmarshal(b, v)
+	if err == nil {
+		err = read(v)
+	}
+	if err != nil {
+		return fmt.Errorf("decoding %s: %w", name, err)
+	}
+	return nil
+}
