@@ -81,6 +81,7 @@ type Network struct {
 	ues      []*UE
 	byName   map[string]*UE
 	started  bool // node's
+	captures captures
 }
 
 // function is a network function with the actor on which its methods run.

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 )
 
@@ -38,6 +39,18 @@ func (d terminal) hears(want string) {
 			d.t.Fatalf("the modem says %q (%v), want %q", got, err, want)
 		}
 	}
+}
+
+func TestEndlessLineIsAnErrorAndTheNextIsAnswered(t *testing.T) {
+	if !testenv.Capped(t, 40) {
+		return
+	}
+	d := started(t, "").terminal()
+	d.types("ATE0\rAT", "ATE0\r|OK|")
+	if _, err := io.Copy(d.line, testenv.Repeated('I', 20<<20)); err != nil {
+		t.Fatal(err)
+	}
+	d.types("\rAT\r", "|ERROR||OK|")
 }
 
 func TestModemFramesItsAnswersAsV250Does(t *testing.T) {

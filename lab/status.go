@@ -30,6 +30,8 @@ type Status struct {
 	// Peers and Visitors are the functions and the UEs of other processes.
 	Peers    []PeerStatus    `json:"peers,omitempty"`
 	Visitors []VisitorStatus `json:"visitors,omitempty"`
+	// Dropped is left out while nothing has been.
+	Dropped Dropped `json:"dropped,omitzero"`
 }
 
 // Traffic is what the user plane function has carried since the start.
@@ -246,7 +248,7 @@ func (n *Network) Status() *Result[Status] {
 			uplink, downlink := n.upf.f.Traffic()
 			s.Traffic = &Traffic{Volume(uplink), Volume(downlink)}
 		}
-		s.Uptime = n.Now()
+		s.Uptime, s.Dropped = n.Now(), n.captures.status()
 		r.end(s, nil)
 	})
 	return r

@@ -3,6 +3,8 @@ package lab
 import (
 	"fmt"
 	"io"
+	"slices"
+	"sync"
 
 	"github.com/cellrig/cellrig/internal/capture"
 	"github.com/cellrig/cellrig/internal/link"
@@ -40,7 +42,7 @@ func (n *Network) Watch(kinds EventKind, see func(Event)) (stop func()) {
 }
 
 // Capture writes a pcapng until stop is called, which reports what could not be written. In real time a slow writer
-// loses packets, and never holds up the network.
+// loses packets, which Status counts, and never holds up the network.
 func (n *Network) Capture(w io.Writer) (stop func() error) {
 	if n.world.Virtual() {
 		file := capture.NewWriter(w, n.world.Epoch())
@@ -52,8 +54,10 @@ func (n *Network) Capture(w io.Writer) (stop func() error) {
 	}
 	file := capture.NewAsync(w, n.world.Epoch())
 	unwatch := n.Watch(MessageEvent|PacketEvent, file.Write)
+	n.captures.add(file)
 	return func() error {
 		unwatch()
+		defer n.captures.end(file)
 		switch err := file.Close(); {
 		case file.Dropped() == 0:
 			return err
@@ -62,6 +66,50 @@ func (n *Network) Capture(w io.Writer) (stop func() error) {
 		}
 		return fmt.Errorf("the capture lacks %d packets, which came faster than they could be written", file.Dropped())
 	}
+}
+
+// Dropped counts what the views of a network have lost since the start, so as not to hold it up.
+type Dropped struct {
+	CapturePackets uint64 `json:"capture_packets"`
+	// CaptureProblem says why a capture that has not been stopped is no longer written.
+	CaptureProblem string `json:"capture_problem,omitempty"`
+	// LogLines and StreamEvents are counted by 'cellrig up', for its log and for the clients of its event stream.
+	LogLines     uint64 `json:"log_lines"`
+	StreamEvents uint64 `json:"stream_events"`
+}
+
+// captures are those in real time.
+type captures struct {
+	mu      sync.Mutex
+	open    []*capture.Async
+	dropped uint64 // by those that have ended
+}
+
+func (c *captures) add(file *capture.Async) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.open = append(c.open, file)
+}
+
+func (c *captures) end(file *capture.Async) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.Index(c.open, file); i >= 0 {
+		c.open, c.dropped = slices.Delete(c.open, i, i+1), c.dropped+file.Dropped()
+	}
+}
+
+func (c *captures) status() Dropped {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	d := Dropped{CapturePackets: c.dropped}
+	for _, file := range c.open {
+		d.CapturePackets += file.Dropped()
+		if err := file.Err(); err != nil {
+			d.CaptureProblem = err.Error()
+		}
+	}
+	return d
 }
 
 // Crossing is a message inside a UE or a network function, after it was verified or before it is protected:

@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -28,12 +29,19 @@ const patience = time.Minute
 
 var binary string
 
+// binaryVariable spares a test that runs again in a process of its own another build.
+const binaryVariable = "CELLRIG_TEST_BINARY"
+
 func TestMain(m *testing.M) {
+	if binary = os.Getenv(binaryVariable); binary != "" {
+		m.Run()
+		return
+	}
 	dir, err := os.MkdirTemp("", "cellrig")
 	if err == nil {
 		defer os.RemoveAll(dir)
 		binary = filepath.Join(dir, "cellrig")
-		err = build(dir)
+		err = errors.Join(build(dir), os.Setenv(binaryVariable, binary))
 	}
 	if err != nil {
 		panic(err)

@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"os/signal"
 	"sync"
 	"syscall"
 	"time"
@@ -22,21 +21,23 @@ import (
 // standardOutput is the name that --pcap has for it.
 const standardOutput = "-"
 
+const captureEnded = "the capture has ended, and the network runs on"
+
 // captureFile is the file of --pcap. It keeps what it held until start.
 type captureFile struct {
 	name string
 	file *os.File // a regular one, or else
 	pipe *pipe
+	log  *zap.Logger
 	stop func() error
 }
 
 func claimCapture(path string, log *zap.Logger) (*captureFile, error) {
-	c := &captureFile{name: path, stop: func() error { return nil }}
+	c := &captureFile{name: path, log: log, stop: func() error { return nil }}
 	if path == standardOutput {
 		if term.IsTerminal(os.Stdout.Fd()) {
 			return nil, usagef("--pcap - writes binary data: pipe it to a program, as in | wireshark -k -i -")
 		}
-		signal.Ignore(syscall.SIGPIPE) // which otherwise ends a Go program whose standard output has no reader
 		c.name, c.pipe = "standard output", newPipe(func() (*os.File, error) { return os.Stdout, nil }, log)
 		return c, nil
 	}
@@ -67,7 +68,7 @@ func (c *captureFile) start(n *lab.Network) error {
 		if err := c.file.Truncate(0); err != nil {
 			return err
 		}
-		w = c.file
+		w = &wholeWrites{file: c.file, log: c.log}
 	}
 	c.stop = n.Capture(w)
 	return nil
@@ -87,6 +88,23 @@ func (c *captureFile) close() error {
 	return nil
 }
 
+// wholeWrites takes back the part of a write that a full disk has cut short, as Wireshark would call the file damaged.
+type wholeWrites struct {
+	file *os.File
+	size int64
+	log  *zap.Logger
+}
+
+func (w *wholeWrites) Write(b []byte) (int, error) {
+	if _, err := w.file.Write(b); err != nil {
+		err = errors.Join(cmp.Or(errors.Unwrap(err), err), w.file.Truncate(w.size))
+		w.log.Warn(captureEnded, zap.Error(err))
+		return 0, err
+	}
+	w.size += int64(len(b))
+	return len(b), nil
+}
+
 // pipe writes to a reader that may come late, stall or go away. The file is left for the process's end to close, as a
 // write to it may still hang.
 type pipe struct {
@@ -101,7 +119,6 @@ func newPipe(open func() (*os.File, error), log *zap.Logger) *pipe {
 
 // Write waits for as long as the network runs, and then only for a reader that keeps reading.
 func (p *pipe) Write(b []byte) (int, error) {
-	const patience = time.Second
 	done, own := make(chan error, 1), bytes.Clone(b)
 	go func() {
 		file, err := p.open()
@@ -114,7 +131,7 @@ func (p *pipe) Write(b []byte) (int, error) {
 	for ending := p.ending; ; {
 		select {
 		case <-ending:
-			ending, limit = nil, time.After(patience)
+			ending, limit = nil, time.After(readerPatience)
 		case <-limit:
 			return 0, errors.New("nobody reads it")
 		case err := <-done:
@@ -124,7 +141,8 @@ func (p *pipe) Write(b []byte) (int, error) {
 			if errors.Is(err, syscall.EPIPE) {
 				err = errors.New("its reader has gone")
 			}
-			p.log.Warn("the capture has ended, and the network runs on", zap.Error(err))
+			err = cmp.Or(errors.Unwrap(err), err)
+			p.log.Warn(captureEnded, zap.Error(err))
 			return 0, err
 		}
 	}

@@ -94,6 +94,7 @@ func TestKeysAddToOurTablesAndLeaveAUsersAlone(t *testing.T) {
 		if table := s.read("ours/ikev2_decryption_table"); bytes.Count(table, []byte("AES-GCM")) != run+1 {
 			t.Errorf("after %d runs the table is\n%s", run+1, table)
 		}
+		s.write("ours/esp_sa", "\ufeff"+strings.ReplaceAll(string(s.read("ours/esp_sa")), "\n", "\r\n")) // as an editor saves it
 	}
 	s.write("esp_sa", "my own\n")
 	s.run("up --no-tun --listen 127.0.0.1:0 --keys .").complains(1, "esp_sa was not written by cellrig")

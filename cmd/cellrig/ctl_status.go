@@ -82,7 +82,17 @@ func describeNetwork(s lab.Status, colours palette) string {
 	if len(s.Cells)+len(s.Peers) == 0 {
 		text += "\nno base station has joined\n"
 	}
-	return text + paragraph(calls) + paragraph(espDrops(s.Cells)) + describeProblems(problems, colours)
+	return text + paragraph(calls) + paragraph(espDrops(s.Cells)) + paragraph(losses(s.Dropped)) + describeProblems(problems, colours)
+}
+
+func losses(d lab.Dropped) (lines []string) {
+	if d.CapturePackets+d.LogLines+d.StreamEvents > 0 {
+		lines = append(lines, fmt.Sprintf("dropped: %d packets of the capture, %d lines of the log, %d events of streams\n", d.CapturePackets, d.LogLines, d.StreamEvents))
+	}
+	if d.CaptureProblem != "" {
+		lines = append(lines, ladder.Printable(d.CaptureProblem)+"\n")
+	}
+	return lines
 }
 
 // espDrops has a line for each N3IWF, whose count all its access points show.

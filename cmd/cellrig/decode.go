@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cellrig/cellrig/internal/charset"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/proto"
 )
@@ -44,22 +45,22 @@ Protocols:
 			}
 			in := cmd.InOrStdin()
 			if len(args) > 1 {
-				in = strings.NewReader(strings.ReplaceAll(strings.Join(args[1:], " "), "\n", " ") + "\n")
+				in = strings.NewReader(strings.Join(strings.Fields(strings.Join(args[1:], " ")), " ") + "\n")
 			}
-			return decodeLines(protocol, bufio.NewReader(in), cmd.OutOrStdout())
+			return decodeLines(protocol, &lineReader{in: bufio.NewReader(charset.NewReader(in))}, cmd.OutOrStdout())
 		},
 	}
 }
 
 // decodeLines answers each line as it comes, so that a program can converse with it.
-func decodeLines(protocol lab.Protocol, in *bufio.Reader, out io.Writer) (outcome error) {
+func decodeLines(protocol lab.Protocol, in *lineReader, out io.Writer) (outcome error) {
 	encoder := json.NewEncoder(out)
 	for {
 		var result struct {
 			*proto.Description
 			Error string `json:"error,omitempty"`
 		}
-		line, err := readLine(in)
+		line, err := in.next()
 		switch {
 		case err == io.EOF:
 			return outcome
@@ -89,18 +90,26 @@ func decodeLine(protocol lab.Protocol, line string) (*proto.Description, error) 
 	return &description, nil
 }
 
-// readLine consumes a line of any length. bufio.Scanner would stop for good at one that is too long.
-func readLine(in *bufio.Reader) (string, error) {
+// lineReader reads lines that end in LF, CR or both. bufio.Scanner would stop for good at one that is too long.
+type lineReader struct {
+	in      *bufio.Reader
+	afterCR bool
+}
+
+// next consumes a line of any length. It does not wait to see what follows a CR.
+func (r *lineReader) next() (string, error) {
 	var line []byte
 	for {
-		part, err := in.ReadSlice('\n')
-		if len(line) <= maxLine {
-			line = append(line, part...)
-		}
-		switch {
-		case err == bufio.ErrBufferFull:
+		c, err := r.in.ReadByte()
+		secondHalf := r.afterCR && c == '\n'
+		switch r.afterCR = c == '\r'; {
 		case err != nil && (err != io.EOF || len(line) == 0):
 			return "", err
+		case secondHalf:
+		case err == nil && c != '\n' && c != '\r':
+			if len(line) <= maxLine {
+				line = append(line, c)
+			}
 		case len(line) > maxLine:
 			return "", errLongLine
 		default:

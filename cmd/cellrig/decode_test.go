@@ -50,6 +50,16 @@ func TestHexIsReadHoweverItIsPasted(t *testing.T) {
 	newShell(t).run("decode ngap", "").prints(1, `{"error":"there are no hex digits"}`)
 }
 
+func TestLinesAreReadAsAShellSavesThem(t *testing.T) {
+	t.Parallel()
+	const text = "7e004d1c\r\n7e0043\r\n"
+	for _, saved := range []string{text, strings.ReplaceAll(text, "\n", ""), "\xff\xfe" + strings.Join(strings.Split(text, ""), "\x00") + "\x00"} {
+		s := newShell(t)
+		s.stdin = saved
+		s.run("decode nas-5gs").prints(0, "SERVICE REJECT", "\n", "REGISTRATION COMPLETE")
+	}
+}
+
 func TestBadLineGivesAnErrorAndTheNextIsStillRead(t *testing.T) {
 	t.Parallel()
 	lines := []string{"", "7e0", "7e 0 0 4d1c", "7e00é", "7e00", strings.Repeat("7e", 3<<20), "7e004d1c" + strings.Repeat(" ", 1<<20)}

@@ -45,6 +45,7 @@ func execute(root *cobra.Command) int {
 	ran := false
 	noteRuns(root, &ran)
 	cmd, err := root.ExecuteC()
+	defer drainOutput(cmd)
 	if err == nil {
 		return 0
 	}

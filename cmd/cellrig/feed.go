@@ -34,6 +34,7 @@ func followSome(n *lab.Network, kinds lab.EventKind, wanted func(lab.Event) bool
 		case f.queue <- func() { show(e) }:
 		default:
 			f.lost.Add(1)
+			lostLines.Add(1)
 		}
 	})
 	go func() {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cellrig/cellrig/internal/charset"
 	"github.com/cellrig/cellrig/internal/load"
 )
 
@@ -45,9 +47,14 @@ func newMergeCommand() *cobra.Command {
 	return cmd
 }
 
-const maxReports = 64 << 20
+// Bounds on one file. A report takes some kilobytes, and the rest is for the log around it.
+const (
+	maxReportFile = 64 << 20
+	maxReportLen  = 1 << 20
+	maxReports    = 1000
+)
 
-var reportLine = regexp.MustCompile(`\{"ues":.*\}`)
+var reportLine = regexp.MustCompile(`\{"ues":[^\r\n]*\}`)
 
 func readReports(path string, in io.Reader) (reports []load.Report, err error) {
 	if path != "-" {
@@ -58,19 +65,33 @@ func readReports(path string, in io.Reader) (reports []load.Report, err error) {
 		defer file.Close()
 		in = file
 	}
-	text, err := io.ReadAll(io.LimitReader(in, maxReports))
-	if err != nil {
-		return nil, err
+	text, err := io.ReadAll(io.LimitReader(charset.NewReader(in), maxReportFile+1))
+	switch {
+	case err != nil:
+		return nil, cmp.Or(errors.Unwrap(err), err)
+	case len(text) > maxReportFile:
+		return nil, fmt.Errorf("it is larger than %d MiB: keep only the lines of the reports", maxReportFile>>20)
+	case len(bytes.TrimSpace(text)) == 0:
+		return nil, errors.New("it is empty: a shard prints its report only at its end")
 	}
 	// A container's log has prefixes, and lines of progress between the reports.
-	if found := reportLine.FindAll(text, -1); found != nil {
+	if found := reportLine.FindAll(text, maxReports+1); found != nil {
 		text = bytes.Join(found, nil)
 	}
 	for values := json.NewDecoder(bytes.NewReader(text)); ; {
+		var one json.RawMessage
 		var r load.Report
-		if err := values.Decode(&r); err == io.EOF && reports != nil {
+		switch err = values.Decode(&one); {
+		case err == io.EOF:
 			return reports, nil
-		} else if err != nil {
+		case len(one) > maxReportLen:
+			err = fmt.Errorf("a report is over %d MiB", maxReportLen>>20)
+		case len(reports) == maxReports:
+			err = fmt.Errorf("there are more than %d reports", maxReports)
+		case err == nil:
+			err = json.Unmarshal(one, &r)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("this is not what 'cellrig load --json' prints: %w", err)
 		}
 		reports = append(reports, r)

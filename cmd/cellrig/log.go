@@ -40,7 +40,11 @@ func newLogger(cmd *cobra.Command) *zap.Logger {
 		layout.EncodeLevel = zapcore.CapitalColorLevelEncoder
 	}
 	level := cmd.Flag(logLevelFlag).Value.(*logLevel).Level
-	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(layout), zapcore.Lock(zapcore.AddSync(cmd.ErrOrStderr())), level))
+	out := cmd.ErrOrStderr()
+	if s, ok := out.(*spool); ok {
+		out = logLines{s}
+	}
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(layout), zapcore.Lock(zapcore.AddSync(out)), level))
 }
 
 var eventLevels = map[lab.EventKind]zapcore.Level{

@@ -10,6 +10,9 @@ import (
 
 // colourful reports whether w is a terminal that wants colour. NO_COLOR and TERM=dumb say that it does not.
 func colourful(w io.Writer) bool {
+	if s, ok := w.(*spool); ok {
+		w = s.out
+	}
 	return colorprofile.Detect(w, os.Environ()) >= colorprofile.ANSI
 }
 

@@ -50,6 +50,7 @@ As root on Linux, each UE gets a network namespace with TUN devices, for 'cellri
 
 // run claims all that can be refused before it starts the network or empties the capture.
 func (o upOptions) run(cmd *cobra.Command) (err error) {
+	spoolOutput(cmd)
 	cfg, err := loadConfig(cmd, o.files...)
 	if err != nil {
 		return err

@@ -70,5 +70,6 @@ func (l reachable) Addr() net.Addr {
 // start starts the network, and returns that with the function that answers for it until its context ends.
 func (s *apiServer) start(n *lab.Network, log *zap.Logger) (started lab.Action, serve func(context.Context) error) {
 	server, started := api.Start(n)
+	server.CountLog(lostLines.Load)
 	return started, func(ctx context.Context) error { return server.Serve(ctx, s.socket, s.access, log) }
 }

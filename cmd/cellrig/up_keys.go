@@ -1,14 +1,15 @@
 package main
 
 import (
-	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"sync"
+	"strings"
+	"sync/atomic"
 
 	"github.com/cellrig/cellrig/lab"
 )
@@ -16,14 +17,15 @@ import (
 // keysHeading tells our tables from a user's own. Wireshark drops it when it saves one.
 const keysHeading = "# Written by cellrig up --keys.\n"
 
+// maxWaitingKeys is how many lines wait for the disk.
+const maxWaitingKeys = 1 << 16
+
 // keyFolder is the folder of --keys. Its tables are only added to, so the captures of earlier runs stay readable.
 type keyFolder struct {
-	files map[lab.KeyTable]*os.File
-	wake  chan struct{}
-	ended chan error
-
-	mu      sync.Mutex
-	waiting []keyLine
+	files   map[lab.KeyTable]*os.File
+	waiting chan keyLine
+	ended   chan error
+	lost    atomic.Int64
 }
 
 type keyLine struct {
@@ -39,7 +41,7 @@ func claimKeys(dir string) (*keyFolder, error) {
 			err = checkOurTable(filepath.Join(dir, string(table)))
 		}
 	}
-	k := &keyFolder{files: map[lab.KeyTable]*os.File{}, wake: make(chan struct{}, 1), ended: make(chan error)}
+	k := &keyFolder{files: map[lab.KeyTable]*os.File{}, waiting: make(chan keyLine, maxWaitingKeys), ended: make(chan error)}
 	for _, table := range tables {
 		if err == nil {
 			k.files[table], err = openTable(filepath.Join(dir, string(table)))
@@ -65,7 +67,11 @@ func checkOurTable(path string) error {
 			return err
 		}
 		defer file.Close()
-		if first, err := bufio.NewReader(file).ReadString('\n'); first == keysHeading || first == "" && err == io.EOF {
+		// An editor may have added a mark, or changed the line ends.
+		start, err := io.ReadAll(io.LimitReader(file, 2*int64(len(keysHeading))))
+		if err != nil {
+			return err
+		} else if len(start) == 0 || strings.HasPrefix(strings.TrimPrefix(string(start), "\ufeff"), strings.TrimSpace(keysHeading)) {
 			return nil
 		}
 	}
@@ -90,35 +96,44 @@ func openTable(path string) (*os.File, error) {
 
 // add never waits for the disk.
 func (k *keyFolder) add(table lab.KeyTable, line string) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	k.waiting = append(k.waiting, keyLine{table, line})
 	select {
-	case k.wake <- struct{}{}:
+	case k.waiting <- keyLine{table, line}:
 	default:
+		k.lost.Add(1)
 	}
 }
 
 func (k *keyFolder) run() {
 	var err error
-	for range k.wake {
-		k.mu.Lock()
-		lines := k.waiting
-		k.waiting = nil
-		k.mu.Unlock()
-		for _, line := range lines {
-			if err == nil {
-				_, err = k.files[line.table].WriteString(line.text)
-			}
+	for line := range k.waiting {
+		if err == nil {
+			err = appendLine(k.files[line.table], line.text)
+		}
+		if err != nil {
+			k.lost.Add(1)
 		}
 	}
 	k.ended <- err
 }
 
+// appendLine leaves no part of a line on a full disk: the next run's first would be joined to it.
+func appendLine(file *os.File, line string) error {
+	n, err := file.WriteString(line)
+	if err != nil && n > 0 {
+		if size, failure := file.Seek(0, io.SeekEnd); failure == nil {
+			_ = file.Truncate(size - int64(n)) // the error of the write is the one to tell
+		}
+	}
+	return err
+}
+
 // close follows that of the network.
 func (k *keyFolder) close() error {
-	close(k.wake)
+	close(k.waiting)
 	err := <-k.ended
+	if lost := k.lost.Load(); lost > 0 {
+		err = fmt.Errorf("--keys: the tables lack %d lines: %w", lost, cmp.Or(err, errors.New("they came faster than they could be written")))
+	}
 	for _, file := range k.files {
 		if file != nil {
 			err = errors.Join(err, file.Close())

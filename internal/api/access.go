@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
 	"errors"
@@ -20,6 +21,8 @@ type Token string
 
 // ParseToken refuses what cannot stand in a header. Its error does not repeat the text.
 func ParseToken(text string) (Token, error) {
+	// A token from a file brings the file's mark and line end. One of those alone must not pass for no token.
+	text = cmp.Or(strings.Trim(text, "\ufeff \t\r\n"), text)
 	if strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return "", errors.New("a token is printable ASCII with no spaces")
 	}

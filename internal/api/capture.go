@@ -11,18 +11,16 @@ const captureType = "application/x-pcapng"
 
 // capture writes the history out as it goes. Downloads take turns, since each keeps its pages from being freed.
 func (s service) capture() endpoint {
-	turn := make(chan struct{}, 1)
+	turn := make(turns, 1)
 	handler := func(w http.ResponseWriter, r *http.Request) {
-		select {
-		case turn <- struct{}{}:
-			defer func() { <-turn }()
-		case <-r.Context().Done():
-			fail(w, r, r.Context().Err())
+		if err := turn.take(r.Context()); err != nil {
+			fail(w, r, err)
 			return
 		}
+		defer turn.give()
 		w.Header().Set("Content-Type", captureType)
 		w.Header().Set("Content-Disposition", `attachment; filename="cellrig.pcapng"`)
-		file := capture.NewWriter(impatient{w}, s.epoch)
+		file := capture.NewWriter(w, s.epoch)
 		pages, _ := s.history.all()
 		for _, p := range pages {
 			for _, e := range p.events {

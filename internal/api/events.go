@@ -23,8 +23,6 @@ const (
 
 	// keepAlive is below the idle limits of common proxies.
 	keepAlive = 15 * time.Second
-	// stallTimeout ends an answer of which the client has taken nothing for so long.
-	stallTimeout = time.Minute
 )
 
 var eventKinds = []lab.EventKind{lab.MessageEvent, lab.StateEvent, lab.TimerEvent, lab.ProblemEvent, lab.PacketEvent}
@@ -39,7 +37,8 @@ type subscription struct {
 
 func (s service) events() endpoint {
 	return endpoint{
-		handler: http.HandlerFunc(s.streamEvents), out: map[string]reflect.Type{eventsType: reflect.TypeFor[ladder.Row]()},
+		handler: atMost(maxStreams, "event streams", http.HandlerFunc(s.streamEvents)),
+		out:     map[string]reflect.Type{eventsType: reflect.TypeFor[ladder.Row]()},
 		query: map[string]string{
 			"kinds": "Any of message, state, timer, problem and packet, with commas. By default, all but packet.",
 			"ue":    "Only the events that concern the UE of this name.",
@@ -97,14 +96,17 @@ func (s service) streamEvents(w http.ResponseWriter, r *http.Request) {
 	if sub.kinds&lab.PacketEvent != 0 {
 		defer s.packets.hold()()
 	}
-	out, run, quiet := impatient{w}, s.run(), time.Tick(keepAlive)
+	run, quiet := s.run(), time.Tick(keepAlive)
 	if sub.reset {
-		_, err = fmt.Fprintf(out, "event: reset\nid: %s-0\ndata: {}\n\n", run)
+		_, err = fmt.Fprintf(w, "event: reset\nid: %s-0\ndata: {}\n\n", run)
 	}
 	for err == nil && r.Context().Err() == nil {
 		next, grown := s.history.after(sub.after)
 		if grown == nil {
-			_, err = out.Write(sub.advance(run, next))
+			if sub.after > 0 { // a new client has not lost what went before it came
+				s.dropped.streamEvents.Add(next.first - 1 - sub.after)
+			}
+			_, err = w.Write(sub.advance(run, next))
 			continue
 		}
 		if err = http.NewResponseController(w).Flush(); err != nil {
@@ -114,7 +116,7 @@ func (s service) streamEvents(w http.ResponseWriter, r *http.Request) {
 		case <-grown:
 		case <-quiet:
 			// The id moves a filtered stream on, so that it is not told later of missing what it never wanted.
-			_, err = fmt.Fprintf(out, "id: %s-%d\n\n", run, sub.after)
+			_, err = fmt.Fprintf(w, "id: %s-%d\n\n", run, sub.after)
 		case <-r.Context().Done():
 		}
 	}
@@ -132,16 +134,6 @@ func (sub *subscription) advance(run string, p page) (text []byte) {
 		}
 	}
 	return text
-}
-
-// impatient gives each write a deadline, so that a client that has stalled does not keep what it was being sent.
-type impatient struct{ http.ResponseWriter }
-
-func (w impatient) Write(b []byte) (int, error) {
-	if err := http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(stallTimeout)); err != nil {
-		return 0, err
-	}
-	return w.ResponseWriter.Write(b)
 }
 
 func (s service) event(_ context.Context, id string, _ none) (ladder.Row, error) {

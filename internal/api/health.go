@@ -16,7 +16,7 @@ type health struct {
 }
 
 func (s service) health(ctx context.Context, _ string, _ none) (health, error) {
-	status, err := s.network.Status().Wait(ctx)
+	status, err := s.look(ctx)
 	if err != nil {
 		return health{}, err
 	}

@@ -7,14 +7,18 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/lab"
 )
 
 func TestHistoryIsBoundedInEventsAndInBytes(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	for _, size := range []int{1, 60000} {
 		var h history
-		lent, count := make([]byte, size), min(2*historyEvents, 2*historyBytes/size)
+		lent, count := make([]byte, size), min(5*historyEvents, 5*historyBytes/size)
 		for i := range count {
 			lent[0] = byte(i + 1)
 			h.add(lab.Event{Bytes: lent})
@@ -29,6 +33,24 @@ func TestHistoryIsBoundedInEventsAndInBytes(t *testing.T) {
 				t.Errorf("event %d: found is %v, want %v, or its bytes are another's", id, ok, want)
 			}
 		}
+	}
+}
+
+// BenchmarkGrowth keeps events and streams them.
+func BenchmarkGrowth(b *testing.B) {
+	for _, n := range []uint64{historyEvents / 10, historyEvents} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			for b.ReportAllocs(); b.Loop(); {
+				var h history
+				for range n {
+					h.add(lab.Event{Kind: lab.StateEvent})
+				}
+				for sub := (subscription{kinds: alwaysKept}); sub.after < n; {
+					next, _ := h.after(sub.after)
+					sub.advance("r", next)
+				}
+			}
+		})
 	}
 }
 

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os"
 	"strings"
 
+	"github.com/cellrig/cellrig/internal/charset"
 	"github.com/cellrig/cellrig/lab"
 )
-
-const maxBody = 64 << 10
 
 func errorf(status int, format string, args ...any) *Error {
 	return &Error{status, fmt.Sprintf(format, args...)}
@@ -23,9 +23,12 @@ func read[In any](w http.ResponseWriter, r *http.Request) (in In, err error) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return in, errorf(http.StatusRequestEntityTooLarge, "the body is over %d bytes", maxBody)
+	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+		return in, errorf(http.StatusRequestTimeout, "the request did not come whole within %v", readTimeout)
 	} else if err != nil {
 		return in, errorf(http.StatusBadRequest, "the body cannot be read: %v", err)
 	}
+	body, _ = io.ReadAll(charset.NewReader(bytes.NewReader(body))) // curl sends a file as it was saved
 	if body = bytes.TrimSpace(body); len(body) == 0 {
 		return in, nil
 	}

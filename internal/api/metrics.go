@@ -46,6 +46,7 @@ var (
 	cellUpMetric   = prometheus.NewDesc("cellrig_cell_up", "1 if the cell is on the air and not barred.", []string{"cell", "rat"}, nil)
 	cellUEsMetric  = prometheus.NewDesc("cellrig_cell_ues", "This process's UEs on the cell.", []string{"cell", "rat"}, nil)
 	packetsMetric  = prometheus.NewDesc("cellrig_user_packets_total", "Users' IP packets through the UPF.", []string{"direction"}, nil)
+	droppedMetric  = prometheus.NewDesc("cellrig_dropped_total", "What was lost so as not to hold up the network.", []string{"kind"}, nil)
 	bytesMetric    = prometheus.NewDesc("cellrig_user_bytes_total", "The bytes of those packets.", []string{"direction"}, nil)
 )
 
@@ -55,7 +56,7 @@ func (s service) metrics() endpoint {
 	lasting.MustRegister(s.counters.messages, s.counters.expiries, s.counters.problems,
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	handler := func(w http.ResponseWriter, r *http.Request) {
-		status, err := s.network.Status().Wait(r.Context())
+		status, err := s.look(r.Context())
 		if err != nil {
 			fail(w, r, err)
 			return
@@ -103,6 +104,10 @@ func (s service) measure(status lab.Status, out chan<- prometheus.Metric) {
 		gauge(cellUEsMetric, onCell[cell.Name], cell.Name, string(cell.RAT))
 	}
 
+	d := status.Dropped
+	for kind, count := range map[string]uint64{"capture_packets": d.CapturePackets, "log_lines": d.LogLines, "stream_events": d.StreamEvents} {
+		out <- prometheus.MustNewConstMetric(droppedMetric, prometheus.CounterValue, float64(count), kind)
+	}
 	if t := status.Traffic; t != nil {
 		for direction, volume := range map[string]lab.Volume{"uplink": t.Uplink, "downlink": t.Downlink} {
 			out <- prometheus.MustNewConstMetric(packetsMetric, prometheus.CounterValue, float64(volume.Packets), direction)

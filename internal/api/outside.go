@@ -47,7 +47,7 @@ func (s service) visitor(ctx context.Context, name string, _ none) (Visitor, err
 	if _, err := s.subscriber(name); err != nil {
 		return Visitor{}, err
 	}
-	status, err := s.network.Status().Wait(ctx)
+	status, err := s.look(ctx)
 	if i := slices.IndexFunc(status.Visitors, func(v lab.VisitorStatus) bool { return v.Name == name }); i >= 0 {
 		return Visitor{status.Visitors[i], true}, err
 	}

@@ -21,10 +21,30 @@ type service struct {
 	history  *history
 	packets  *sampler
 	counters counters
+	dropped  *dropped
+	looks    turns
+}
+
+// dropped counts the losses of which the network itself knows nothing.
+type dropped struct {
+	logLines     func() uint64
+	streamEvents atomic.Uint64
+}
+
+// look takes its turn, since it gives every UE's actor work and takes memory for each.
+func (s service) look(ctx context.Context) (lab.Status, error) {
+	if err := s.looks.take(ctx); err != nil {
+		return lab.Status{}, err
+	}
+	pending := s.network.Status()
+	pending.Then(func(lab.Status, error) { s.looks.give() }) // the work goes on if the client leaves
+	status, err := pending.Wait(ctx)
+	status.Dropped.LogLines, status.Dropped.StreamEvents = s.dropped.logLines(), s.dropped.streamEvents.Load()
+	return status, err
 }
 
 func (s service) status(ctx context.Context, _ string, _ none) (lab.Status, error) {
-	return s.network.Status().Wait(ctx)
+	return s.look(ctx)
 }
 
 func (s service) namespace(_ context.Context, name string, _ none) (namespace, error) {
@@ -134,7 +154,7 @@ func (s service) cell(ctx context.Context, name string, _ none) (lab.CellStatus,
 	if _, err := s.network.Cell(name); err != nil {
 		return lab.CellStatus{}, err
 	}
-	status, err := s.network.Status().Wait(ctx)
+	status, err := s.look(ctx)
 	if err != nil {
 		return lab.CellStatus{}, err
 	}

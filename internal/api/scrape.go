@@ -3,7 +3,6 @@ package api
 import (
 	"net"
 	"net/http"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -14,7 +13,7 @@ func ServeMetrics(l net.Listener, access Access, metrics prometheus.Gatherer) (s
 	address, _ := l.Addr().(*net.TCPAddr)
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", access.Token.require(promhttp.HandlerFor(metrics, promhttp.HandlerOpts{})))
-	server := &http.Server{Handler: access.guard(address == nil || !address.IP.IsLoopback(), routes), ReadHeaderTimeout: 10 * time.Second}
-	go func() { _ = server.Serve(l) }() // it ends with Close
+	server := newHTTPServer(access.guard(address == nil || !address.IP.IsLoopback(), routes))
+	go func() { _ = server.Serve(limit(l)) }() // it ends with Close
 	return server.Close
 }

@@ -23,6 +23,7 @@ type Server struct {
 // Start starts a network, and returns that with a server that has seen it from the beginning.
 func Start(n *lab.Network) (*Server, lab.Action) {
 	s := service{network: n, started: new(atomic.Bool), epoch: time.Now().Add(-n.Now()), history: new(history), counters: newCounters()}
+	s.dropped, s.looks = &dropped{logLines: func() uint64 { return 0 }}, make(turns, maxLooks)
 	s.packets = &sampler{watch: n.Watch, keep: s.history.add}
 	n.Watch(alwaysKept, func(e lab.Event) { // until the network is closed
 		s.history.add(e)
@@ -33,28 +34,21 @@ func Start(n *lab.Network) (*Server, lab.Action) {
 	return &Server{s}, started
 }
 
+// CountLog has the status and the metrics tell how many lines the process's log has lost. It comes before Serve.
+func (s *Server) CountLog(lost func() uint64) { s.service.dropped.logLines = lost }
+
 // Serve answers until ctx ends. Requests that still wait then get 503.
 func (s *Server) Serve(ctx context.Context, l net.Listener, access Access, log *zap.Logger) error {
-	const (
-		readTimeout = 10 * time.Second // answers have no limit: a procedure takes as long as its timers
-		idleTimeout = time.Minute
-		grace       = time.Second
-	)
+	const grace = time.Second
 	address, _ := l.Addr().(*net.TCPAddr)
 	exposed := address == nil || !address.IP.IsLoopback()
 	if exposed && access.Token == "" {
 		return ErrNeedsToken
 	}
-	server := &http.Server{
-		Handler:           access.guard(exposed, s.service.handler(access.Token)),
-		BaseContext:       func(net.Listener) context.Context { return ctx },
-		ReadHeaderTimeout: readTimeout,
-		IdleTimeout:       idleTimeout,
-		MaxHeaderBytes:    maxBody,
-		ErrorLog:          zap.NewStdLog(log),
-	}
+	server := newHTTPServer(access.guard(exposed, s.service.handler(access.Token)))
+	server.BaseContext, server.ErrorLog = func(net.Listener) context.Context { return ctx }, zap.NewStdLog(log)
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(l) }()
+	go func() { failed <- server.Serve(limit(l)) }()
 	select {
 	case err := <-failed:
 		return errors.Join(fmt.Errorf("the API has stopped: %w", err), server.Close())

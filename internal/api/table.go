@@ -75,7 +75,7 @@ func (s service) routes() []route {
 		get("/capture", "Download the history as a pcapng, which holds session keys", s.capture()),
 
 		get("/cases", "List the test cases", handle(listCases)),
-		post("/cases/run", "Run a test case on a network of its own, in virtual time", handle(runCase)),
+		post("/cases/run", "Run a test case on a network of its own, in virtual time", handle(inTurn(maxCases, runCase))),
 	}
 }
 

@@ -22,13 +22,13 @@ const (
 // Its methods are safe for concurrent use.
 type Async struct {
 	ended chan struct{}
-	err   error // set before ended is closed
 
 	mu      sync.Mutex
 	changed sync.Cond
 	waiting batch
 	closed  bool
 	dropped uint64
+	err     error
 }
 
 // batch holds copies of events. It is reused, so that a steady flow allocates nothing.
@@ -53,7 +53,7 @@ func NewAsync(w io.Writer, epoch time.Time) *Async {
 
 // Write queues a copy of an event. It never waits for the file: if the queue is full, the event is dropped.
 func (a *Async) Write(e trace.Event) {
-	if len(e.Bytes) == 0 {
+	if !holds(&e) {
 		return
 	}
 	limit := queueLen
@@ -64,7 +64,7 @@ func (a *Async) Write(e trace.Event) {
 	defer a.mu.Unlock()
 	b := &a.waiting
 	start, end := len(b.bytes), len(b.bytes)+len(e.Bytes)
-	if a.closed || end+(len(b.events)+1)*eventLen > limit {
+	if a.closed || a.err != nil || end+(len(b.events)+1)*eventLen > limit {
 		a.dropped++
 		return
 	}
@@ -73,11 +73,18 @@ func (a *Async) Write(e trace.Event) {
 	a.changed.Signal()
 }
 
-// Dropped returns how many events found the queue full or closed and, after Close, how many an error kept from the file.
+// Dropped returns how many events have found the queue full or closed, or were kept from the file by an error.
 func (a *Async) Dropped() uint64 {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return a.dropped
+}
+
+// Err returns the error that has ended the capture, if one has.
+func (a *Async) Err() error {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.err
 }
 
 // Close waits until the queue is written, and returns the first error that the capture met.
@@ -88,23 +95,27 @@ func (a *Async) Close() error {
 	a.changed.Signal()
 	a.mu.Unlock()
 	<-a.ended
-	return a.err
+	return a.Err()
 }
 
 func (a *Async) run(w *Writer) {
 	defer close(a.ended)
-	w.flush() // a file with its header alone is an empty capture
+	a.flush(w) // a file with its header alone is an empty capture
 	for b := a.swap(batch{}); len(b.events) > 0; b = a.swap(b) {
 		for _, q := range b.events {
 			q.event.Bytes = b.bytes[q.start:q.end]
 			w.Write(q.event)
 		}
-		w.flush()
+		a.flush(w)
 	}
-	a.err = w.Close()
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	a.dropped += w.unwritten
+}
+
+func (a *Async) flush(w *Writer) {
+	if err := w.Flush(); err != nil {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		a.err, a.dropped, w.unwritten = err, a.dropped+w.unwritten, 0
+	}
 }
 
 // swap trades a batch that has been written for the next, which is empty only after Close.

@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/gopacket/gopacket/pcapgo"
 )
@@ -73,10 +74,13 @@ func TestEachWriteToTheFileIsOfWholeBlocks(t *testing.T) {
 }
 
 func TestAStalledFileCostsCountedPacketsButNoSignallingAndNoWait(t *testing.T) {
+	if !testenv.Capped(t, 160) {
+		return
+	}
 	var file bytes.Buffer
 	stall := make(chan struct{})
 	a := NewAsync(writerFunc(func(b []byte) (int, error) { <-stall; return file.Write(b) }), epoch)
-	const packets, messages = 20000, 1000
+	const packets, messages = 200000, 1000
 	packet := n3("127.0.1.1", "127.0.0.7", 1372)
 	for range packets {
 		a.Write(packet)

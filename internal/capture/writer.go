@@ -69,8 +69,8 @@ func NewWriter(w io.Writer, epoch time.Time) *Writer {
 
 // Write adds an event, unless it has no bytes. It keeps nothing of the event. An error waits for Flush or Close.
 func (w *Writer) Write(e trace.Event) {
-	if len(e.Bytes) == 0 || e.Protocol == trace.SIP {
-		return // SIP is in the capture as the packets that carry it
+	if !holds(&e) {
+		return
 	}
 	if w.unwritten++; w.err != nil {
 		return
@@ -82,6 +82,9 @@ func (w *Writer) Write(e trace.Event) {
 		w.flush()
 	}
 }
+
+// holds leaves out SIP, which is in the capture as the packets that carry it.
+func holds(e *trace.Event) bool { return len(e.Bytes) > 0 && e.Protocol != trace.SIP }
 
 // Flush writes all that was added, and returns the first error that the capture met.
 func (w *Writer) Flush() error {

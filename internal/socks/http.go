@@ -14,7 +14,9 @@ import (
 // §3.2.3), for one request on each connection.
 func (s Server) serveHTTP(ctx context.Context, c client) error {
 	r, err := http.ReadRequest(c.in)
-	if err != nil {
+	if err != nil && c.allowance.N == 0 {
+		return c.refuse(http.StatusRequestHeaderFieldsTooLarge, fmt.Errorf("the head of the client's request is over %d bytes", maxHead))
+	} else if err != nil {
 		return c.refuse(http.StatusBadRequest, fmt.Errorf("the client speaks neither SOCKS5 nor HTTP: %w", err))
 	}
 	target := r.URL.Host

@@ -10,10 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"net/netip"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 )
@@ -35,6 +37,9 @@ const (
 	// dialTimeout is enough for a service request that is tried again after T3517.
 	dialTimeout = time.Minute
 	acceptPause = 100 * time.Millisecond
+
+	maxClients = 4096 // of one port, at once
+	maxHead    = 64 << 10
 )
 
 // reply is the REP field of RFC 1928 §6.
@@ -61,6 +66,7 @@ func (s Server) Serve(ctx context.Context, l net.Listener) {
 	var clients sync.WaitGroup
 	defer clients.Wait()
 	defer context.AfterFunc(ctx, func() { l.Close() })()
+	var present atomic.Int32
 	for {
 		conn, err := l.Accept()
 		if errors.Is(err, net.ErrClosed) {
@@ -71,7 +77,14 @@ func (s Server) Serve(ctx context.Context, l net.Listener) {
 			time.Sleep(acceptPause)
 			continue
 		}
+		if present.Load() >= maxClients {
+			s.Refused(fmt.Errorf("the port already has %d clients, which is the most", maxClients))
+			conn.Close()
+			continue
+		}
+		present.Add(1)
 		clients.Go(func() {
+			defer present.Add(-1)
 			defer conn.Close()
 			defer context.AfterFunc(ctx, func() { conn.Close() })()
 			if err := s.serve(ctx, conn); err != nil && ctx.Err() == nil {
@@ -84,11 +97,13 @@ func (s Server) Serve(ctx context.Context, l net.Listener) {
 // client is a connection with what has been read ahead on it.
 type client struct {
 	net.Conn
-	in *bufio.Reader
+	in        *bufio.Reader
+	allowance *io.LimitedReader // under in
 }
 
 func (s Server) serve(ctx context.Context, conn net.Conn) error {
-	c := client{conn, bufio.NewReader(conn)}
+	allowance := &io.LimitedReader{R: conn, N: maxHead}
+	c := client{conn, bufio.NewReader(allowance), allowance}
 	_ = c.SetReadDeadline(time.Now().Add(requestTimeout))
 	first, err := c.in.Peek(1)
 	switch {
@@ -224,6 +239,7 @@ func (c client) relay(ctx context.Context, far net.Conn) {
 	defer far.Close()
 	defer context.AfterFunc(ctx, func() { far.Close() })()
 	_ = c.SetReadDeadline(time.Time{})
+	c.allowance.N = math.MaxInt64
 	pass := func(to net.Conn, from io.Reader) {
 		_, err := io.Copy(to, from)
 		if half, ok := to.(interface{ CloseWrite() error }); ok && err == nil {

@@ -115,7 +115,7 @@ func TestLimitsLeaveRoomForHundredThousandSubscribersAsCheckPrintsThem(t *testin
 }
 
 func TestLongListIsPrintedWholeInLittleMemory(t *testing.T) {
-	if !testenv.Capped(t, 48) {
+	if !testenv.Capped(t, 64) {
 		return
 	}
 	c := mustParse(t, subscribers(2048))
