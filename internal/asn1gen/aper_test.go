@@ -48,9 +48,11 @@ func TestProtocolGivesItsMessagesIEsAndTaggedStructs(t *testing.T) {
 	code, err := translateProtocol(`
 		A ::= SEQUENCE {
 			n INTEGER { one (1) } (1..30 | 40 | 181, ...) OPTIONAL, name PrintableString (SIZE (1..150, ...)) OPTIONAL,
-			wide Wide, which Which, codes SEQUENCE (SIZE (1..4)) OF Code,
+			wide Wide, which Which, lone Lone, void Void, codes SEQUENCE (SIZE (1..4)) OF Code,
 			iE-Extensions Container { 1, 2, {Extensions} } OPTIONAL, ... }
 		Extensions IES ::= { ... }
+		Lone ::= CHOICE { on BOOLEAN, ... }
+		Void ::= CHOICE { undefined NULL, ... }
 		Wide ::= INTEGER (100..100000)
 		Code ::= OCTET STRING (SIZE (2))
 		Which ::= CHOICE { on BOOLEAN, how ENUMERATED { x, y, ..., z }, ..., later Code }`)
@@ -69,6 +71,8 @@ func TestProtocolGivesItsMessagesIEsAndTaggedStructs(t *testing.T) {
 		`IEExtensions []aligned.Field 'aper:"sizeLB:1,sizeUB:2,optional"'`, `return v.IEExtensions, Extensions.Set`,
 		`How aper.Enumerated 'aper:"valueLB:0,valueUB:1,valueExt"'`, `Which_HowItems = []string{ "x", "y", "z", }`,
 		`var Which_Later = aligned.NewAlternative[aper.OctetString](0, "sizeLB:2,sizeUB:2")`,
+		`Root Lone_Root Addition aligned.Addition }`, `type Lone_Root struct { On bool }`,
+		`Void Void Codes`, `type Void struct { Addition *aligned.Addition 'aper:"optional"' }`,
 		`7: "a", 8: "unused",`,
 	} {
 		if !strings.Contains(code, want) {
@@ -96,8 +100,8 @@ func TestBadProtocolIsRefusedWithItsCause(t *testing.T) {
 
 		"A ::= IES.&other ({Hello-IEs})":             "class IES has no field other",
 		"C ::= CLASS { &a ID } WITH SYNTAX { B &b }": "a field of the class",
-		"A ::= NULL":                                       "not supported in aligned PER",
-		"A ::= CHOICE { a BOOLEAN, ... }":                  "a CHOICE of one",
+		"A ::= NULL":                 "not supported in aligned PER",
+		"A ::= CHOICE { a BOOLEAN }": "a CHOICE of one",
 		"A ::= SEQUENCE { a BOOLEAN, ..., b BOOLEAN }":     "components after an extension marker",
 		"A ::= SEQUENCE (SIZE (1..65536)) OF BOOLEAN":      "may reach 64K",
 		"A ::= SEQUENCE { present BOOLEAN, more BOOLEAN }": "the Go name A.Present is taken",

@@ -67,6 +67,12 @@ var S1 = &Application{
 			return UEIDs{uint32(m.IDs().ENB), uint64(m.IDs().MME)}, true
 		case *s1ap.InitialUEMessage:
 			return UEIDs{RAN: uint32(m.ENB)}, true
+		case *s1ap.HandoverRequest:
+			return UEIDs{Core: uint64(m.MME)}, true
+		case *s1ap.HandoverFailure:
+			return UEIDs{Core: uint64(m.MME)}, true
+		case *s1ap.PathSwitchRequest:
+			return UEIDs{uint32(m.ENB), uint64(m.SourceMME)}, true
 		case *s1ap.ErrorIndication:
 			return optionalIDs(m.ENB, m.MME)
 		}

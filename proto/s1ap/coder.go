@@ -87,6 +87,9 @@ func oneOf[T comparable](c *coder, w *aper.Enumerated, v *T, what string, values
 	}
 }
 
+// flag codes an extensible ENUMERATED of one value, which says what it has to say by being there.
+func flag(c *coder, w *aper.Enumerated, v *bool) { oneOf(c, w, v, "indication", true) }
+
 // bitString codes a number as a BIT STRING of a fixed size. Of a longer one, from a later release, it reads the start.
 func bitString[T unsigned](c *coder, w *aper.BitString, v *T, what string, size uint64) {
 	switch {
@@ -179,6 +182,13 @@ func writeInner[W, T any](c *coder, f *aligned.Field, v *T, ie *aligned.IE[W], l
 	f.ID, f.Criticality = ie.ID, aper.Enumerated(ie.Criticality)
 	openType(c, &f.Value, v, ie.Open, l)
 	c.fail(aligned.CheckInner(f.Value))
+}
+
+// extension reads an extension IE if it is there.
+func extension[W, T any](c *coder, received []aligned.Field, ie *aligned.IE[W], v *T, l layout[W, T]) {
+	if i := slices.IndexFunc(received, func(f aligned.Field) bool { return f.ID == ie.ID }); c.reading && i >= 0 {
+		openType(c, &received[i].Value, v, ie.Open, l)
+	}
 }
 
 // judge passes over an unknown IE within a value, unless its criticality is reject.

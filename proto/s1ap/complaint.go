@@ -3,6 +3,7 @@ package s1ap
 import (
 	"errors"
 
+	"github.com/cellrig/cellrig/proto/internal/aligned"
 	"github.com/cellrig/cellrig/proto/internal/ap"
 	"github.com/cellrig/cellrig/proto/internal/s1asn"
 )
@@ -41,7 +42,8 @@ func identities(faulty ap.Complaint) (ue Connection) {
 	}
 	var m UEContextReleaseCommand
 	paired := sound(func(c *container) { essential(c, &s1asn.UEContextReleaseCommandIEs.UES1APIDs, &m, releasedIDs) })
-	if paired || sound(func(c *container) { essential(c, &s1asn.ErrorIndicationIEs.MMEUES1APID, &m.MME, mmeID) }) {
+	mme := func(ie *aligned.IE[int64]) bool { return sound(func(c *container) { essential(c, ie, &m.MME, mmeID) }) }
+	if paired || mme(&s1asn.ErrorIndicationIEs.MMEUES1APID) || mme(&s1asn.PathSwitchRequestIEs.SourceMMEUES1APID) {
 		ue.MME = &m.MME
 	}
 	if paired && !m.OnlyMMEID || sound(func(c *container) { essential(c, &s1asn.ErrorIndicationIEs.ENBUES1APID, &m.ENB, enbID) }) {
@@ -64,12 +66,19 @@ func failure(request string, ue Connection, cause Cause, faulty []IEDiagnosis) M
 	case "MMEConfigurationUpdate":
 		return &MMEConfigurationUpdateFailure{Cause: cause, Diagnostics: d}
 	}
+	if request == "HandoverRequest" && ue.MME != nil {
+		return &HandoverFailure{MME: *ue.MME, Cause: cause, Diagnostics: d}
+	}
 	if ue.MME == nil || ue.ENB == nil {
 		return nil
 	}
 	switch ids := (UEIDs{*ue.MME, *ue.ENB}); request {
 	case "InitialContextSetupRequest":
 		return &InitialContextSetupFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
+	case "HandoverRequired":
+		return &HandoverPreparationFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
+	case "PathSwitchRequest":
+		return &PathSwitchRequestFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
 	case "UEContextModificationRequest":
 		return &UEContextModificationFailure{UEIDs: ids, Cause: cause, Diagnostics: d}
 	}

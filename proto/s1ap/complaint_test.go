@@ -21,7 +21,7 @@ func TestRefusedPDUGetsTheAnswerOfClause10(t *testing.T) {
 		return &Diagnostics{&procedure, TriggerInitiating, crit, ies}
 	}
 	unused := must(Encode(down))
-	unused[1], unused[2] = 0, 0 // HandoverRequired
+	unused[1], unused[2] = 50, 0 // E-RABModificationIndication
 	for name, c := range map[string]struct {
 		pdu  []byte
 		want Message
@@ -57,7 +57,7 @@ func TestRefusedPDUGetsTheAnswerOfClause10(t *testing.T) {
 			&ErrorIndication{mme, nil, syntax, &Diagnostics{new(uint8(21)), TriggerSuccessful, CriticalityReject, nil}},
 		},
 		"cut request":               {must(Encode(modify))[:9], &ErrorIndication{nil, nil, syntax, request(21, CriticalityReject, nil)}},
-		"unused procedure":          {unused, &ErrorIndication{mme, enb, abstract, request(0, CriticalityReject, nil)}},
+		"unused procedure":          {unused, &ErrorIndication{mme, enb, abstract, request(50, CriticalityReject, nil)}},
 		"unknown procedure, notify": {unhex("00fa8003000000"), &ErrorIndication{nil, nil, CauseAbstractSyntaxErrorNotify, request(250, CriticalityNotify, nil)}},
 		"unknown procedure, ignore": {unhex("00fa4003000000"), nil},
 		"error indication":          {strange(&ErrorIndication{}), nil},

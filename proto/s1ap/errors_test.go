@@ -201,7 +201,7 @@ func TestFaultIsNamedWithItsCause(t *testing.T) {
 }
 
 func TestUnusedMessageIsRefusedByName(t *testing.T) {
-	for pdu, want := range map[string]string{"00000003000000": "HandoverRequired", "40030003000000": "PathSwitchRequestFailure"} {
+	for pdu, want := range map[string]string{"00320003000000": "E-RABModificationIndication", "40380003000000": "UEContextResumeFailure"} {
 		_, err := Decode(unhex(pdu))
 		if e, ok := errors.AsType[*proto.UnsupportedError](err); !ok || e.Message != want || CauseOf(err) != CauseAbstractSyntaxErrorReject {
 			t.Errorf("got %v, want %s refused", err, want)
@@ -211,7 +211,7 @@ func TestUnusedMessageIsRefusedByName(t *testing.T) {
 
 func TestRefusedPDUNeedsAnAnswerUnlessItIsIgnorable(t *testing.T) {
 	for pdu, want := range map[string]bool{
-		"00000003000000": false, // HandoverRequired: reject
+		"00320003000000": false, // E-RABModificationIndication: reject
 		"001f4003000000": true,  // LocationReportingControl: ignore
 		"00fa4003000000": true,  // an unknown procedure: ignore
 		"000b4003000000": false, // a faulty DownlinkNASTransport

@@ -55,11 +55,14 @@ func setupRequestOf(p ident.PLMN, id ident.ENBID) *S1SetupRequest {
 	return &S1SetupRequest{PLMN: p, ENB: id, PagingDRX: DRX128, Areas: []SupportedTA{{1, []ident.PLMN{p}}}}
 }
 
-// examples has every message, with what tshark must find in it.
-var examples = []struct {
+// example is a filled message, with what tshark must find in it.
+type example struct {
 	m    Message
 	want string
-}{
+}
+
+// examples has every message.
+var examples = append([]example{
 	{
 		&S1SetupRequest{testPLMN, ident.ENBID{Value: 0xf019b, Bits: 20}, "lab_enb", []SupportedTA{{7, []ident.PLMN{testPLMN, otherPLMN}}, {65535, []ident.PLMN{testPLMN}}}, DRX64},
 		"macroENB_ID=f019b0 ENBname=lab_enb tAC=7,65535 PLMNidentity=00f110,99f907,00f110,00f110 PagingDRX=1",
@@ -157,4 +160,4 @@ var examples = []struct {
 	},
 	{&UEContextModificationResponse{testIDs}, bothIDs},
 	{&UEContextModificationFailure{testIDs, CauseAlgorithmsNotSupported, lackedIE}, bothIDs + "radioNetwork=32 iE_ID=300"},
-}
+}, handoverExamples...)

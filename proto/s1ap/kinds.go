@@ -25,6 +25,11 @@ var kinds = []*ap.Kind[Message]{
 	kindOf[UEContextReleaseRequest](), kindOf[UEContextReleaseCommand](), kindOf[UEContextReleaseComplete](),
 	kindOf[BearerSetupRequest](), kindOf[BearerSetupResponse](), kindOf[BearerModifyRequest](), kindOf[BearerModifyResponse](),
 	kindOf[BearerReleaseCommand](), kindOf[BearerReleaseResponse](), kindOf[BearerReleaseIndication](),
+	kindOf[HandoverRequired](), kindOf[HandoverCommand](), kindOf[HandoverPreparationFailure](),
+	kindOf[HandoverRequest](), kindOf[HandoverRequestAcknowledge](), kindOf[HandoverFailure](),
+	kindOf[HandoverNotify](), kindOf[HandoverCancel](), kindOf[HandoverCancelAcknowledge](),
+	kindOf[ENBStatusTransfer](), kindOf[MMEStatusTransfer](),
+	kindOf[PathSwitchRequest](), kindOf[PathSwitchRequestAcknowledge](), kindOf[PathSwitchRequestFailure](),
 }
 
 // kindOf finds a message, by its name, among the elementary procedures (TS 36.413 §9.3.2).

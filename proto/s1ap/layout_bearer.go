@@ -3,8 +3,6 @@ package s1ap
 // The layouts of E-RABs, their tunnels and their QoS (TS 36.413 §9.1.3, §9.2.1, §9.2.2).
 
 import (
-	"slices"
-
 	"github.com/free5gc/aper"
 
 	"github.com/cellrig/cellrig/proto/ident"
@@ -31,9 +29,7 @@ func ebi(c *coder, w *int64, v *ident.EBI) {
 func bitRate(c *coder, w *int64, v *qos.BitRate, extensions *[]aligned.Field, extended *aligned.IE[int64]) {
 	if c.reading {
 		integer(c, w, v, "bit rate", maxPlainBitRate)
-		if i := slices.IndexFunc(*extensions, func(f aligned.Field) bool { return f.ID == extended.ID }); i >= 0 {
-			openType(c, &(*extensions)[i].Value, v, extended.Open, extendedBitRate)
-		}
+		extension(c, *extensions, extended, v, extendedBitRate)
 		return
 	}
 	if *w = int64(min(*v, maxPlainBitRate)); *v > maxPlainBitRate {
@@ -106,8 +102,8 @@ func tunnel(c *coder, address *aper.BitString, teid *aper.OctetString, v *ident.
 	number(c, teid, &v.TEID, "TEID", 4)
 }
 
-// bearerNAS is the NAS message within an E-RAB.
-func bearerNAS(c *coder, w *aper.OctetString, v *[]byte) {
+// innerOctets is a NAS message within an E-RAB, or an RRC message within a container.
+func innerOctets(c *coder, w *aper.OctetString, v *[]byte) {
 	if octetString(c, w, v); !c.reading {
 		c.fail(aligned.CheckInner(*v))
 	}
@@ -119,7 +115,7 @@ func contextBearersToSetUp(c *coder, w *[]aligned.Field, v *[]BearerSetup) {
 		ebi(c, &w.ERABID, &v.EBI)
 		profile(c, &w.ERABlevelQoSParameters, &v.QoS)
 		tunnel(c, &w.TransportLayerAddress, &w.GTPTEID, &v.Uplink)
-		bearerNAS(c, &w.NASPDU, &v.NAS)
+		innerOctets(c, &w.NASPDU, &v.NAS)
 		c.end(w)
 	})
 }
@@ -130,7 +126,7 @@ func bearersToSetUp(c *coder, w *[]aligned.Field, v *[]BearerSetup) {
 		ebi(c, &w.ERABID, &v.EBI)
 		profile(c, &w.ERABlevelQoSParameters, &v.QoS)
 		tunnel(c, &w.TransportLayerAddress, &w.GTPTEID, &v.Uplink)
-		bearerNAS(c, &w.NASPDU, &v.NAS)
+		innerOctets(c, &w.NASPDU, &v.NAS)
 		c.end(w)
 	})
 }
@@ -158,7 +154,7 @@ func bearersToModify(c *coder, w *[]aligned.Field, v *[]BearerModify) {
 	items(c, w, v, "bearers", ie, func(c *coder, w *s1asn.ERABToBeModifiedItemBearerModReq, v *BearerModify) {
 		ebi(c, &w.ERABID, &v.EBI)
 		profile(c, &w.ERABLevelQoSParameters, &v.QoS)
-		bearerNAS(c, &w.NASPDU, &v.NAS)
+		innerOctets(c, &w.NASPDU, &v.NAS)
 		c.end(w)
 	})
 }

@@ -21,13 +21,22 @@ const aperImports = `import (
 // messages, a variable for each set of IEs, and tagged structs for the IEs' values. Package aligned says how those
 // are shaped.
 func APER(types []*model.Type, options Options) ([]byte, error) {
-	i := slices.IndexFunc(types, func(t *model.Type) bool { return slices.Equal(t.Path, []string{options.PDU}) })
+	index := func(name string) int {
+		return slices.IndexFunc(types, func(t *model.Type) bool { return slices.Equal(t.Path, []string{name}) })
+	}
+	i := index(options.PDU)
 	if i < 0 || types[i].Kind != syntax.Choice {
 		return nil, fmt.Errorf("the PDU %s is not a CHOICE among the types", options.PDU)
 	}
 	e := aperEmitter{file: newFile(options), seen: map[*model.Type]bool{}, sets: map[*model.Set]bool{}, ieNames: map[int64]string{}}
 	e.printf(aperImports)
 	e.messages(types[i])
+	for _, name := range options.Contained {
+		if i = index(name); i < 0 || types[i].Kind != syntax.Sequence {
+			return nil, fmt.Errorf("the contained type %s is not a SEQUENCE among the types", name)
+		}
+		e.use(types[i])
+	}
 	for len(e.pending) > 0 {
 		next := e.pending[0]
 		e.pending = e.pending[1:]

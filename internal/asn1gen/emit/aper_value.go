@@ -42,7 +42,9 @@ func (e *aperEmitter) use(t *model.Type) (typ string, tags []string) {
 		e.once(t, e.sequence)
 		return typeName(t), nil
 	case syntax.Choice:
-		if e.once(t, e.choice); t.Extensible {
+		if e.once(t, e.choice); isOnlyNull(t) {
+			return typeName(t), nil
+		} else if t.Extensible {
 			return typeName(t), choiceTags(2)
 		}
 		return typeName(t), choiceTags(len(t.Components))
@@ -172,18 +174,31 @@ func (e *aperEmitter) sequence(t *model.Type) {
 	}
 }
 
+// isOnlyNull reports whether a CHOICE is nothing but its extension bit, until a later release adds to it.
+func isOnlyNull(t *model.Type) bool {
+	return t.Extensible && len(t.All()) == 1 && t.Components[0].Type.Kind == syntax.Null
+}
+
 func (e *aperEmitter) choice(t *model.Type) {
-	name := typeName(t)
+	name, index, tags := typeName(t), "\nPresent int", choiceTags(len(t.Components))
 	if len(t.Components) == 1 {
-		e.refuse(t, "a CHOICE of one is not supported") // the library gives its index a bit
+		index, tags = "", nil // the library would give the index a bit
 	}
-	if !t.Extensible {
-		e.fields(t, name, "\nPresent int")
+	switch {
+	case isOnlyNull(t):
+		e.declare(t, name)
+		e.printf("\ntype %s struct {\nAddition *aligned.Addition `aper:\"optional\"`\n}", name)
+		return
+	case !t.Extensible && index == "":
+		e.refuse(t, "a CHOICE of one with no extension marker is not supported")
+		return
+	case !t.Extensible:
+		e.fields(t, name, index)
 		return
 	}
 	e.declare(t, name)
-	e.printf("\ntype %[1]s struct {\nPresent int\nRoot %[1]s_Root %s\nAddition aligned.Addition\n}", name, tagText(choiceTags(len(t.Components))))
-	e.fields(t, name+"_Root", "\nPresent int")
+	e.printf("\ntype %[1]s struct {\nPresent int\nRoot %[1]s_Root %s\nAddition aligned.Addition\n}", name, tagText(tags))
+	e.fields(t, name+"_Root", index)
 	for i, c := range t.All()[len(t.Components):] {
 		typ, tags := e.use(c.Type)
 		e.declare(t, name+"_"+goName(c.Name))

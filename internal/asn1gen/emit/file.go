@@ -18,6 +18,8 @@ type Options struct {
 	Constants []string
 	// PDU, for APER, is the CHOICE among the outcomes of the elementary procedures.
 	PDU string
+	// Contained names those types of such a protocol that travel in an OCTET STRING, so that no IE leads to them.
+	Contained []string
 }
 
 // file is the Go being written. It keeps the first reason why that cannot be done.

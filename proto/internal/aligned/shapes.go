@@ -7,6 +7,7 @@
 //   - An open type is an OCTET STRING, which an Open codes in a second step.
 //   - An extensible SEQUENCE is its root and then optional Additions, whose presence bit is the extension bit.
 //   - An extensible CHOICE is a choice between its root and an Addition, whose index is the extension bit.
+//     A root of one alternative is a plain struct. If that is a NULL, the CHOICE is only an optional Addition.
 //
 // A CHOICE has a field Present, which counts its alternatives from 1. When reading, the library checks no range.
 package aligned

@@ -10,14 +10,14 @@ import (
 )
 
 var Messages = []aligned.Message{
-	{Name: "HandoverRequired", Header: ap.Header{Outcome: 0, Procedure: 0, Criticality: ap.Reject}},
-	{Name: "HandoverRequest", Header: ap.Header{Outcome: 0, Procedure: 1, Criticality: ap.Reject}},
-	{Name: "PathSwitchRequest", Header: ap.Header{Outcome: 0, Procedure: 3, Criticality: ap.Reject}},
+	{Name: "HandoverRequired", Header: ap.Header{Outcome: 0, Procedure: 0, Criticality: ap.Reject}, IEs: HandoverRequiredIEs.Set},
+	{Name: "HandoverRequest", Header: ap.Header{Outcome: 0, Procedure: 1, Criticality: ap.Reject}, IEs: HandoverRequestIEs.Set},
+	{Name: "PathSwitchRequest", Header: ap.Header{Outcome: 0, Procedure: 3, Criticality: ap.Reject}, IEs: PathSwitchRequestIEs.Set},
 	{Name: "E-RABSetupRequest", Header: ap.Header{Outcome: 0, Procedure: 5, Criticality: ap.Reject}, IEs: ERABSetupRequestIEs.Set},
 	{Name: "E-RABModifyRequest", Header: ap.Header{Outcome: 0, Procedure: 6, Criticality: ap.Reject}, IEs: ERABModifyRequestIEs.Set},
 	{Name: "E-RABReleaseCommand", Header: ap.Header{Outcome: 0, Procedure: 7, Criticality: ap.Reject}, IEs: ERABReleaseCommandIEs.Set},
 	{Name: "InitialContextSetupRequest", Header: ap.Header{Outcome: 0, Procedure: 9, Criticality: ap.Reject}, IEs: InitialContextSetupRequestIEs.Set},
-	{Name: "HandoverCancel", Header: ap.Header{Outcome: 0, Procedure: 4, Criticality: ap.Reject}},
+	{Name: "HandoverCancel", Header: ap.Header{Outcome: 0, Procedure: 4, Criticality: ap.Reject}, IEs: HandoverCancelIEs.Set},
 	{Name: "KillRequest", Header: ap.Header{Outcome: 0, Procedure: 43, Criticality: ap.Reject}},
 	{Name: "Reset", Header: ap.Header{Outcome: 0, Procedure: 14, Criticality: ap.Reject}, IEs: ResetIEs.Set},
 	{Name: "S1SetupRequest", Header: ap.Header{Outcome: 0, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupRequestIEs.Set},
@@ -32,7 +32,7 @@ var Messages = []aligned.Message{
 	{Name: "UEContextSuspendRequest", Header: ap.Header{Outcome: 0, Procedure: 55, Criticality: ap.Reject}},
 	{Name: "UEContextResumeRequest", Header: ap.Header{Outcome: 0, Procedure: 56, Criticality: ap.Reject}},
 	{Name: "UERadioCapabilityIDMappingRequest", Header: ap.Header{Outcome: 0, Procedure: 63, Criticality: ap.Reject}},
-	{Name: "HandoverNotify", Header: ap.Header{Outcome: 0, Procedure: 2, Criticality: ap.Ignore}},
+	{Name: "HandoverNotify", Header: ap.Header{Outcome: 0, Procedure: 2, Criticality: ap.Ignore}, IEs: HandoverNotifyIEs.Set},
 	{Name: "E-RABReleaseIndication", Header: ap.Header{Outcome: 0, Procedure: 8, Criticality: ap.Ignore}, IEs: ERABReleaseIndicationIEs.Set},
 	{Name: "Paging", Header: ap.Header{Outcome: 0, Procedure: 10, Criticality: ap.Ignore}, IEs: PagingIEs.Set},
 	{Name: "DownlinkNASTransport", Header: ap.Header{Outcome: 0, Procedure: 11, Criticality: ap.Ignore}, IEs: DownlinkNASTransportIEs.Set},
@@ -44,8 +44,8 @@ var Messages = []aligned.Message{
 	{Name: "DownlinkS1cdma2000tunnelling", Header: ap.Header{Outcome: 0, Procedure: 19, Criticality: ap.Ignore}},
 	{Name: "UplinkS1cdma2000tunnelling", Header: ap.Header{Outcome: 0, Procedure: 20, Criticality: ap.Ignore}},
 	{Name: "UECapabilityInfoIndication", Header: ap.Header{Outcome: 0, Procedure: 22, Criticality: ap.Ignore}, IEs: UECapabilityInfoIndicationIEs.Set},
-	{Name: "ENBStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 24, Criticality: ap.Ignore}},
-	{Name: "MMEStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 25, Criticality: ap.Ignore}},
+	{Name: "ENBStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 24, Criticality: ap.Ignore}, IEs: ENBStatusTransferIEs.Set},
+	{Name: "MMEStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 25, Criticality: ap.Ignore}, IEs: MMEStatusTransferIEs.Set},
 	{Name: "DeactivateTrace", Header: ap.Header{Outcome: 0, Procedure: 26, Criticality: ap.Ignore}},
 	{Name: "TraceStart", Header: ap.Header{Outcome: 0, Procedure: 27, Criticality: ap.Ignore}},
 	{Name: "TraceFailureIndication", Header: ap.Header{Outcome: 0, Procedure: 28, Criticality: ap.Ignore}},
@@ -77,14 +77,14 @@ var Messages = []aligned.Message{
 	{Name: "HandoverSuccess", Header: ap.Header{Outcome: 0, Procedure: 64, Criticality: ap.Ignore}},
 	{Name: "ENBEarlyStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 65, Criticality: ap.Reject}},
 	{Name: "MMEEarlyStatusTransfer", Header: ap.Header{Outcome: 0, Procedure: 66, Criticality: ap.Ignore}},
-	{Name: "HandoverCommand", Header: ap.Header{Outcome: 1, Procedure: 0, Criticality: ap.Reject}},
-	{Name: "HandoverRequestAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 1, Criticality: ap.Reject}},
-	{Name: "PathSwitchRequestAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 3, Criticality: ap.Reject}},
+	{Name: "HandoverCommand", Header: ap.Header{Outcome: 1, Procedure: 0, Criticality: ap.Reject}, IEs: HandoverCommandIEs.Set},
+	{Name: "HandoverRequestAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 1, Criticality: ap.Reject}, IEs: HandoverRequestAcknowledgeIEs.Set},
+	{Name: "PathSwitchRequestAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 3, Criticality: ap.Reject}, IEs: PathSwitchRequestAcknowledgeIEs.Set},
 	{Name: "E-RABSetupResponse", Header: ap.Header{Outcome: 1, Procedure: 5, Criticality: ap.Reject}, IEs: ERABSetupResponseIEs.Set},
 	{Name: "E-RABModifyResponse", Header: ap.Header{Outcome: 1, Procedure: 6, Criticality: ap.Reject}, IEs: ERABModifyResponseIEs.Set},
 	{Name: "E-RABReleaseResponse", Header: ap.Header{Outcome: 1, Procedure: 7, Criticality: ap.Reject}, IEs: ERABReleaseResponseIEs.Set},
 	{Name: "InitialContextSetupResponse", Header: ap.Header{Outcome: 1, Procedure: 9, Criticality: ap.Reject}, IEs: InitialContextSetupResponseIEs.Set},
-	{Name: "HandoverCancelAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 4, Criticality: ap.Reject}},
+	{Name: "HandoverCancelAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 4, Criticality: ap.Reject}, IEs: HandoverCancelAcknowledgeIEs.Set},
 	{Name: "KillResponse", Header: ap.Header{Outcome: 1, Procedure: 43, Criticality: ap.Reject}},
 	{Name: "ResetAcknowledge", Header: ap.Header{Outcome: 1, Procedure: 14, Criticality: ap.Reject}, IEs: ResetAcknowledgeIEs.Set},
 	{Name: "S1SetupResponse", Header: ap.Header{Outcome: 1, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupResponseIEs.Set},
@@ -99,15 +99,85 @@ var Messages = []aligned.Message{
 	{Name: "UEContextSuspendResponse", Header: ap.Header{Outcome: 1, Procedure: 55, Criticality: ap.Reject}},
 	{Name: "UEContextResumeResponse", Header: ap.Header{Outcome: 1, Procedure: 56, Criticality: ap.Reject}},
 	{Name: "UERadioCapabilityIDMappingResponse", Header: ap.Header{Outcome: 1, Procedure: 63, Criticality: ap.Reject}},
-	{Name: "HandoverPreparationFailure", Header: ap.Header{Outcome: 2, Procedure: 0, Criticality: ap.Reject}},
-	{Name: "HandoverFailure", Header: ap.Header{Outcome: 2, Procedure: 1, Criticality: ap.Reject}},
-	{Name: "PathSwitchRequestFailure", Header: ap.Header{Outcome: 2, Procedure: 3, Criticality: ap.Reject}},
+	{Name: "HandoverPreparationFailure", Header: ap.Header{Outcome: 2, Procedure: 0, Criticality: ap.Reject}, IEs: HandoverPreparationFailureIEs.Set},
+	{Name: "HandoverFailure", Header: ap.Header{Outcome: 2, Procedure: 1, Criticality: ap.Reject}, IEs: HandoverFailureIEs.Set},
+	{Name: "PathSwitchRequestFailure", Header: ap.Header{Outcome: 2, Procedure: 3, Criticality: ap.Reject}, IEs: PathSwitchRequestFailureIEs.Set},
 	{Name: "InitialContextSetupFailure", Header: ap.Header{Outcome: 2, Procedure: 9, Criticality: ap.Reject}, IEs: InitialContextSetupFailureIEs.Set},
 	{Name: "S1SetupFailure", Header: ap.Header{Outcome: 2, Procedure: 17, Criticality: ap.Reject}, IEs: S1SetupFailureIEs.Set},
 	{Name: "UEContextModificationFailure", Header: ap.Header{Outcome: 2, Procedure: 21, Criticality: ap.Reject}, IEs: UEContextModificationFailureIEs.Set},
 	{Name: "ENBConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 29, Criticality: ap.Reject}, IEs: ENBConfigurationUpdateFailureIEs.Set},
 	{Name: "MMEConfigurationUpdateFailure", Header: ap.Header{Outcome: 2, Procedure: 30, Criticality: ap.Reject}, IEs: MMEConfigurationUpdateFailureIEs.Set},
 	{Name: "UEContextResumeFailure", Header: ap.Header{Outcome: 2, Procedure: 56, Criticality: ap.Reject}},
+}
+
+var HandoverRequiredIEs = struct {
+	Set                                         aligned.Set
+	MMEUES1APID                                 aligned.IE[int64]
+	ENBUES1APID                                 aligned.IE[int64]
+	HandoverType                                aligned.IE[aper.Enumerated]
+	Cause                                       aligned.IE[Cause]
+	TargetID                                    aligned.IE[TargetID]
+	DirectForwardingPathAvailability            aligned.IE[aper.Enumerated]
+	SourceToTargetTransparentContainer          aligned.IE[aper.OctetString]
+	SourceToTargetTransparentContainerSecondary aligned.IE[aper.OctetString]
+}{
+	Set:                                aligned.Set{0, 8, 1, 2, 4, 79, 125, 104, 138, 132, 133, 127, 145, 150},
+	MMEUES1APID:                        aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:                        aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	HandoverType:                       aligned.NewIE[aper.Enumerated](1, ap.Reject, "valueLB:0,valueUB:4,valueExt"),
+	Cause:                              aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	TargetID:                           aligned.NewIE[TargetID](4, ap.Reject, "valueUB:1"),
+	DirectForwardingPathAvailability:   aligned.NewIE[aper.Enumerated](79, ap.Ignore, "valueLB:0,valueUB:0,valueExt"),
+	SourceToTargetTransparentContainer: aligned.NewIE[aper.OctetString](104, ap.Reject, ""),
+	SourceToTargetTransparentContainerSecondary: aligned.NewIE[aper.OctetString](138, ap.Reject, ""),
+}
+
+var HandoverRequestIEs = struct {
+	Set                                aligned.Set
+	MMEUES1APID                        aligned.IE[int64]
+	HandoverType                       aligned.IE[aper.Enumerated]
+	Cause                              aligned.IE[Cause]
+	UEaggregateMaximumBitrate          aligned.IE[UEAggregateMaximumBitrate]
+	ERABToBeSetupListHOReq             aligned.IE[[]aligned.Field]
+	SourceToTargetTransparentContainer aligned.IE[aper.OctetString]
+	UESecurityCapabilities             aligned.IE[UESecurityCapabilities]
+	SecurityContext                    aligned.IE[SecurityContext]
+	GUMMEIID                           aligned.IE[GUMMEI]
+	MMEUES1APID_2                      aligned.IE[int64]
+}{
+	Set:                                aligned.Set{0, 1, 2, 66, 53, 104, 107, 41, 25, 98, 124, 40, 136, 127, 146, 75, 158, 165, 177, 192, 196, 195, 241, 240, 248, 251, 269, 271, 277, 283, 278, 299, 301, 306, 307, 308, 314},
+	MMEUES1APID:                        aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	HandoverType:                       aligned.NewIE[aper.Enumerated](1, ap.Reject, "valueLB:0,valueUB:4,valueExt"),
+	Cause:                              aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	UEaggregateMaximumBitrate:          aligned.NewIE[UEAggregateMaximumBitrate](66, ap.Reject, ""),
+	ERABToBeSetupListHOReq:             aligned.NewIE[[]aligned.Field](53, ap.Reject, "sizeLB:1,sizeUB:256"),
+	SourceToTargetTransparentContainer: aligned.NewIE[aper.OctetString](104, ap.Reject, ""),
+	UESecurityCapabilities:             aligned.NewIE[UESecurityCapabilities](107, ap.Reject, ""),
+	SecurityContext:                    aligned.NewIE[SecurityContext](40, ap.Reject, ""),
+	GUMMEIID:                           aligned.NewIE[GUMMEI](75, ap.Ignore, ""),
+	MMEUES1APID_2:                      aligned.NewIE[int64](158, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+}
+
+var PathSwitchRequestIEs = struct {
+	Set                    aligned.Set
+	ENBUES1APID            aligned.IE[int64]
+	ERABToBeSwitchedDLList aligned.IE[[]aligned.Field]
+	SourceMMEUES1APID      aligned.IE[int64]
+	EUTRANCGI              aligned.IE[EUTRANCGI]
+	TAI                    aligned.IE[TAI]
+	UESecurityCapabilities aligned.IE[UESecurityCapabilities]
+	SourceMMEGUMMEI        aligned.IE[GUMMEI]
+	RRCResumeCause         aligned.IE[aper.Enumerated]
+}{
+	Set:                    aligned.Set{8, 22, 88, 100, 67, 107, 127, 145, 157, 146, 176, 186, 245, 269, 288},
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	ERABToBeSwitchedDLList: aligned.NewIE[[]aligned.Field](22, ap.Reject, "sizeLB:1,sizeUB:256"),
+	SourceMMEUES1APID:      aligned.NewIE[int64](88, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	EUTRANCGI:              aligned.NewIE[EUTRANCGI](100, ap.Ignore, ""),
+	TAI:                    aligned.NewIE[TAI](67, ap.Ignore, ""),
+	UESecurityCapabilities: aligned.NewIE[UESecurityCapabilities](107, ap.Ignore, ""),
+	SourceMMEGUMMEI:        aligned.NewIE[GUMMEI](157, ap.Ignore, ""),
+	RRCResumeCause:         aligned.NewIE[aper.Enumerated](245, ap.Ignore, "valueLB:0,valueUB:4,valueExt"),
 }
 
 var ERABSetupRequestIEs = struct {
@@ -176,6 +246,18 @@ var InitialContextSetupRequestIEs = struct {
 	UERadioCapability:          aligned.NewIE[aper.OctetString](74, ap.Ignore, ""),
 	GUMMEIID:                   aligned.NewIE[GUMMEI](75, ap.Ignore, ""),
 	MMEUES1APID_2:              aligned.NewIE[int64](158, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+}
+
+var HandoverCancelIEs = struct {
+	Set         aligned.Set
+	MMEUES1APID aligned.IE[int64]
+	ENBUES1APID aligned.IE[int64]
+	Cause       aligned.IE[Cause]
+}{
+	Set:         aligned.Set{0, 8, 2},
+	MMEUES1APID: aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID: aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	Cause:       aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
 }
 
 var ResetIEs = struct {
@@ -250,6 +332,20 @@ var MMEConfigurationUpdateIEs = struct {
 	MMEname:             aligned.NewIE[aper.OctetString](61, ap.Ignore, "sizeLB:1,sizeUB:150,sizeExt"),
 	ServedGUMMEIs:       aligned.NewIE[[]ServedGUMMEIsItem](105, ap.Reject, "sizeLB:1,sizeUB:8"),
 	RelativeMMECapacity: aligned.NewIE[int64](87, ap.Reject, "valueLB:0,valueUB:255"),
+}
+
+var HandoverNotifyIEs = struct {
+	Set         aligned.Set
+	MMEUES1APID aligned.IE[int64]
+	ENBUES1APID aligned.IE[int64]
+	EUTRANCGI   aligned.IE[EUTRANCGI]
+	TAI         aligned.IE[TAI]
+}{
+	Set:         aligned.Set{0, 8, 100, 67, 176, 186, 288, 320},
+	MMEUES1APID: aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID: aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	EUTRANCGI:   aligned.NewIE[EUTRANCGI](100, ap.Ignore, ""),
+	TAI:         aligned.NewIE[TAI](67, ap.Ignore, ""),
 }
 
 var ERABReleaseIndicationIEs = struct {
@@ -390,6 +486,30 @@ var UECapabilityInfoIndicationIEs = struct {
 	UERadioCapabilityNRFormat: aligned.NewIE[aper.OctetString](315, ap.Ignore, ""),
 }
 
+var ENBStatusTransferIEs = struct {
+	Set                                   aligned.Set
+	MMEUES1APID                           aligned.IE[int64]
+	ENBUES1APID                           aligned.IE[int64]
+	ENBStatusTransferTransparentContainer aligned.IE[ENBStatusTransferTransparentContainer]
+}{
+	Set:                                   aligned.Set{0, 8, 90},
+	MMEUES1APID:                           aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:                           aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	ENBStatusTransferTransparentContainer: aligned.NewIE[ENBStatusTransferTransparentContainer](90, ap.Reject, ""),
+}
+
+var MMEStatusTransferIEs = struct {
+	Set                                   aligned.Set
+	MMEUES1APID                           aligned.IE[int64]
+	ENBUES1APID                           aligned.IE[int64]
+	ENBStatusTransferTransparentContainer aligned.IE[ENBStatusTransferTransparentContainer]
+}{
+	Set:                                   aligned.Set{0, 8, 90},
+	MMEUES1APID:                           aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:                           aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	ENBStatusTransferTransparentContainer: aligned.NewIE[ENBStatusTransferTransparentContainer](90, ap.Reject, ""),
+}
+
 var OverloadStartIEs = struct {
 	Set                            aligned.Set
 	TrafficLoadReductionIndication aligned.IE[int64]
@@ -402,6 +522,68 @@ var OverloadStopIEs = struct {
 	Set aligned.Set
 }{
 	Set: aligned.Set{154},
+}
+
+var HandoverCommandIEs = struct {
+	Set                                         aligned.Set
+	MMEUES1APID                                 aligned.IE[int64]
+	ENBUES1APID                                 aligned.IE[int64]
+	HandoverType                                aligned.IE[aper.Enumerated]
+	ERABSubjecttoDataForwardingList             aligned.IE[[]aligned.Field]
+	ERABtoReleaseListHOCmd                      aligned.IE[[]aligned.Field]
+	TargetToSourceTransparentContainer          aligned.IE[aper.OctetString]
+	TargetToSourceTransparentContainerSecondary aligned.IE[aper.OctetString]
+	CriticalityDiagnostics                      aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                                aligned.Set{0, 8, 1, 135, 12, 13, 123, 139, 58},
+	MMEUES1APID:                        aligned.NewIE[int64](0, ap.Reject, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:                        aligned.NewIE[int64](8, ap.Reject, "valueLB:0,valueUB:16777215"),
+	HandoverType:                       aligned.NewIE[aper.Enumerated](1, ap.Reject, "valueLB:0,valueUB:4,valueExt"),
+	ERABSubjecttoDataForwardingList:    aligned.NewIE[[]aligned.Field](12, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	ERABtoReleaseListHOCmd:             aligned.NewIE[[]aligned.Field](13, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	TargetToSourceTransparentContainer: aligned.NewIE[aper.OctetString](123, ap.Reject, ""),
+	TargetToSourceTransparentContainerSecondary: aligned.NewIE[aper.OctetString](139, ap.Reject, ""),
+	CriticalityDiagnostics:                      aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var HandoverRequestAcknowledgeIEs = struct {
+	Set                                aligned.Set
+	MMEUES1APID                        aligned.IE[int64]
+	ENBUES1APID                        aligned.IE[int64]
+	ERABAdmittedList                   aligned.IE[[]aligned.Field]
+	ERABFailedToSetupListHOReqAck      aligned.IE[[]aligned.Field]
+	TargetToSourceTransparentContainer aligned.IE[aper.OctetString]
+	CriticalityDiagnostics             aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                                aligned.Set{0, 8, 18, 19, 123, 127, 58, 145, 242},
+	MMEUES1APID:                        aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:                        aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	ERABAdmittedList:                   aligned.NewIE[[]aligned.Field](18, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	ERABFailedToSetupListHOReqAck:      aligned.NewIE[[]aligned.Field](19, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	TargetToSourceTransparentContainer: aligned.NewIE[aper.OctetString](123, ap.Reject, ""),
+	CriticalityDiagnostics:             aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var PathSwitchRequestAcknowledgeIEs = struct {
+	Set                       aligned.Set
+	MMEUES1APID               aligned.IE[int64]
+	ENBUES1APID               aligned.IE[int64]
+	UEaggregateMaximumBitrate aligned.IE[UEAggregateMaximumBitrate]
+	ERABToBeSwitchedULList    aligned.IE[[]aligned.Field]
+	ERABToBeReleasedList      aligned.IE[[]aligned.Field]
+	SecurityContext           aligned.IE[SecurityContext]
+	CriticalityDiagnostics    aligned.IE[CriticalityDiagnostics]
+	MMEUES1APID_2             aligned.IE[int64]
+}{
+	Set:                       aligned.Set{0, 8, 66, 95, 33, 40, 58, 158, 146, 195, 241, 240, 248, 251, 269, 271, 277, 283, 278, 41, 299, 306, 307, 308, 314},
+	MMEUES1APID:               aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:               aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	UEaggregateMaximumBitrate: aligned.NewIE[UEAggregateMaximumBitrate](66, ap.Ignore, ""),
+	ERABToBeSwitchedULList:    aligned.NewIE[[]aligned.Field](95, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	ERABToBeReleasedList:      aligned.NewIE[[]aligned.Field](33, ap.Ignore, "sizeLB:1,sizeUB:256"),
+	SecurityContext:           aligned.NewIE[SecurityContext](40, ap.Reject, ""),
+	CriticalityDiagnostics:    aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+	MMEUES1APID_2:             aligned.NewIE[int64](158, ap.Ignore, "valueLB:0,valueUB:4294967295"),
 }
 
 var ERABSetupResponseIEs = struct {
@@ -470,6 +652,18 @@ var InitialContextSetupResponseIEs = struct {
 	CriticalityDiagnostics:         aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
+var HandoverCancelAcknowledgeIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
 var ResetAcknowledgeIEs = struct {
 	Set                                       aligned.Set
 	UEAssociatedLogicalS1ConnectionListResAck aligned.IE[[]aligned.Field]
@@ -533,6 +727,46 @@ var MMEConfigurationUpdateAcknowledgeIEs = struct {
 	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
 }{
 	Set:                    aligned.Set{58},
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var HandoverPreparationFailureIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 2, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var HandoverFailureIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 2, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
+	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
+}
+
+var PathSwitchRequestFailureIEs = struct {
+	Set                    aligned.Set
+	MMEUES1APID            aligned.IE[int64]
+	ENBUES1APID            aligned.IE[int64]
+	Cause                  aligned.IE[Cause]
+	CriticalityDiagnostics aligned.IE[CriticalityDiagnostics]
+}{
+	Set:                    aligned.Set{0, 8, 2, 58},
+	MMEUES1APID:            aligned.NewIE[int64](0, ap.Ignore, "valueLB:0,valueUB:4294967295"),
+	ENBUES1APID:            aligned.NewIE[int64](8, ap.Ignore, "valueLB:0,valueUB:16777215"),
+	Cause:                  aligned.NewIE[Cause](2, ap.Ignore, "valueUB:1"),
 	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
@@ -600,6 +834,82 @@ var MMEConfigurationUpdateFailureIEs = struct {
 	CriticalityDiagnostics: aligned.NewIE[CriticalityDiagnostics](58, ap.Ignore, ""),
 }
 
+type SourceeNBToTargeteNBTransparentContainer struct {
+	SourceeNBToTargeteNBTransparentContainer_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type SourceeNBToTargeteNBTransparentContainer_Root struct {
+	RRCContainer              aper.OctetString
+	ERABInformationList       []aligned.Field `aper:"sizeLB:1,sizeUB:256,optional"`
+	TargetCellID              EUTRANCGI
+	SubscriberProfileIDforRFP *int64                        `aper:"valueLB:1,valueUB:256,optional"`
+	UEHistoryInformation      []LastVisitedCellItem_Wrapper `aper:"sizeLB:1,sizeUB:16"`
+	IEExtensions              []aligned.Field               `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *SourceeNBToTargeteNBTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, SourceeNBToTargeteNBTransparentContainerExtIEs.Set
+}
+
+type TargeteNBToSourceeNBTransparentContainer struct {
+	TargeteNBToSourceeNBTransparentContainer_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type TargeteNBToSourceeNBTransparentContainer_Root struct {
+	RRCContainer aper.OctetString
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *TargeteNBToSourceeNBTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, TargeteNBToSourceeNBTransparentContainerExtIEs.Set
+}
+
+var HandoverTypeItems = []string{
+	"intralte",
+	"ltetoutran",
+	"ltetogeran",
+	"utrantolte",
+	"gerantolte",
+	"eps-to-5gs",
+	"fivegs-to-eps",
+}
+
+type Cause struct {
+	Present  int
+	Root     Cause_Root `aper:"valueUB:4"`
+	Addition aligned.Addition
+}
+
+type Cause_Root struct {
+	Present      int
+	RadioNetwork aper.Enumerated `aper:"valueLB:0,valueUB:35,valueExt"`
+	Transport    aper.Enumerated `aper:"valueLB:0,valueUB:1,valueExt"`
+	Nas          aper.Enumerated `aper:"valueLB:0,valueUB:3,valueExt"`
+	Protocol     aper.Enumerated `aper:"valueLB:0,valueUB:6,valueExt"`
+	Misc         aper.Enumerated `aper:"valueLB:0,valueUB:5,valueExt"`
+}
+
+type TargetID struct {
+	Present  int
+	Root     TargetID_Root `aper:"valueUB:2"`
+	Addition aligned.Addition
+}
+
+type TargetID_Root struct {
+	Present     int
+	TargeteNBID TargeteNBID
+	TargetRNCID TargetRNCID
+	CGI         CGI
+}
+
+var TargetID_TargetgNgRanNodeID = aligned.NewAlternative[TargetNgRanNodeID](0, "")
+
+var DirectForwardingPathAvailabilityItems = []string{
+	"directPathAvailable",
+}
+
 type UEAggregateMaximumBitrate struct {
 	UEAggregateMaximumBitrate_Root
 	Additions *aligned.Additions `aper:"valueUB:127,optional"`
@@ -613,6 +923,109 @@ type UEAggregateMaximumBitrate_Root struct {
 
 func (v *UEAggregateMaximumBitrate) Extensions() ([]aligned.Field, aligned.Set) {
 	return v.IEExtensions, UEAggregateMaximumBitratesExtIEs.Set
+}
+
+var ERABToBeSetupItemHOReqIEs = struct {
+	Set                    aligned.Set
+	ERABToBeSetupItemHOReq aligned.IE[ERABToBeSetupItemHOReq]
+}{
+	Set:                    aligned.Set{27},
+	ERABToBeSetupItemHOReq: aligned.NewIE[ERABToBeSetupItemHOReq](27, ap.Reject, ""),
+}
+
+type UESecurityCapabilities struct {
+	UESecurityCapabilities_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type UESecurityCapabilities_Root struct {
+	EncryptionAlgorithms          aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
+	IntegrityProtectionAlgorithms aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
+	IEExtensions                  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *UESecurityCapabilities) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, UESecurityCapabilitiesExtIEs.Set
+}
+
+type SecurityContext struct {
+	SecurityContext_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type SecurityContext_Root struct {
+	NextHopChainingCount int64           `aper:"valueLB:0,valueUB:7"`
+	NextHopParameter     aper.BitString  `aper:"sizeLB:256,sizeUB:256"`
+	IEExtensions         []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *SecurityContext) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, SecurityContextExtIEs.Set
+}
+
+type GUMMEI struct {
+	GUMMEI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type GUMMEI_Root struct {
+	PLMNIdentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	MMEGroupID   aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+	MMECode      aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *GUMMEI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, GUMMEIExtIEs.Set
+}
+
+var ERABToBeSwitchedDLItemIEs = struct {
+	Set                    aligned.Set
+	ERABToBeSwitchedDLItem aligned.IE[ERABToBeSwitchedDLItem]
+}{
+	Set:                    aligned.Set{23},
+	ERABToBeSwitchedDLItem: aligned.NewIE[ERABToBeSwitchedDLItem](23, ap.Reject, ""),
+}
+
+type EUTRANCGI struct {
+	EUTRANCGI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type EUTRANCGI_Root struct {
+	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	CellID       aper.BitString   `aper:"sizeLB:28,sizeUB:28"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *EUTRANCGI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, EUTRANCGIExtIEs.Set
+}
+
+type TAI struct {
+	TAI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type TAI_Root struct {
+	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	TAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *TAI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, TAIExtIEs.Set
+}
+
+var RRCEstablishmentCauseItems = []string{
+	"emergency",
+	"highPriorityAccess",
+	"mt-Access",
+	"mo-Signalling",
+	"mo-Data",
+	"delay-TolerantAccess",
+	"mo-VoiceCall",
+	"mo-ExceptionData",
 }
 
 var ERABToBeSetupItemBearerSUReqIEs = struct {
@@ -645,52 +1058,6 @@ var ERABToBeSetupItemCtxtSUReqIEs = struct {
 }{
 	Set:                        aligned.Set{52},
 	ERABToBeSetupItemCtxtSUReq: aligned.NewIE[ERABToBeSetupItemCtxtSUReq](52, ap.Reject, ""),
-}
-
-type UESecurityCapabilities struct {
-	UESecurityCapabilities_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type UESecurityCapabilities_Root struct {
-	EncryptionAlgorithms          aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
-	IntegrityProtectionAlgorithms aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
-	IEExtensions                  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *UESecurityCapabilities) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UESecurityCapabilitiesExtIEs.Set
-}
-
-type GUMMEI struct {
-	GUMMEI_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type GUMMEI_Root struct {
-	PLMNIdentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	MMEGroupID   aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	MMECode      aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *GUMMEI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GUMMEIExtIEs.Set
-}
-
-type Cause struct {
-	Present  int
-	Root     Cause_Root `aper:"valueUB:4"`
-	Addition aligned.Addition
-}
-
-type Cause_Root struct {
-	Present      int
-	RadioNetwork aper.Enumerated `aper:"valueLB:0,valueUB:35,valueExt"`
-	Transport    aper.Enumerated `aper:"valueLB:0,valueUB:1,valueExt"`
-	Nas          aper.Enumerated `aper:"valueLB:0,valueUB:3,valueExt"`
-	Protocol     aper.Enumerated `aper:"valueLB:0,valueUB:6,valueExt"`
-	Misc         aper.Enumerated `aper:"valueLB:0,valueUB:5,valueExt"`
 }
 
 type ResetType struct {
@@ -810,47 +1177,6 @@ var TAIItemIEs = struct {
 	TAIItem: aligned.NewIE[TAIItem](47, ap.Ignore, ""),
 }
 
-type TAI struct {
-	TAI_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type TAI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	TAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *TAI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TAIExtIEs.Set
-}
-
-type EUTRANCGI struct {
-	EUTRANCGI_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type EUTRANCGI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	CellID       aper.BitString   `aper:"sizeLB:28,sizeUB:28"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *EUTRANCGI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, EUTRANCGIExtIEs.Set
-}
-
-var RRCEstablishmentCauseItems = []string{
-	"emergency",
-	"highPriorityAccess",
-	"mt-Access",
-	"mo-Signalling",
-	"mo-Data",
-	"delay-TolerantAccess",
-	"mo-VoiceCall",
-	"mo-ExceptionData",
-}
-
 type STMSI struct {
 	STMSI_Root
 	Additions *aligned.Additions `aper:"valueUB:127,optional"`
@@ -887,6 +1213,52 @@ type CriticalityDiagnostics_Root struct {
 
 func (v *CriticalityDiagnostics) Extensions() ([]aligned.Field, aligned.Set) {
 	return v.IEExtensions, CriticalityDiagnosticsExtIEs.Set
+}
+
+type ENBStatusTransferTransparentContainer struct {
+	ENBStatusTransferTransparentContainer_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ENBStatusTransferTransparentContainer_Root struct {
+	BearersSubjectToStatusTransferList []aligned.Field `aper:"sizeLB:1,sizeUB:256"`
+	IEExtensions                       []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ENBStatusTransferTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ENBStatusTransferTransparentContainerExtIEs.Set
+}
+
+var ERABDataForwardingItemIEs = struct {
+	Set                    aligned.Set
+	ERABDataForwardingItem aligned.IE[ERABDataForwardingItem]
+}{
+	Set:                    aligned.Set{14},
+	ERABDataForwardingItem: aligned.NewIE[ERABDataForwardingItem](14, ap.Ignore, ""),
+}
+
+var ERABAdmittedItemIEs = struct {
+	Set              aligned.Set
+	ERABAdmittedItem aligned.IE[ERABAdmittedItem]
+}{
+	Set:              aligned.Set{20},
+	ERABAdmittedItem: aligned.NewIE[ERABAdmittedItem](20, ap.Ignore, ""),
+}
+
+var ERABFailedtoSetupItemHOReqAckIEs = struct {
+	Set                           aligned.Set
+	ERABFailedtoSetupItemHOReqAck aligned.IE[ERABFailedToSetupItemHOReqAck]
+}{
+	Set:                           aligned.Set{21},
+	ERABFailedtoSetupItemHOReqAck: aligned.NewIE[ERABFailedToSetupItemHOReqAck](21, ap.Ignore, ""),
+}
+
+var ERABToBeSwitchedULItemIEs = struct {
+	Set                    aligned.Set
+	ERABToBeSwitchedULItem aligned.IE[ERABToBeSwitchedULItem]
+}{
+	Set:                    aligned.Set{94},
+	ERABToBeSwitchedULItem: aligned.NewIE[ERABToBeSwitchedULItem](94, ap.Ignore, ""),
 }
 
 var ERABSetupItemBearerSUResIEs = struct {
@@ -938,93 +1310,43 @@ var TimeToWaitItems = []string{
 	"v60s",
 }
 
-var UEAggregateMaximumBitratesExtIEs = struct {
-	Set                                 aligned.Set
-	ExtendedUEaggregateMaximumBitRateDL aligned.IE[int64]
-	ExtendedUEaggregateMaximumBitRateUL aligned.IE[int64]
+var ERABInformationListIEs = struct {
+	Set                     aligned.Set
+	ERABInformationListItem aligned.IE[ERABInformationListItem]
 }{
-	Set:                                 aligned.Set{259, 260},
-	ExtendedUEaggregateMaximumBitRateDL: aligned.NewIE[int64](259, ap.Ignore, "valueLB:0,valueUB:3989999999999,valueExt"),
-	ExtendedUEaggregateMaximumBitRateUL: aligned.NewIE[int64](260, ap.Ignore, "valueLB:0,valueUB:3989999999999,valueExt"),
+	Set:                     aligned.Set{78},
+	ERABInformationListItem: aligned.NewIE[ERABInformationListItem](78, ap.Ignore, ""),
 }
 
-type ERABToBeSetupItemBearerSUReq struct {
-	ERABToBeSetupItemBearerSUReq_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+type LastVisitedCellItem struct {
+	Present  int
+	Root     LastVisitedCellItem_Root `aper:"valueUB:2"`
+	Addition aligned.Addition
 }
 
-type ERABToBeSetupItemBearerSUReq_Root struct {
-	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
-	ERABlevelQoSParameters ERABLevelQoSParameters
-	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	NASPDU                 aper.OctetString
-	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+type LastVisitedCellItem_Root struct {
+	Present    int
+	EUTRANCell LastVisitedEUTRANCellInformation
+	UTRANCell  aper.OctetString
+	GERANCell  LastVisitedGERANCellInformation
 }
 
-func (v *ERABToBeSetupItemBearerSUReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSetupItemBearerSUReqExtIEs.Set
+var LastVisitedCellItem_NGRANCell = aligned.NewAlternative[aper.OctetString](0, "")
+
+type LastVisitedCellItem_Wrapper struct {
+	Value LastVisitedCellItem `aper:"valueUB:1"`
 }
 
-type ERABToBeModifiedItemBearerModReq struct {
-	ERABToBeModifiedItemBearerModReq_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type ERABToBeModifiedItemBearerModReq_Root struct {
-	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
-	ERABLevelQoSParameters ERABLevelQoSParameters
-	NASPDU                 aper.OctetString
-	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *ERABToBeModifiedItemBearerModReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeModifyItemBearerModReqExtIEs.Set
-}
-
-type ERABItem struct {
-	ERABItem_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type ERABItem_Root struct {
-	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
-	Cause        Cause           `aper:"valueUB:1"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *ERABItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABItemExtIEs.Set
-}
-
-type ERABToBeSetupItemCtxtSUReq struct {
-	ERABToBeSetupItemCtxtSUReq_Root
-	Additions *aligned.Additions `aper:"valueUB:127,optional"`
-}
-
-type ERABToBeSetupItemCtxtSUReq_Root struct {
-	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
-	ERABlevelQoSParameters ERABLevelQoSParameters
-	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	NASPDU                 aper.OctetString `aper:"optional"`
-	IEExtensions           []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
-}
-
-func (v *ERABToBeSetupItemCtxtSUReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSetupItemCtxtSUReqExtIEs.Set
-}
-
-var UESecurityCapabilitiesExtIEs = struct {
+var SourceeNBToTargeteNBTransparentContainerExtIEs = struct {
 	Set aligned.Set
 }{
-	Set: aligned.Set{},
+	Set: aligned.Set{175, 194, 296, 299, 300, 311, 312, 326},
 }
 
-var GUMMEIExtIEs = struct {
+var TargeteNBToSourceeNBTransparentContainerExtIEs = struct {
 	Set aligned.Set
 }{
-	Set: aligned.Set{},
+	Set: aligned.Set{318},
 }
 
 var CauseRadioNetworkItems = []string{
@@ -1101,6 +1423,210 @@ var CauseMiscItems = []string{
 	"om-intervention",
 	"unspecified",
 	"unknown-PLMN",
+}
+
+type TargeteNBID struct {
+	TargeteNBID_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type TargeteNBID_Root struct {
+	GlobalENBID  GlobalENBID
+	SelectedTAI  TAI
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *TargeteNBID) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, TargeteNBIDExtIEs.Set
+}
+
+type TargetRNCID struct {
+	TargetRNCID_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type TargetRNCID_Root struct {
+	LAI           LAI
+	RAC           aper.OctetString `aper:"sizeLB:1,sizeUB:1,optional"`
+	RNCID         int64            `aper:"valueLB:0,valueUB:4095"`
+	ExtendedRNCID *int64           `aper:"valueLB:4096,valueUB:65535,optional"`
+	IEExtensions  []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *TargetRNCID) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, TargetRNCIDExtIEs.Set
+}
+
+type CGI struct {
+	CGI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type CGI_Root struct {
+	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	LAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+	CI           aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+	RAC          aper.OctetString `aper:"sizeLB:1,sizeUB:1,optional"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *CGI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, CGIExtIEs.Set
+}
+
+type TargetNgRanNodeID struct {
+	TargetNgRanNodeID_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type TargetNgRanNodeID_Root struct {
+	GlobalRANNODEID GlobalRANNODEID `aper:"valueUB:1"`
+	SelectedTAI     FiveGSTAI
+	IEExtensions    []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *TargetNgRanNodeID) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, TargetNgRanNodeIDExtIEs.Set
+}
+
+var UEAggregateMaximumBitratesExtIEs = struct {
+	Set                                 aligned.Set
+	ExtendedUEaggregateMaximumBitRateDL aligned.IE[int64]
+	ExtendedUEaggregateMaximumBitRateUL aligned.IE[int64]
+}{
+	Set:                                 aligned.Set{259, 260},
+	ExtendedUEaggregateMaximumBitRateDL: aligned.NewIE[int64](259, ap.Ignore, "valueLB:0,valueUB:3989999999999,valueExt"),
+	ExtendedUEaggregateMaximumBitRateUL: aligned.NewIE[int64](260, ap.Ignore, "valueLB:0,valueUB:3989999999999,valueExt"),
+}
+
+type ERABToBeSetupItemHOReq struct {
+	ERABToBeSetupItemHOReq_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeSetupItemHOReq_Root struct {
+	ERABID                 int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	ERABlevelQosParameters ERABLevelQoSParameters
+	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeSetupItemHOReq) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeSetupItemHOReqExtIEs.Set
+}
+
+var UESecurityCapabilitiesExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var SecurityContextExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var GUMMEIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type ERABToBeSwitchedDLItem struct {
+	ERABToBeSwitchedDLItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeSwitchedDLItem_Root struct {
+	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeSwitchedDLItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeSwitchedDLItemExtIEs.Set
+}
+
+var EUTRANCGIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var TAIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type ERABToBeSetupItemBearerSUReq struct {
+	ERABToBeSetupItemBearerSUReq_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeSetupItemBearerSUReq_Root struct {
+	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
+	ERABlevelQoSParameters ERABLevelQoSParameters
+	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	NASPDU                 aper.OctetString
+	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeSetupItemBearerSUReq) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeSetupItemBearerSUReqExtIEs.Set
+}
+
+type ERABToBeModifiedItemBearerModReq struct {
+	ERABToBeModifiedItemBearerModReq_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeModifiedItemBearerModReq_Root struct {
+	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
+	ERABLevelQoSParameters ERABLevelQoSParameters
+	NASPDU                 aper.OctetString
+	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeModifiedItemBearerModReq) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeModifyItemBearerModReqExtIEs.Set
+}
+
+type ERABItem struct {
+	ERABItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABItem_Root struct {
+	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
+	Cause        Cause           `aper:"valueUB:1"`
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABItemExtIEs.Set
+}
+
+type ERABToBeSetupItemCtxtSUReq struct {
+	ERABToBeSetupItemCtxtSUReq_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeSetupItemCtxtSUReq_Root struct {
+	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
+	ERABlevelQoSParameters ERABLevelQoSParameters
+	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	NASPDU                 aper.OctetString `aper:"optional"`
+	IEExtensions           []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeSetupItemCtxtSUReq) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeSetupItemCtxtSUReqExtIEs.Set
 }
 
 var ResetAllItems = []string{
@@ -1198,18 +1724,6 @@ func (v *TAIItem) Extensions() ([]aligned.Field, aligned.Set) {
 	return v.IEExtensions, TAIItemExtIEs.Set
 }
 
-var TAIExtIEs = struct {
-	Set aligned.Set
-}{
-	Set: aligned.Set{},
-}
-
-var EUTRANCGIExtIEs = struct {
-	Set aligned.Set
-}{
-	Set: aligned.Set{},
-}
-
 var STMSIExtIEs = struct {
 	Set aligned.Set
 }{
@@ -1248,6 +1762,89 @@ var CriticalityDiagnosticsExtIEs = struct {
 	Set aligned.Set
 }{
 	Set: aligned.Set{},
+}
+
+var BearersSubjectToStatusTransferItemIEs = struct {
+	Set                                aligned.Set
+	BearersSubjectToStatusTransferItem aligned.IE[BearersSubjectToStatusTransferItem]
+}{
+	Set:                                aligned.Set{89},
+	BearersSubjectToStatusTransferItem: aligned.NewIE[BearersSubjectToStatusTransferItem](89, ap.Ignore, ""),
+}
+
+var ENBStatusTransferTransparentContainerExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type ERABDataForwardingItem struct {
+	ERABDataForwardingItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABDataForwardingItem_Root struct {
+	ERABID                  int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	DLTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	DLGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
+	ULTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	ULGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
+	IEExtensions            []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABDataForwardingItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABDataForwardingItemExtIEs.Set
+}
+
+type ERABAdmittedItem struct {
+	ERABAdmittedItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABAdmittedItem_Root struct {
+	ERABID                  int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress   aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                 aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	DLTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	DLGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
+	ULTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	ULGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
+	IEExtensions            []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABAdmittedItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABAdmittedItemExtIEs.Set
+}
+
+type ERABFailedToSetupItemHOReqAck struct {
+	ERABFailedToSetupItemHOReqAck_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABFailedToSetupItemHOReqAck_Root struct {
+	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
+	Cause        Cause           `aper:"valueUB:1"`
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABFailedToSetupItemHOReqAck) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABFailedToSetupItemHOReqAckExtIEs.Set
+}
+
+type ERABToBeSwitchedULItem struct {
+	ERABToBeSwitchedULItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABToBeSwitchedULItem_Root struct {
+	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABToBeSwitchedULItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABToBeSwitchedULItemExtIEs.Set
 }
 
 type ERABSetupItemBearerSURes struct {
@@ -1325,6 +1922,107 @@ func (v *UEAssociatedLogicalS1ConnectionItem) Extensions() ([]aligned.Field, ali
 	return v.IEExtensions, UEAssociatedLogicalS1ConnectionItemExtIEs.Set
 }
 
+type ERABInformationListItem struct {
+	ERABInformationListItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type ERABInformationListItem_Root struct {
+	ERABID       int64            `aper:"valueLB:0,valueUB:15,valueExt"`
+	DLForwarding *aper.Enumerated `aper:"valueLB:0,valueUB:0,valueExt,optional"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *ERABInformationListItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, ERABInformationListItemExtIEs.Set
+}
+
+type LastVisitedEUTRANCellInformation struct {
+	LastVisitedEUTRANCellInformation_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type LastVisitedEUTRANCellInformation_Root struct {
+	GlobalCellID       EUTRANCGI
+	CellType           CellType
+	TimeUEStayedInCell int64           `aper:"valueLB:0,valueUB:4095"`
+	IEExtensions       []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *LastVisitedEUTRANCellInformation) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, LastVisitedEUTRANCellInformationExtIEs.Set
+}
+
+type LastVisitedGERANCellInformation struct {
+	Addition *aligned.Addition `aper:"optional"`
+}
+
+var TargeteNBIDExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type LAI struct {
+	LAI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type LAI_Root struct {
+	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	LAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *LAI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, LAIExtIEs.Set
+}
+
+var TargetRNCIDExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var CGIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type GlobalRANNODEID struct {
+	Present  int
+	Root     GlobalRANNODEID_Root `aper:"valueUB:1"`
+	Addition aligned.Addition
+}
+
+type GlobalRANNODEID_Root struct {
+	Present int
+	GNB     GNB
+	NgENB   NGENB
+}
+
+type FiveGSTAI struct {
+	FiveGSTAI_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type FiveGSTAI_Root struct {
+	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	FiveGSTAC    aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *FiveGSTAI) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, FiveGSTAIExtIEs.Set
+}
+
+var TargetNgRanNodeIDExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
 const ExtendedBitRateBase = 10000000001
 
 type ERABLevelQoSParameters struct {
@@ -1341,6 +2039,20 @@ type ERABLevelQoSParameters_Root struct {
 
 func (v *ERABLevelQoSParameters) Extensions() ([]aligned.Field, aligned.Set) {
 	return v.IEExtensions, ERABQoSParametersExtIEs.Set
+}
+
+var ERABToBeSetupItemHOReqExtIEs = struct {
+	Set                       aligned.Set
+	DataForwardingNotPossible aligned.IE[aper.Enumerated]
+}{
+	Set:                       aligned.Set{143, 233, 305},
+	DataForwardingNotPossible: aligned.NewIE[aper.Enumerated](143, ap.Ignore, "valueLB:0,valueUB:0,valueExt"),
+}
+
+var ERABToBeSwitchedDLItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
 }
 
 var ERABToBeSetupItemBearerSUReqExtIEs = struct {
@@ -1390,6 +2102,47 @@ var CriticalityDiagnosticsIEItemExtIEs = struct {
 	Set: aligned.Set{},
 }
 
+type BearersSubjectToStatusTransferItem struct {
+	BearersSubjectToStatusTransferItem_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type BearersSubjectToStatusTransferItem_Root struct {
+	ERABID                    int64 `aper:"valueLB:0,valueUB:15,valueExt"`
+	ULCOUNTvalue              COUNTvalue
+	DLCOUNTvalue              COUNTvalue
+	ReceiveStatusofULPDCPSDUs *aper.BitString `aper:"sizeLB:4096,sizeUB:4096,optional"`
+	IEExtensions              []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *BearersSubjectToStatusTransferItem) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, BearersSubjectToStatusTransferItemExtIEs.Set
+}
+
+var ERABDataForwardingItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var ERABAdmittedItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var ERABFailedToSetupItemHOReqAckExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var ERABToBeSwitchedULItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
 var ERABSetupItemBearerSUResExtIEs = struct {
 	Set aligned.Set
 }{
@@ -1415,6 +2168,78 @@ var ERABSetupItemCtxtSUResExtIEs = struct {
 }
 
 var UEAssociatedLogicalS1ConnectionItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var DLForwardingItems = []string{
+	"dL-Forwarding-proposed",
+}
+
+var ERABInformationListItemExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{317},
+}
+
+type CellType struct {
+	CellType_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type CellType_Root struct {
+	CellSize     aper.Enumerated `aper:"valueLB:0,valueUB:3,valueExt"`
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *CellType) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, CellTypeExtIEs.Set
+}
+
+var LastVisitedEUTRANCellInformationExtIEs = struct {
+	Set     aligned.Set
+	HOCause aligned.IE[Cause]
+}{
+	Set:     aligned.Set{167, 168},
+	HOCause: aligned.NewIE[Cause](168, ap.Ignore, "valueUB:1"),
+}
+
+var LAIExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type GNB struct {
+	GNB_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type GNB_Root struct {
+	GlobalGNBID  GlobalGNBID
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *GNB) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, GNBExtIEs.Set
+}
+
+type NGENB struct {
+	NGENB_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type NGENB_Root struct {
+	GlobalNgENBID GlobalENBID
+	IEExtensions  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *NGENB) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, NGENBExtIEs.Set
+}
+
+var FiveGSTAIExtIEs = struct {
 	Set aligned.Set
 }{
 	Set: aligned.Set{},
@@ -1459,6 +2284,79 @@ var ERABQoSParametersExtIEs = struct {
 	Set: aligned.Set{273, 274},
 }
 
+var DataForwardingNotPossibleItems = []string{
+	"data-Forwarding-not-Possible",
+}
+
+type COUNTvalue struct {
+	COUNTvalue_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type COUNTvalue_Root struct {
+	PDCPSN       int64           `aper:"valueLB:0,valueUB:4095"`
+	HFN          int64           `aper:"valueLB:0,valueUB:1048575"`
+	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *COUNTvalue) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, COUNTvalueExtIEs.Set
+}
+
+var BearersSubjectToStatusTransferItemExtIEs = struct {
+	Set                        aligned.Set
+	ULCOUNTValueExtended       aligned.IE[COUNTValueExtended]
+	DLCOUNTValueExtended       aligned.IE[COUNTValueExtended]
+	ULCOUNTValuePDCPSNlength18 aligned.IE[COUNTvaluePDCPSNlength18]
+	DLCOUNTValuePDCPSNlength18 aligned.IE[COUNTvaluePDCPSNlength18]
+}{
+	Set:                        aligned.Set{179, 180, 181, 217, 218, 219},
+	ULCOUNTValueExtended:       aligned.NewIE[COUNTValueExtended](179, ap.Ignore, ""),
+	DLCOUNTValueExtended:       aligned.NewIE[COUNTValueExtended](180, ap.Ignore, ""),
+	ULCOUNTValuePDCPSNlength18: aligned.NewIE[COUNTvaluePDCPSNlength18](217, ap.Ignore, ""),
+	DLCOUNTValuePDCPSNlength18: aligned.NewIE[COUNTvaluePDCPSNlength18](218, ap.Ignore, ""),
+}
+
+var CellSizeItems = []string{
+	"verysmall",
+	"small",
+	"medium",
+	"large",
+}
+
+var CellTypeExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type GlobalGNBID struct {
+	GlobalGNBID_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type GlobalGNBID_Root struct {
+	PLMNIdentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
+	GNBID        GNBIdentity      `aper:"valueUB:1"`
+	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *GlobalGNBID) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, GlobalGNBIDExtIEs.Set
+}
+
+var GNBExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var NGENBExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
 var PreEmptionCapabilityItems = []string{
 	"shall-not-trigger-pre-emption",
 	"may-trigger-pre-emption",
@@ -1489,16 +2387,92 @@ var GBRQosInformationExtIEs = struct {
 	ExtendedERABGuaranteedBitrateUL: aligned.NewIE[int64](258, ap.Ignore, "valueLB:0,valueUB:3989999999999,valueExt"),
 }
 
+var COUNTvalueExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+type COUNTValueExtended struct {
+	COUNTValueExtended_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type COUNTValueExtended_Root struct {
+	PDCPSNExtended int64           `aper:"valueLB:0,valueUB:32767"`
+	HFNModified    int64           `aper:"valueLB:0,valueUB:131071"`
+	IEExtensions   []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *COUNTValueExtended) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, COUNTValueExtendedExtIEs.Set
+}
+
+type COUNTvaluePDCPSNlength18 struct {
+	COUNTvaluePDCPSNlength18_Root
+	Additions *aligned.Additions `aper:"valueUB:127,optional"`
+}
+
+type COUNTvaluePDCPSNlength18_Root struct {
+	PDCPSNlength18       int64           `aper:"valueLB:0,valueUB:262143"`
+	HFNforPDCPSNlength18 int64           `aper:"valueLB:0,valueUB:16383"`
+	IEExtensions         []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+}
+
+func (v *COUNTvaluePDCPSNlength18) Extensions() ([]aligned.Field, aligned.Set) {
+	return v.IEExtensions, COUNTvaluePDCPSNlength18ExtIEs.Set
+}
+
+type GNBIdentity struct {
+	Present  int
+	Root     GNBIdentity_Root
+	Addition aligned.Addition
+}
+
+type GNBIdentity_Root struct {
+	GNBID aper.BitString `aper:"sizeLB:22,sizeUB:32"`
+}
+
+var GlobalGNBIDExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var COUNTValueExtendedExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
+var COUNTvaluePDCPSNlength18ExtIEs = struct {
+	Set aligned.Set
+}{
+	Set: aligned.Set{},
+}
+
 var IENames = map[int64]string{
 	0:   "MME-UE-S1AP-ID",
+	1:   "HandoverType",
 	2:   "Cause",
+	4:   "TargetID",
 	8:   "eNB-UE-S1AP-ID",
+	12:  "E-RABSubjecttoDataForwardingList",
+	13:  "E-RABtoReleaseListHOCmd",
+	14:  "E-RABDataForwardingItem",
 	15:  "E-RABReleaseItemBearerRelComp",
 	16:  "E-RABToBeSetupListBearerSUReq",
 	17:  "E-RABToBeSetupItemBearerSUReq",
+	18:  "E-RABAdmittedList",
+	19:  "E-RABFailedToSetupListHOReqAck",
+	20:  "E-RABAdmittedItem",
+	21:  "E-RABFailedtoSetupItemHOReqAck",
+	22:  "E-RABToBeSwitchedDLList",
+	23:  "E-RABToBeSwitchedDLItem",
 	24:  "E-RABToBeSetupListCtxtSUReq",
 	25:  "TraceActivation",
 	26:  "NAS-PDU",
+	27:  "E-RABToBeSetupItemHOReq",
 	28:  "E-RABSetupListBearerSURes",
 	29:  "E-RABFailedToSetupListBearerSURes",
 	30:  "E-RABToBeModifiedListBearerModReq",
@@ -1510,6 +2484,7 @@ var IENames = map[int64]string{
 	36:  "E-RABToBeModifiedItemBearerModReq",
 	37:  "E-RABModifyItemBearerModRes",
 	39:  "E-RABSetupItemBearerSURes",
+	40:  "SecurityContext",
 	41:  "HandoverRestrictionList",
 	43:  "UEPagingID",
 	44:  "pagingDRX",
@@ -1519,6 +2494,7 @@ var IENames = map[int64]string{
 	50:  "E-RABSetupItemCtxtSURes",
 	51:  "E-RABSetupListCtxtSURes",
 	52:  "E-RABToBeSetupItemCtxtSUReq",
+	53:  "E-RABToBeSetupListHOReq",
 	58:  "CriticalityDiagnostics",
 	59:  "Global-ENB-ID",
 	60:  "eNBname",
@@ -1531,32 +2507,52 @@ var IENames = map[int64]string{
 	73:  "SecurityKey",
 	74:  "UERadioCapability",
 	75:  "GUMMEI-ID",
+	78:  "E-RABInformationListItem",
+	79:  "Direct-Forwarding-Path-Availability",
 	80:  "UEIdentityIndexValue",
 	87:  "RelativeMMECapacity",
+	88:  "SourceMME-UE-S1AP-ID",
+	89:  "Bearers-SubjectToStatusTransfer-Item",
+	90:  "eNB-StatusTransfer-TransparentContainer",
 	91:  "UE-associatedLogicalS1-ConnectionItem",
 	92:  "ResetType",
 	93:  "UE-associatedLogicalS1-ConnectionListResAck",
+	94:  "E-RABToBeSwitchedULItem",
+	95:  "E-RABToBeSwitchedULList",
 	96:  "S-TMSI",
+	98:  "RequestType",
 	99:  "UE-S1AP-IDs",
 	100: "EUTRAN-CGI",
 	101: "OverloadResponse",
+	104: "Source-ToTarget-TransparentContainer",
 	105: "ServedGUMMEIs",
 	106: "SubscriberProfileIDforRFP",
 	107: "UESecurityCapabilities",
 	108: "CSFallbackIndicator",
 	109: "CNDomain",
 	110: "E-RABReleasedList",
+	123: "Target-ToSource-TransparentContainer",
 	124: "SRVCCOperationPossible",
+	125: "SRVCCHOIndication",
 	127: "CSG-Id",
 	128: "CSG-IdList",
+	132: "MSClassmark2",
+	133: "MSClassmark3",
 	134: "RRC-Establishment-Cause",
+	135: "NASSecurityParametersfromE-UTRAN",
+	136: "NASSecurityParameterstoE-UTRAN",
 	137: "DefaultPagingDRX",
+	138: "Source-ToTarget-TransparentContainer-Secondary",
+	139: "Target-ToSource-TransparentContainer-Secondary",
+	143: "Data-Forwarding-Not-Possible",
 	145: "CellAccessMode",
 	146: "CSGMembershipStatus",
+	150: "PS-ServiceNotAvailable",
 	151: "PagingPriority",
 	154: "GUMMEIList",
 	155: "GW-TransportLayerAddress",
 	156: "Correlation-ID",
+	157: "SourceMME-GUMMEI",
 	158: "MME-UE-S1AP-ID-2",
 	159: "RegisteredLAI",
 	160: "RelayNode-Indicator",
@@ -1564,9 +2560,15 @@ var IENames = map[int64]string{
 	163: "MMERelaySupportIndicator",
 	164: "GWContextReleaseIndication",
 	165: "ManagementBasedMDTAllowed",
+	167: "Time-UE-StayedInCell-EnhancedGranularity",
+	168: "HO-Cause",
 	170: "GUMMEIType",
+	175: "MobilityInformation",
 	176: "Tunnel-Information-for-BBF",
 	177: "ManagementBasedMDTPLMNList",
+	179: "ULCOUNTValueExtended",
+	180: "DLCOUNTValueExtended",
+	181: "ReceiveStatusOfULPDCPSDUsExtended",
 	183: "SIPTO-Correlation-ID",
 	184: "SIPTO-L-GW-TransportLayerAddress",
 	185: "TransportInformation",
@@ -1574,12 +2576,16 @@ var IENames = map[int64]string{
 	187: "AdditionalCSFallbackIndicator",
 	189: "UserLocationInformation",
 	192: "Masked-IMEISV",
+	194: "uE-HistoryInformationFromTheUE",
 	195: "ProSeAuthorized",
 	196: "ExpectedUEBehaviour",
 	198: "UERadioCapabilityForPaging",
 	211: "AssistanceDataForPaging",
 	212: "CellIdentifierAndCELevelForCECapableUEs",
 	213: "InformationOnRecommendedCellsAndENBsForPaging",
+	217: "ULCOUNTValuePDCP-SNlength18",
+	218: "DLCOUNTValuePDCP-SNlength18",
+	219: "ReceiveStatusOfULPDCPSDUsPDCP-SNlength18",
 	223: "MME-Group-ID",
 	227: "Paging-eDRXInformation",
 	228: "UE-RetentionInformation",
@@ -1594,6 +2600,7 @@ var IENames = map[int64]string{
 	242: "CE-mode-B-SupportIndicator",
 	243: "SRVCCOperationNotPossible",
 	244: "NB-IoT-UEIdentityIndexValue",
+	245: "RRC-Resume-Cause",
 	246: "DCN-ID",
 	247: "ServedDCNs",
 	248: "UESidelinkAggregateMaximumBitrate",
@@ -1624,8 +2631,10 @@ var IENames = map[int64]string{
 	291: "ConnectedengNBList",
 	292: "ConnectedengNBToAddList",
 	293: "ConnectedengNBToRemoveList",
+	296: "IMSvoiceEPSfallbackfrom5G",
 	297: "TimeSinceSecondaryNodeRelease",
 	299: "AdditionalRRMPriorityIndex",
+	300: "ContextatSource",
 	301: "IAB-Authorized",
 	302: "IAB-Node-Indication",
 	303: "IAB-Supported",
@@ -1634,8 +2643,14 @@ var IENames = map[int64]string{
 	306: "NRV2XServicesAuthorized",
 	307: "NRUESidelinkAggregateMaximumBitrate",
 	308: "PC5QoSParameters",
+	311: "IntersystemMeasurementConfiguration",
+	312: "SourceNodeID",
 	314: "UERadioCapabilityID",
 	315: "UERadioCapability-NR-Format",
+	317: "DAPSRequestInfo",
+	318: "DAPSResponseInfoList",
+	320: "NotifySourceeNB",
 	323: "WUS-Assistance-Information",
 	324: "NB-IoT-PagingDRX",
+	326: "EmergencyIndicator",
 }
