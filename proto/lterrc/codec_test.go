@@ -242,9 +242,13 @@ func FuzzDecode(f *testing.F) {
 	capability := must(EncodeEUTRACapability([]uint16{3, 66}))
 	f.Add(uint8(0), capability)
 	f.Add(uint8(0), must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, capability}})))
+	f.Add(uint8(0), must(EncodeHandoverPreparation(preparation)))
+	f.Add(uint8(0), must(EncodeHandoverCommand(must(Encode(handover)))))
 	f.Fuzz(func(t *testing.T, channel uint8, b []byte) {
 		DecodeEUTRACapability(b)
 		DecodeRadioAccessCapability(b)
+		DecodeHandoverPreparation(b)
+		DecodeHandoverCommand(b)
 		_ = checkOctets(t, Channel(channel)%(MCCH+1), b)
 	})
 }

@@ -22,11 +22,13 @@ var (
 	uplinkNAS, downlinkNAS = []byte{0x07, 0x46}, []byte{0x07, 0x55, 1}
 )
 
-// samples has every message, with what tshark must find in it.
-var samples = []struct {
+type sample struct {
 	message Message
 	fields  string
-}{
+}
+
+// samples has every message, with what tshark must find in it.
+var samples = append([]sample{
 	{&MIB{Bandwidth: 25}, "dl_Bandwidth=2"},
 	{
 		&SIB1{PLMNs: []ident.PLMN{home, shared}, TAC: 0xf102, Cell: 0xf000011, QRxLevMin: -120, Band: 7, EmergencySupport: true, SchedulesSIB14: true},
@@ -103,4 +105,4 @@ var samples = []struct {
 	},
 	{&DLInformationTransfer{Transaction: 2, NAS: downlinkNAS}, "rrc_TransactionIdentifier=2 dedicatedInfoNAS=075501"},
 	{&ULInformationTransfer{NAS: uplinkNAS}, "dedicatedInfoNAS=0746"},
-}
+}, mobilitySamples...)

@@ -8,6 +8,7 @@ import (
 	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/internal/rrc"
+	"github.com/cellrig/cellrig/proto/mobility"
 )
 
 func frameOf(c Channel, pdu []byte, fields string) tshark.Frame {
@@ -25,7 +26,7 @@ func TestTsharkFindsWhatWasEncoded(t *testing.T) {
 		}
 	}
 	wrapped := must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}))}}))
-	tshark.Check(t, append(frames, tshark.Frame{Dissector: "lte-rrc.ue_radio_access_cap_info", PDU: wrapped, Fields: "bandEUTRA=20+"}))
+	tshark.Check(t, append(frames, preparationFrame(), tshark.Frame{Dissector: "lte-rrc.ue_radio_access_cap_info", PDU: wrapped, Fields: "bandEUTRA=20+"}))
 }
 
 func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
@@ -49,6 +50,17 @@ func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {
 				}
 			}
 			fields = "eps_BearerIdentity=" + strings.Join(bearers, ",")
+			if to := m.Mobility; to != nil {
+				fields += fmt.Sprintf(" targetPhysCellId=%d newUE_Identity=%04x t304=%d nextHopChainingCount=%d",
+					to.PCI, to.CRNTI, must(rrc.EncodeT304(to.T304)), m.Security.NCC)
+			}
+			if added := m.Measurements.Add; len(added) > 0 && added[0].Event == mobility.A3 {
+				fields += fmt.Sprintf(" a3_Offset=%v+", 2*added[0].Offset)
+			} else if len(added) > 0 {
+				fields += fmt.Sprintf(" carrierFreq_r15=%d nr_RSRP_r15=%d", added[0].Frequency, added[0].Threshold+156)
+			}
+		case *MeasurementReport:
+			fields = fmt.Sprintf("measId=%d physCellId=%d rsrpResult=%d,%d", m.ID, m.Neighbours[0].PCI, m.ServingLevel+141, m.Neighbours[0].Level+141)
 		case *Release:
 			fields = fmt.Sprint("releaseCause=", releaseCauses[m.Cause])
 		case *CapabilityInformation:

@@ -32,11 +32,13 @@ var (
 	uplinkNAS, downlinkNAS = []byte{0x7e, 0, 0x43}, []byte{0x7e, 0, 0x5b, 1}
 )
 
-// samples has every message, with what tshark must find in it. Field names lack their "nr-rrc." prefix.
-var samples = []struct {
+type sample struct {
 	message Message
 	fields  string
-}{
+}
+
+// samples has every message, with what tshark must find in it. Field names lack their "nr-rrc." prefix.
+var samples = append([]sample{
 	{&MIB{}, "cellBarred=1"},
 	{&MIB{Barred: true}, "cellBarred=0"},
 	{
@@ -94,7 +96,7 @@ var samples = []struct {
 	{&Release{RedirectNR: new(uint32(632628))}, "carrierFreq=632628 ssbSubcarrierSpacing=1"},
 	{&DLInformationTransfer{Transaction: 2, NAS: downlinkNAS}, "rrc_TransactionIdentifier=2 dedicatedNAS_Message=7e005b01"},
 	{&ULInformationTransfer{NAS: uplinkNAS}, "dedicatedNAS_Message=7e0043"},
-}
+}, mobilitySamples...)
 
 func checkRoundTrip(t *testing.T, m, want Message) {
 	t.Helper()
@@ -233,30 +235,40 @@ func TestNamesOfCausesAndRATsAreThoseOfTheASN1(t *testing.T) {
 	}
 }
 
+// checkOctets requires that what Decode accepts can be described, and comes back.
+func checkOctets(t *testing.T, c Channel, b []byte) {
+	d, describeErr := Describe(c, b)
+	if describeErr == nil && !json.Valid(d.Fields) {
+		t.Fatalf("not JSON: %s", d.Fields)
+	}
+	m, err := Decode(c, b)
+	if err != nil {
+		return
+	}
+	if describeErr != nil {
+		t.Fatalf("decoded, but not described: %v", describeErr)
+	}
+	if _, err := Encode(m); err != nil && strings.Contains(err.Error(), "is outside 1..29") {
+		return // a peer may number its bearers beyond MaxDRB
+	}
+	checkRoundTrip(t, m, m)
+}
+
 func FuzzDecode(f *testing.F) {
 	for _, s := range samples {
 		f.Add(uint8(s.message.Channel()), must(Encode(s.message)))
 	}
 	f.Add(uint8(0), must(EncodeNRCapability([]uint16{78})))
+	for _, container := range containerFrames() {
+		f.Add(uint8(0), container.PDU)
+	}
 	f.Fuzz(func(t *testing.T, channel uint8, b []byte) {
-		c := Channel(channel) % (BCCHBCH + 1)
 		DecodeNRCapability(b)
 		DecodeRadioAccessCapability(b)
-		d, describeErr := Describe(c, b)
-		if describeErr == nil && !json.Valid(d.Fields) {
-			t.Fatalf("not JSON: %s", d.Fields)
-		}
-		m, err := Decode(c, b)
-		if err != nil {
-			return
-		}
-		if describeErr != nil {
-			t.Fatalf("decoded, but not described: %v", describeErr)
-		}
-		if _, err := Encode(m); err != nil && strings.Contains(err.Error(), "is outside 1..29") {
-			return // a peer may number its bearers beyond MaxDRB
-		}
-		checkRoundTrip(t, m, m)
+		DecodeReconfiguration(b)
+		DecodeHandoverPreparation(b)
+		DecodeHandoverCommand(b)
+		checkOctets(t, Channel(channel)%(BCCHBCH+1), b)
 	})
 }
 

@@ -24,7 +24,7 @@ func TestTsharkFindsWhatWasEncoded(t *testing.T) {
 	// The second container can only be found behind the fragments of the first.
 	padded := CapabilityContainer{RATNR, append(must(EncodeNRCapability([]uint16{3})), make([]byte, 40000)...)}
 	frames = append(frames, frameOf("ul.dcch", must(Encode(&CapabilityInformation{Containers: []CapabilityContainer{padded, nr}})), "bandNR=3,78"))
-	tshark.Check(t, frames)
+	tshark.Check(t, append(frames, containerFrames()...))
 }
 
 func TestTsharkFindsInTheCorpusWhatWasDecoded(t *testing.T) {

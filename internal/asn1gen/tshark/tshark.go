@@ -24,9 +24,9 @@ type Frame struct {
 	Dissector string
 	PDU       []byte
 	// Fields are pairs of the form name=value, parted by spaces. A name lacks the prefix of the dissector's
-	// protocol, unless it is of _ws, e212, ngap or s1ap. Commas join the values of a field that recurs, and one
-	// that must be absent has none. A value that ends in + may recur, as where some releases of tshark repeat it in
-	// a hidden field, and * stands for anything.
+	// protocol, unless it is of _ws, e212, ngap, s1ap, nr-rrc or lte-rrc. Commas join the values of a field that
+	// recurs, and one that must be absent has none. A value that ends in + may recur, as where some releases of
+	// tshark repeat it in a hidden field, and * stands for anything.
 	Fields string
 }
 
@@ -35,7 +35,7 @@ func (f Frame) wanted() map[string]string {
 	want := map[string]string{"_ws.malformed": "", "_ws.expert.message": ""}
 	for pair := range strings.FieldsSeq(f.Fields) {
 		name, value, _ := strings.Cut(pair, "=")
-		if prefix, _, _ := strings.Cut(name, "."); !slices.Contains([]string{"_ws", "e212", "ngap", "s1ap"}, prefix) {
+		if prefix, _, _ := strings.Cut(name, "."); !slices.Contains([]string{"_ws", "e212", "ngap", "s1ap", "nr-rrc", "lte-rrc"}, prefix) {
 			name = protocol + "." + name
 		}
 		want[name] = value
