@@ -86,9 +86,13 @@ func encodeMeasObject(o rrc.MeasObject) lteasn.MeasObjectToAddMod {
 
 func encodeTrigger(t rrc.Trigger) lteasn.ReportConfigToAddMod {
 	v := lteasn.ReportConfigToAddMod{ReportConfigId: t.ID}
-	if t.Event == mobility.A3 {
+	if t.Event != mobility.B1 {
 		event := &lteasn.ReportConfigEUTRA_TriggerType_Event{Hysteresis: t.Hysteresis, TimeToTrigger: t.TimeToTrigger}
-		uper.Make(&event.EventId.EventA3).A3Offset = t.Level
+		if t.Event == mobility.A2 {
+			uper.Make(&event.EventId.EventA2).A2Threshold.ThresholdRSRP = &t.Level
+		} else {
+			uper.Make(&event.EventId.EventA3).A3Offset = t.Level
+		}
 		v.ReportConfig.ReportConfigEUTRA = &lteasn.ReportConfigEUTRA{
 			TriggerType:     lteasn.ReportConfigEUTRA_TriggerType{Event: event},
 			TriggerQuantity: lteasn.ReportConfigEUTRA_TriggerQuantity_Rsrp,
@@ -111,9 +115,13 @@ func encodeTrigger(t rrc.Trigger) lteasn.ReportConfigToAddMod {
 func decodeTrigger(v lteasn.ReportConfigToAddMod) rrc.Trigger {
 	t := rrc.Trigger{ID: v.ReportConfigId}
 	if c := v.ReportConfig.ReportConfigEUTRA; c != nil && c.TriggerQuantity == lteasn.ReportConfigEUTRA_TriggerQuantity_Rsrp {
-		if e := orEmpty(c.TriggerType.Event); e.EventId.EventA3 != nil {
-			t.Event, t.Level, t.Hysteresis, t.TimeToTrigger = mobility.A3, e.EventId.EventA3.A3Offset, e.Hysteresis, e.TimeToTrigger
-			t.Interval, t.Amount = c.ReportInterval, uper.Enum(c.ReportAmount)
+		e := orEmpty(c.TriggerType.Event)
+		t.Hysteresis, t.TimeToTrigger, t.Interval, t.Amount = e.Hysteresis, e.TimeToTrigger, c.ReportInterval, uper.Enum(c.ReportAmount)
+		if rsrp := orEmpty(e.EventId.EventA2).A2Threshold.ThresholdRSRP; rsrp != nil {
+			t.Event, t.Level = mobility.A2, *rsrp
+		}
+		if a3 := e.EventId.EventA3; a3 != nil {
+			t.Event, t.Level = mobility.A3, a3.A3Offset
 		}
 	}
 	if c := v.ReportConfig.ReportConfigInterRAT; c != nil {

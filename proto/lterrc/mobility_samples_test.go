@@ -9,6 +9,10 @@ import (
 )
 
 var (
+	a2 = mobility.Measurement{
+		ID: 3, RAT: mobility.EUTRA, Frequency: 1575, Event: mobility.A2, Threshold: -105, Hysteresis: 1.5,
+		TimeToTrigger: 100 * time.Millisecond, ReportInterval: 1024 * time.Millisecond, ReportAmount: 1,
+	}
 	a3 = mobility.Measurement{
 		ID: 1, RAT: mobility.EUTRA, Frequency: 1575, Event: mobility.A3, Offset: -2.5, Hysteresis: 1,
 		TimeToTrigger: 320 * time.Millisecond, ReportInterval: time.Hour, ReportAmount: 4,
@@ -27,6 +31,10 @@ var (
 )
 
 var mobilitySamples = []sample{
+	{
+		&Reconfiguration{Measurements: mobility.MeasConfig{Add: []mobility.Measurement{a2}}},
+		"eventId=1 a2_Threshold=0 threshold_RSRP=35 triggerQuantity=0 hysteresis=3 timeToTrigger=4 reportInterval=4 reportAmount=0",
+	},
 	{
 		&Reconfiguration{Measurements: mobility.MeasConfig{Add: []mobility.Measurement{a3, b1}}},
 		"measId=1,32 measObjectId=1,32,1,32 reportConfigId=1,32,1,32 carrierFreq=1575 carrierFreq_r15=632628 subcarrierSpacingSSB_r15=1 " +

@@ -93,16 +93,17 @@ func TestMobilityValueThatTheASN1CannotHoldIsRefused(t *testing.T) {
 		return measuring(m)
 	}
 	for want, m := range map[string]Message{
-		"reportInterval: 20.48s":             with(a3, func(m *mobility.Measurement) { m.ReportInterval = 20480 * time.Millisecond }),
-		"-29 dBm is outside -156..-30":       with(b1, func(m *mobility.Measurement) { m.Threshold = -29 }),
-		"a cell on E-UTRA measures NR by B1": with(b1, func(m *mobility.Measurement) { m.Event = mobility.A3 }),
-		"value 33 is outside 1..32":          with(b1, func(m *mobility.Measurement) { m.ID = 33 }),
-		"carrierFreq-v9e0: value 262144":     with(a3, func(m *mobility.Measurement) { m.Frequency = 262144 }),
-		"t304: 3s is not one of":             &Reconfiguration{Mobility: &mobility.Target{T304: 3 * time.Second}},
-		"targetPhysCellId: value 504":        &Reconfiguration{Mobility: &mobility.Target{PCI: 504, T304: time.Second}},
-		"must have Algorithms":               &Reconfiguration{Security: &HandoverSecurity{From5GS: true}},
-		"cannot have KeyChange":              &Reconfiguration{Security: &HandoverSecurity{From5GS: true, Algorithms: algorithms, KeyChange: true}},
-		"reestablishmentCause":               &ReestablishmentRequest{Cause: 4},
+		"reportInterval: 20.48s":            with(a3, func(m *mobility.Measurement) { m.ReportInterval = 20480 * time.Millisecond }),
+		"-29 dBm is outside -156..-30":      with(b1, func(m *mobility.Measurement) { m.Threshold = -29 }),
+		"a2-Threshold: -141 dBm is outside": with(a2, func(m *mobility.Measurement) { m.Threshold = -141 }),
+		"E-UTRA measures NR by one of [B1]": with(b1, func(m *mobility.Measurement) { m.Event = mobility.A3 }),
+		"value 33 is outside 1..32":         with(b1, func(m *mobility.Measurement) { m.ID = 33 }),
+		"carrierFreq-v9e0: value 262144":    with(a3, func(m *mobility.Measurement) { m.Frequency = 262144 }),
+		"t304: 3s is not one of":            &Reconfiguration{Mobility: &mobility.Target{T304: 3 * time.Second}},
+		"targetPhysCellId: value 504":       &Reconfiguration{Mobility: &mobility.Target{PCI: 504, T304: time.Second}},
+		"must have Algorithms":              &Reconfiguration{Security: &HandoverSecurity{From5GS: true}},
+		"cannot have KeyChange":             &Reconfiguration{Security: &HandoverSecurity{From5GS: true, Algorithms: algorithms, KeyChange: true}},
+		"reestablishmentCause":              &ReestablishmentRequest{Cause: 4},
 	} {
 		if _, err := Encode(m); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error is %v, want %s", err, want)

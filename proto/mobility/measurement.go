@@ -16,9 +16,10 @@ type Event uint8
 const (
 	A3 Event = iota + 1 // a neighbour on the UE's own radio becomes better than the serving cell by an offset
 	B1                  // a neighbour on the other radio becomes better than a threshold
+	A2                  // the serving cell becomes worse than a threshold; it is measured on that cell's carrier
 )
 
-func (e Event) String() string { return enum.Name(e, "event", 0, "none", "A3", "B1") }
+func (e Event) String() string { return enum.Name(e, "event", 0, "none", "A3", "B1", "A2") }
 
 // Measurement has a UE watch the RSRP of the cells on one carrier, and report an event.
 type Measurement struct {
@@ -28,7 +29,7 @@ type Measurement struct {
 	Event     Event
 
 	Offset     float64 // of A3: dB, -15 to 15 in steps of 0.5
-	Threshold  int     // of B1: dBm, -156 to -30 for NR cells, and -140 to -43 for E-UTRA cells
+	Threshold  int     // of A2 and B1: dBm, -156 to -30 for NR cells, and -140 to -43 for E-UTRA cells
 	Hysteresis float64 // dB, 0 to 15 in steps of 0.5
 
 	TimeToTrigger  time.Duration // one of TimesToTrigger

@@ -72,11 +72,17 @@ func encodeMeasObject(o rrc.MeasObject) nrasn.MeasObjectToAddMod {
 func encodeTrigger(t rrc.Trigger) nrasn.ReportConfigToAddMod {
 	v := nrasn.ReportConfigToAddMod{ReportConfigId: t.ID}
 	rsrp := nrasn.MeasReportQuantity{Rsrp: true}
-	if t.Event == mobility.A3 {
-		a3 := &nrasn.EventTriggerConfig_EventId_EventA3{Hysteresis: t.Hysteresis, TimeToTrigger: t.TimeToTrigger}
-		a3.A3Offset.Rsrp = &t.Level
+	if t.Event != mobility.B1 {
+		var event nrasn.EventTriggerConfig_EventId
+		if t.Event == mobility.A2 {
+			event.EventA2 = &nrasn.EventTriggerConfig_EventId_EventA2{Hysteresis: t.Hysteresis, TimeToTrigger: t.TimeToTrigger}
+			event.EventA2.A2Threshold.Rsrp = &t.Level
+		} else {
+			event.EventA3 = &nrasn.EventTriggerConfig_EventId_EventA3{Hysteresis: t.Hysteresis, TimeToTrigger: t.TimeToTrigger}
+			event.EventA3.A3Offset.Rsrp = &t.Level
+		}
 		uper.Make(&v.ReportConfig.ReportConfigNR).ReportType.EventTriggered = &nrasn.EventTriggerConfig{
-			EventId: nrasn.EventTriggerConfig_EventId{EventA3: a3}, RsType: rsTypeSSB,
+			EventId: event, RsType: rsTypeSSB,
 			ReportInterval: t.Interval, ReportAmount: t.Amount, ReportQuantityCell: rsrp, MaxReportCells: mobility.MaxNeighbours,
 		}
 		return v
@@ -95,9 +101,12 @@ func decodeTrigger(v nrasn.ReportConfigToAddMod) rrc.Trigger {
 	t := rrc.Trigger{ID: v.ReportConfigId}
 	if nr := v.ReportConfig.ReportConfigNR; nr != nil && nr.ReportType.EventTriggered != nil {
 		c := nr.ReportType.EventTriggered
+		t.Interval, t.Amount = c.ReportInterval, c.ReportAmount
+		if a2 := c.EventId.EventA2; a2 != nil && a2.A2Threshold.Rsrp != nil && c.RsType == rsTypeSSB {
+			t.Event, t.Level, t.Hysteresis, t.TimeToTrigger = mobility.A2, *a2.A2Threshold.Rsrp, a2.Hysteresis, a2.TimeToTrigger
+		}
 		if a3 := c.EventId.EventA3; a3 != nil && a3.A3Offset.Rsrp != nil && c.RsType == rsTypeSSB {
 			t.Event, t.Level, t.Hysteresis, t.TimeToTrigger = mobility.A3, *a3.A3Offset.Rsrp, a3.Hysteresis, a3.TimeToTrigger
-			t.Interval, t.Amount = c.ReportInterval, c.ReportAmount
 		}
 	}
 	if other := v.ReportConfig.ReportConfigInterRAT; other != nil && other.ReportType.EventTriggered != nil {

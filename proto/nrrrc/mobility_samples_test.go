@@ -10,6 +10,10 @@ import (
 )
 
 var (
+	a2 = mobility.Measurement{
+		ID: 3, RAT: mobility.NR, Frequency: 632628, Event: mobility.A2, Threshold: -105, Hysteresis: 1.5,
+		TimeToTrigger: 100 * time.Millisecond, ReportInterval: 1024 * time.Millisecond, ReportAmount: 1,
+	}
 	a3 = mobility.Measurement{
 		ID: 1, RAT: mobility.NR, Frequency: 632628, Event: mobility.A3, Offset: -2.5, Hysteresis: 1,
 		TimeToTrigger: 320 * time.Millisecond, ReportInterval: 20480 * time.Millisecond, ReportAmount: 4,
@@ -28,6 +32,10 @@ var (
 )
 
 var mobilitySamples = []sample{
+	{
+		&Reconfiguration{Measurements: mobility.MeasConfig{Add: []mobility.Measurement{a2}}},
+		"eventId=1 a2_Threshold=0 measTriggerQuantity.rsrp=51 reportOnLeave=0 hysteresis=3 timeToTrigger=4 reportInterval=4 reportAmount=0",
+	},
 	{
 		&Reconfiguration{Measurements: mobility.MeasConfig{Add: []mobility.Measurement{a3, b1, secondA3}}},
 		"measId=1,64,2 measObjectId=1,64,1,64,1 reportConfigId=1,64,2,1,64,2 ssbFrequency=632628 ssbSubcarrierSpacing=1 " +

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cellrig/cellrig/proto/internal/uper"
@@ -81,7 +82,7 @@ type MeasObject struct {
 type Trigger struct {
 	ID                              int64
 	Event                           mobility.Event
-	Level                           int64 // the offset of A3, or the threshold of B1
+	Level                           int64 // the offset of A3, or the threshold of A2 or B1
 	Hysteresis                      int64
 	TimeToTrigger, Interval, Amount uper.Enum
 }
@@ -112,12 +113,12 @@ func SplitMeasConfig(serving mobility.RAT, c mobility.MeasConfig) (MeasLists, er
 	return l, nil
 }
 
-// eventFor returns the one event that is modelled for cells of a radio.
-func eventFor(serving, measured mobility.RAT) mobility.Event {
+// eventsFor returns the events that are modelled for cells of a radio.
+func eventsFor(serving, measured mobility.RAT) []mobility.Event {
 	if measured == serving {
-		return mobility.A3
+		return []mobility.Event{mobility.A2, mobility.A3}
 	}
-	return mobility.B1
+	return []mobility.Event{mobility.B1}
 }
 
 func encodeTrigger(serving mobility.RAT, m mobility.Measurement) (Trigger, error) {
@@ -125,14 +126,14 @@ func encodeTrigger(serving mobility.RAT, m mobility.Measurement) (Trigger, error
 	if err := CheckRAT(m.RAT); err != nil {
 		return t, err
 	}
-	if want := eventFor(serving, m.RAT); m.Event != want {
-		return t, fmt.Errorf("the event is %v, where a cell on %v measures %v by %v", m.Event, serving, m.RAT, want)
+	if want := eventsFor(serving, m.RAT); !slices.Contains(want, m.Event) {
+		return t, fmt.Errorf("the event is %v, where a cell on %v measures %v by one of %v", m.Event, serving, m.RAT, want)
 	}
 	var errs [5]error
 	if m.Event == mobility.A3 {
 		t.Level, errs[0] = encodeHalves("a3-Offset", m.Offset, -15)
 	} else {
-		t.Level, errs[0] = encodeThreshold(m.RAT, m.Threshold)
+		t.Level, errs[0] = encodeThreshold(m.Event, m.RAT, m.Threshold)
 	}
 	intervals := reportIntervals[serving]
 	t.Hysteresis, errs[1] = encodeHalves("hysteresis", m.Hysteresis, 0)
@@ -149,10 +150,10 @@ func encodeHalves(field string, dB, lowest float64) (int64, error) {
 	return int64(2 * dB), nil
 }
 
-func encodeThreshold(cell mobility.RAT, dBm int) (int64, error) {
+func encodeThreshold(event mobility.Event, cell mobility.RAT, dBm int) (int64, error) {
 	r := rsrpRanges[cell]
 	if dBm < r.floor || dBm > r.floor+r.last {
-		return 0, fmt.Errorf("b1-Threshold: %d dBm is outside %d..%d", dBm, r.floor, r.floor+r.last)
+		return 0, fmt.Errorf("%s-Threshold: %d dBm is outside %d..%d", strings.ToLower(event.String()), dBm, r.floor, r.floor+r.last)
 	}
 	return int64(dBm - r.floor), nil
 }
@@ -181,7 +182,7 @@ func (l *MeasLists) Join(serving mobility.RAT) mobility.MeasConfig {
 
 func decodeMeasurement(serving mobility.RAT, o MeasObject, t Trigger) (m mobility.Measurement, ok bool) {
 	intervals := reportIntervals[serving]
-	if t.Event != eventFor(serving, o.RAT) || int(t.Interval) >= len(intervals) {
+	if !slices.Contains(eventsFor(serving, o.RAT), t.Event) || int(t.Interval) >= len(intervals) {
 		return m, false
 	}
 	m = mobility.Measurement{
