@@ -48,7 +48,7 @@ func TestProtocolGivesItsMessagesIEsAndTaggedStructs(t *testing.T) {
 	code, err := translateProtocol(`
 		A ::= SEQUENCE {
 			n INTEGER { one (1) } (1..30 | 40 | 181, ...) OPTIONAL, name PrintableString (SIZE (1..150, ...)) OPTIONAL,
-			wide Wide, which Which, lone Lone, void Void, codes SEQUENCE (SIZE (1..4)) OF Code,
+			wide Wide, which Which, lone Lone, void Void, codes SEQUENCE (SIZE (1..4)) OF Code, many SEQUENCE (SIZE (1..257)) OF BOOLEAN,
 			iE-Extensions Container { 1, 2, {Extensions} } OPTIONAL, ... }
 		Extensions IES ::= { ... }
 		Lone ::= CHOICE { on BOOLEAN, ... }
@@ -67,6 +67,7 @@ func TestProtocolGivesItsMessagesIEsAndTaggedStructs(t *testing.T) {
 		`N *int64 'aper:"valueLB:1,valueUB:181,valueExt,optional"'`,
 		`Name aper.OctetString 'aper:"sizeLB:1,sizeUB:150,sizeExt,optional"'`,
 		`Wide int64 'aper:"valueLB:0,valueUB:99900"'`, `const WideBase = 100`,
+		`Many aligned.Long[bool] 'aper:"valueUB:255"'`,
 		`Codes []Code_Wrapper 'aper:"sizeLB:1,sizeUB:4"'`,
 		`IEExtensions []aligned.Field 'aper:"sizeLB:1,sizeUB:2,optional"'`, `return v.IEExtensions, Extensions.Set`,
 		`How aper.Enumerated 'aper:"valueLB:0,valueUB:1,valueExt"'`, `Which_HowItems = []string{ "x", "y", "z", }`,
@@ -103,6 +104,7 @@ func TestBadProtocolIsRefusedWithItsCause(t *testing.T) {
 		"A ::= NULL":                 "not supported in aligned PER",
 		"A ::= CHOICE { a BOOLEAN }": "a CHOICE of one",
 		"A ::= SEQUENCE { a BOOLEAN, ..., b BOOLEAN }":     "components after an extension marker",
+		"A ::= SEQUENCE (SIZE (0..256)) OF BOOLEAN":        "must start at 1",
 		"A ::= SEQUENCE (SIZE (1..65536)) OF BOOLEAN":      "may reach 64K",
 		"A ::= SEQUENCE { present BOOLEAN, more BOOLEAN }": "the Go name A.Present is taken",
 	} {

@@ -146,14 +146,11 @@ func list[W, T any](c *coder, w *[]W, v *[]T, what string, most int, l layout[W,
 	}
 }
 
-// maxItems bounds every list of IEs that is used here.
-const maxItems = 256
-
 // items codes a list whose items are IEs, and so have a criticality each. An item that is not comprehended is left
 // out, unless its criticality is reject (TS 36.413 §10.3.4.2). A list with no item left is itself not comprehended.
 func items[W, T any](c *coder, w *[]aligned.Field, v *[]T, what string, ie *aligned.IE[W], l layout[W, T]) {
 	if !c.reading {
-		list(c, w, v, what, maxItems, func(c *coder, f *aligned.Field, v *T) { writeInner(c, f, v, ie, l) })
+		list(c, w, v, what, aligned.MaxItems, func(c *coder, f *aligned.Field, v *T) { writeInner(c, f, v, ie, l) })
 		return
 	}
 	for _, f := range *w {
@@ -185,7 +182,8 @@ func writeInner[W, T any](c *coder, f *aligned.Field, v *T, ie *aligned.IE[W], l
 }
 
 // extension reads an extension IE if it is there.
-func extension[W, T any](c *coder, received []aligned.Field, ie *aligned.IE[W], v *T, l layout[W, T]) {
+func extension[W, T any](c *coder, list *aligned.Long[aligned.Field], ie *aligned.IE[W], v *T, l layout[W, T]) {
+	received := list.All()
 	if i := slices.IndexFunc(received, func(f aligned.Field) bool { return f.ID == ie.ID }); c.reading && i >= 0 {
 		openType(c, &received[i].Value, v, ie.Open, l)
 	}

@@ -26,7 +26,7 @@ func ebi(c *coder, w *int64, v *ident.EBI) {
 
 // bitRate codes a rate that, above 10 Gbit/s, moves to an extension IE and leaves its own field at the top of its
 // range (TS 36.413 §9.2.1.18, §9.2.1.20).
-func bitRate(c *coder, w *int64, v *qos.BitRate, extensions *[]aligned.Field, extended *aligned.IE[int64]) {
+func bitRate(c *coder, w *int64, v *qos.BitRate, extensions **aligned.Long[aligned.Field], extended *aligned.IE[int64]) {
 	if c.reading {
 		integer(c, w, v, "bit rate", maxPlainBitRate)
 		extension(c, *extensions, extended, v, extendedBitRate)
@@ -35,7 +35,7 @@ func bitRate(c *coder, w *int64, v *qos.BitRate, extensions *[]aligned.Field, ex
 	if *w = int64(min(*v, maxPlainBitRate)); *v > maxPlainBitRate {
 		var f aligned.Field
 		writeInner(c, &f, v, extended, extendedBitRate)
-		*extensions = append(*extensions, f)
+		*extensions = aligned.LongOf(append((*extensions).All(), f)...)
 	}
 }
 

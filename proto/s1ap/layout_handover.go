@@ -105,8 +105,8 @@ func bearersToHandOver(c *coder, w *[]aligned.Field, v *[]BearerHandover) {
 		profile(c, &w.ERABlevelQosParameters, &v.QoS)
 		notPossible := &s1asn.ERABToBeSetupItemHOReqExtIEs.DataForwardingNotPossible
 		if v.DataForwardingNotPossible {
-			w.IEExtensions = make([]aligned.Field, 1)
-			writeInner(c, &w.IEExtensions[0], &v.DataForwardingNotPossible, notPossible, flag)
+			w.IEExtensions = aligned.LongOf(aligned.Field{})
+			writeInner(c, &w.IEExtensions.Items[0], &v.DataForwardingNotPossible, notPossible, flag)
 		}
 		extension(c, w.IEExtensions, notPossible, &v.DataForwardingNotPossible, flag)
 		c.end(w)

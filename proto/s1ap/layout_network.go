@@ -72,7 +72,8 @@ func gummeiType(c *coder, w *aper.Enumerated, v *GUMMEIType) {
 func servedGUMMEIs(c *coder, w *[]s1asn.ServedGUMMEIsItem, v *[]ServedGUMMEIs) {
 	list(c, w, v, "sets of GUMMEIs", 8, func(c *coder, w *s1asn.ServedGUMMEIsItem, v *ServedGUMMEIs) {
 		plmns(c, &w.ServedPLMNs, &v.PLMNs, 32)
-		list(c, &w.ServedGroupIDs, &v.Groups, "MME groups", 65535, func(c *coder, w *s1asn.MMEGroupID_Wrapper, v *uint16) {
+		w.ServedGroupIDs = *aligned.LongOf(w.ServedGroupIDs.Items...)
+		list(c, &w.ServedGroupIDs.Items, &v.Groups, "MME groups", aligned.MaxItems, func(c *coder, w *s1asn.MMEGroupID_Wrapper, v *uint16) {
 			mmeGroup(c, &w.Value, v)
 		})
 		list(c, &w.ServedMMECs, &v.Codes, "MME codes", 256, func(c *coder, w *s1asn.MMECode_Wrapper, v *uint8) {

@@ -9,8 +9,13 @@ import (
 	"github.com/cellrig/cellrig/internal/asn1gen/syntax"
 )
 
-// twoOctets is how many values PER can put in a field with no length before it (X.691 §11.5.7).
-const twoOctets = 1 << 16
+// How many values PER can put in the fields that have no length before them (X.691 §11.5.7).
+const oneOctet, twoOctets = 1 << 8, 1 << 16
+
+// isLong reports whether t is a list whose length takes two octets.
+func isLong(t *model.Type) bool {
+	return t.Kind == syntax.SequenceOf && t.Range != nil && t.Range.Hi-t.Range.Lo >= oneOctet && t.Range.Hi < twoOctets
+}
 
 // use returns the Go type for t and the tags that must go with it, and sees to it that the type gets declared.
 func (e *aperEmitter) use(t *model.Type) (typ string, tags []string) {
@@ -30,6 +35,12 @@ func (e *aperEmitter) use(t *model.Type) (typ string, tags []string) {
 	case syntax.OctetString, syntax.CharacterString: // given a string, the library drops one with an underscore
 		return "aper.OctetString", e.sizeTags(t)
 	case syntax.SequenceOf:
+		if isLong(t) {
+			if t.Range.Lo != 1 || t.Range.Extensible {
+				e.refuse(t, "a list that may pass 256 items must start at 1, and have no extension marker")
+			}
+			return "aligned.Long[" + e.itemType(t) + "]", choiceTags(oneOctet)
+		}
 		return "[]" + e.itemType(t), e.sizeTags(t)
 	case syntax.Sequence:
 		if open := openPart(t); open != nil {
@@ -142,7 +153,7 @@ func (e *aperEmitter) fields(t *model.Type, name, first string) {
 	for _, c := range t.Components {
 		typ, tags := e.use(c.Type)
 		if c.Optional {
-			if tags = append(tags, "optional"); typ != "aper.OctetString" && c.Type.Kind != syntax.SequenceOf {
+			if tags = append(tags, "optional"); typ != "aper.OctetString" && !strings.HasPrefix(typ, "[]") {
 				typ = "*" + typ
 			}
 		}
@@ -170,7 +181,11 @@ func (e *aperEmitter) sequence(t *model.Type) {
 			e.refuse(t, "its iE-Extensions are not a container of IEs")
 			return
 		}
-		e.printf("\nfunc (v *%s) Extensions() ([]aligned.Field, aligned.Set) {\nreturn v.IEExtensions, %s.Set\n}", name, e.setName(open))
+		received := "v.IEExtensions"
+		if isLong(t.Components[i].Type) {
+			received += ".All()"
+		}
+		e.printf("\nfunc (v *%s) Extensions() ([]aligned.Field, aligned.Set) {\nreturn %s, %s.Set\n}", name, received, e.setName(open))
 	}
 }
 

@@ -3,6 +3,7 @@ package aligned
 import (
 	"bytes"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -45,6 +46,20 @@ func TestStringThatFillsItsFragmentsEndsWithAnEmptyOne(t *testing.T) {
 		var got aper.OctetString
 		if err := open.Unmarshal(b, &got); err != nil || !bytes.Equal(got, s) {
 			t.Errorf("%d octets came back as %d, %v", len(s), len(got), err)
+		}
+	}
+}
+
+func TestLongListHasTheBitsOfAPlainOneAndRefusesALengthPastItsLimit(t *testing.T) {
+	plain, long := Open[[]bool]{"sizeLB:1,sizeUB:65535"}, Open[Long[bool]]{"valueUB:255"}
+	for _, n := range []int{1, 2, MaxItems, MaxItems + 1, 65535} {
+		items := slices.Repeat([]bool{true}, n)
+		want, _ := plain.Marshal(&items)
+		var got Long[bool]
+		err := long.Unmarshal(want, &got)
+		written, _ := long.Marshal(LongOf(items...))
+		if n > MaxItems && (err != errChoice || got.Items != nil) || n <= MaxItems && (!slices.Equal(got.Items, items) || !bytes.Equal(written, want)) {
+			t.Errorf("%d items are read as %d, %v, and written as %.8x", n, len(got.Items), err, written)
 		}
 	}
 }

@@ -71,7 +71,7 @@ func contain(err *error) {
 	}
 }
 
-var errChoice = errors.New("the index of a choice is out of range or cut short")
+var errChoice = errors.New("the length of a list or the index of a choice is out of range or cut short")
 
 // plainly rewords the library's commonest errors, which have no type.
 func plainly(err error) error {

@@ -8,6 +8,7 @@
 //   - An extensible SEQUENCE is its root and then optional Additions, whose presence bit is the extension bit.
 //   - An extensible CHOICE is a choice between its root and an Addition, whose index is the extension bit.
 //     A root of one alternative is a plain struct. If that is a NULL, the CHOICE is only an optional Addition.
+//   - A list whose length takes two octets is a Long.
 //
 // A CHOICE has a field Present, which counts its alternatives from 1. When reading, the library checks no range.
 package aligned
@@ -45,6 +46,28 @@ type Field struct {
 	Criticality aper.Enumerated `aper:"valueLB:0,valueUB:2"`
 	Value       aper.OctetString
 }
+
+// Long is a list of SIZE (1..n), where n is above MaxItems. The library makes room for all the items that a length
+// claims before it reads one, so two octets could cost megabytes. Here the first of them reads as the index of a
+// CHOICE that has one alternative, which refuses a list of more than MaxItems.
+type Long[T any] struct {
+	Present int
+	Items   []T `aper:"sizeLB:1,sizeUB:256"`
+}
+
+// MaxItems is the most items that any list may have.
+const MaxItems = 256
+
+// All returns the items of a list, which may be absent.
+func (l *Long[T]) All() []T {
+	if l == nil {
+		return nil
+	}
+	return l.Items
+}
+
+// LongOf returns the list of those items.
+func LongOf[T any](items ...T) *Long[T] { return &Long[T]{1, items} }
 
 // The values of Present in an extensible CHOICE.
 const (

@@ -845,11 +845,11 @@ type SourceeNBToTargeteNBTransparentContainer_Root struct {
 	TargetCellID              EUTRANCGI
 	SubscriberProfileIDforRFP *int64                        `aper:"valueLB:1,valueUB:256,optional"`
 	UEHistoryInformation      []LastVisitedCellItem_Wrapper `aper:"sizeLB:1,sizeUB:16"`
-	IEExtensions              []aligned.Field               `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions              *aligned.Long[aligned.Field]  `aper:"valueUB:255,optional"`
 }
 
 func (v *SourceeNBToTargeteNBTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, SourceeNBToTargeteNBTransparentContainerExtIEs.Set
+	return v.IEExtensions.All(), SourceeNBToTargeteNBTransparentContainerExtIEs.Set
 }
 
 type TargeteNBToSourceeNBTransparentContainer struct {
@@ -859,11 +859,11 @@ type TargeteNBToSourceeNBTransparentContainer struct {
 
 type TargeteNBToSourceeNBTransparentContainer_Root struct {
 	RRCContainer aper.OctetString
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TargeteNBToSourceeNBTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TargeteNBToSourceeNBTransparentContainerExtIEs.Set
+	return v.IEExtensions.All(), TargeteNBToSourceeNBTransparentContainerExtIEs.Set
 }
 
 var HandoverTypeItems = []string{
@@ -916,13 +916,13 @@ type UEAggregateMaximumBitrate struct {
 }
 
 type UEAggregateMaximumBitrate_Root struct {
-	UEaggregateMaximumBitRateDL int64           `aper:"valueLB:0,valueUB:10000000000"`
-	UEaggregateMaximumBitRateUL int64           `aper:"valueLB:0,valueUB:10000000000"`
-	IEExtensions                []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	UEaggregateMaximumBitRateDL int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	UEaggregateMaximumBitRateUL int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	IEExtensions                *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *UEAggregateMaximumBitrate) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UEAggregateMaximumBitratesExtIEs.Set
+	return v.IEExtensions.All(), UEAggregateMaximumBitratesExtIEs.Set
 }
 
 var ERABToBeSetupItemHOReqIEs = struct {
@@ -939,13 +939,13 @@ type UESecurityCapabilities struct {
 }
 
 type UESecurityCapabilities_Root struct {
-	EncryptionAlgorithms          aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
-	IntegrityProtectionAlgorithms aper.BitString  `aper:"sizeLB:16,sizeUB:16,sizeExt"`
-	IEExtensions                  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	EncryptionAlgorithms          aper.BitString               `aper:"sizeLB:16,sizeUB:16,sizeExt"`
+	IntegrityProtectionAlgorithms aper.BitString               `aper:"sizeLB:16,sizeUB:16,sizeExt"`
+	IEExtensions                  *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *UESecurityCapabilities) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UESecurityCapabilitiesExtIEs.Set
+	return v.IEExtensions.All(), UESecurityCapabilitiesExtIEs.Set
 }
 
 type SecurityContext struct {
@@ -954,13 +954,13 @@ type SecurityContext struct {
 }
 
 type SecurityContext_Root struct {
-	NextHopChainingCount int64           `aper:"valueLB:0,valueUB:7"`
-	NextHopParameter     aper.BitString  `aper:"sizeLB:256,sizeUB:256"`
-	IEExtensions         []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	NextHopChainingCount int64                        `aper:"valueLB:0,valueUB:7"`
+	NextHopParameter     aper.BitString               `aper:"sizeLB:256,sizeUB:256"`
+	IEExtensions         *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *SecurityContext) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, SecurityContextExtIEs.Set
+	return v.IEExtensions.All(), SecurityContextExtIEs.Set
 }
 
 type GUMMEI struct {
@@ -969,14 +969,14 @@ type GUMMEI struct {
 }
 
 type GUMMEI_Root struct {
-	PLMNIdentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	MMEGroupID   aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	MMECode      aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNIdentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	MMEGroupID   aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	MMECode      aper.OctetString             `aper:"sizeLB:1,sizeUB:1"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *GUMMEI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GUMMEIExtIEs.Set
+	return v.IEExtensions.All(), GUMMEIExtIEs.Set
 }
 
 var ERABToBeSwitchedDLItemIEs = struct {
@@ -993,13 +993,13 @@ type EUTRANCGI struct {
 }
 
 type EUTRANCGI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	CellID       aper.BitString   `aper:"sizeLB:28,sizeUB:28"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	CellID       aper.BitString               `aper:"sizeLB:28,sizeUB:28"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *EUTRANCGI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, EUTRANCGIExtIEs.Set
+	return v.IEExtensions.All(), EUTRANCGIExtIEs.Set
 }
 
 type TAI struct {
@@ -1008,13 +1008,13 @@ type TAI struct {
 }
 
 type TAI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	TAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	TAC          aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TAI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TAIExtIEs.Set
+	return v.IEExtensions.All(), TAIExtIEs.Set
 }
 
 var RRCEstablishmentCauseItems = []string{
@@ -1078,13 +1078,13 @@ type GlobalENBID struct {
 }
 
 type GlobalENBID_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	ENBID        ENBID            `aper:"valueUB:1"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	ENBID        ENBID                        `aper:"valueUB:1"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *GlobalENBID) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GlobalENBIDExtIEs.Set
+	return v.IEExtensions.All(), GlobalENBIDExtIEs.Set
 }
 
 type SupportedTAsItem struct {
@@ -1093,13 +1093,13 @@ type SupportedTAsItem struct {
 }
 
 type SupportedTAsItem_Root struct {
-	TAC            aper.OctetString     `aper:"sizeLB:2,sizeUB:2"`
-	BroadcastPLMNs []TBCDSTRING_Wrapper `aper:"sizeLB:1,sizeUB:6"`
-	IEExtensions   []aligned.Field      `aper:"sizeLB:1,sizeUB:65535,optional"`
+	TAC            aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	BroadcastPLMNs []TBCDSTRING_Wrapper         `aper:"sizeLB:1,sizeUB:6"`
+	IEExtensions   *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *SupportedTAsItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, SupportedTAsItemExtIEs.Set
+	return v.IEExtensions.All(), SupportedTAsItemExtIEs.Set
 }
 
 var PagingDRXItems = []string{
@@ -1127,14 +1127,14 @@ type ServedGUMMEIsItem struct {
 }
 
 type ServedGUMMEIsItem_Root struct {
-	ServedPLMNs    []TBCDSTRING_Wrapper `aper:"sizeLB:1,sizeUB:32"`
-	ServedGroupIDs []MMEGroupID_Wrapper `aper:"sizeLB:1,sizeUB:65535"`
-	ServedMMECs    []MMECode_Wrapper    `aper:"sizeLB:1,sizeUB:256"`
-	IEExtensions   []aligned.Field      `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ServedPLMNs    []TBCDSTRING_Wrapper             `aper:"sizeLB:1,sizeUB:32"`
+	ServedGroupIDs aligned.Long[MMEGroupID_Wrapper] `aper:"valueUB:255"`
+	ServedMMECs    []MMECode_Wrapper                `aper:"sizeLB:1,sizeUB:256"`
+	IEExtensions   *aligned.Long[aligned.Field]     `aper:"valueUB:255,optional"`
 }
 
 func (v *ServedGUMMEIsItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ServedGUMMEIsItemExtIEs.Set
+	return v.IEExtensions.All(), ServedGUMMEIsItemExtIEs.Set
 }
 
 type UserLocationInformation struct {
@@ -1145,11 +1145,11 @@ type UserLocationInformation struct {
 type UserLocationInformation_Root struct {
 	EutranCgi    EUTRANCGI
 	Tai          TAI
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *UserLocationInformation) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UserLocationInformationExtIEs.Set
+	return v.IEExtensions.All(), UserLocationInformationExtIEs.Set
 }
 
 type UEPagingID struct {
@@ -1183,13 +1183,13 @@ type STMSI struct {
 }
 
 type STMSI_Root struct {
-	MMEC         aper.OctetString `aper:"sizeLB:1,sizeUB:1"`
-	MTMSI        aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	MMEC         aper.OctetString             `aper:"sizeLB:1,sizeUB:1"`
+	MTMSI        aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *STMSI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, STMSIExtIEs.Set
+	return v.IEExtensions.All(), STMSIExtIEs.Set
 }
 
 var GUMMEITypeItems = []string{
@@ -1208,11 +1208,11 @@ type CriticalityDiagnostics_Root struct {
 	TriggeringMessage         *aper.Enumerated               `aper:"valueLB:0,valueUB:2,optional"`
 	ProcedureCriticality      *aper.Enumerated               `aper:"valueLB:0,valueUB:2,optional"`
 	IEsCriticalityDiagnostics []CriticalityDiagnosticsIEItem `aper:"sizeLB:1,sizeUB:256,optional"`
-	IEExtensions              []aligned.Field                `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions              *aligned.Long[aligned.Field]   `aper:"valueUB:255,optional"`
 }
 
 func (v *CriticalityDiagnostics) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, CriticalityDiagnosticsExtIEs.Set
+	return v.IEExtensions.All(), CriticalityDiagnosticsExtIEs.Set
 }
 
 type ENBStatusTransferTransparentContainer struct {
@@ -1221,12 +1221,12 @@ type ENBStatusTransferTransparentContainer struct {
 }
 
 type ENBStatusTransferTransparentContainer_Root struct {
-	BearersSubjectToStatusTransferList []aligned.Field `aper:"sizeLB:1,sizeUB:256"`
-	IEExtensions                       []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	BearersSubjectToStatusTransferList []aligned.Field              `aper:"sizeLB:1,sizeUB:256"`
+	IEExtensions                       *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ENBStatusTransferTransparentContainer) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ENBStatusTransferTransparentContainerExtIEs.Set
+	return v.IEExtensions.All(), ENBStatusTransferTransparentContainerExtIEs.Set
 }
 
 var ERABDataForwardingItemIEs = struct {
@@ -1433,11 +1433,11 @@ type TargeteNBID struct {
 type TargeteNBID_Root struct {
 	GlobalENBID  GlobalENBID
 	SelectedTAI  TAI
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TargeteNBID) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TargeteNBIDExtIEs.Set
+	return v.IEExtensions.All(), TargeteNBIDExtIEs.Set
 }
 
 type TargetRNCID struct {
@@ -1447,14 +1447,14 @@ type TargetRNCID struct {
 
 type TargetRNCID_Root struct {
 	LAI           LAI
-	RAC           aper.OctetString `aper:"sizeLB:1,sizeUB:1,optional"`
-	RNCID         int64            `aper:"valueLB:0,valueUB:4095"`
-	ExtendedRNCID *int64           `aper:"valueLB:4096,valueUB:65535,optional"`
-	IEExtensions  []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	RAC           aper.OctetString             `aper:"sizeLB:1,sizeUB:1,optional"`
+	RNCID         int64                        `aper:"valueLB:0,valueUB:4095"`
+	ExtendedRNCID *int64                       `aper:"valueLB:4096,valueUB:65535,optional"`
+	IEExtensions  *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TargetRNCID) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TargetRNCIDExtIEs.Set
+	return v.IEExtensions.All(), TargetRNCIDExtIEs.Set
 }
 
 type CGI struct {
@@ -1463,15 +1463,15 @@ type CGI struct {
 }
 
 type CGI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	LAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	CI           aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	RAC          aper.OctetString `aper:"sizeLB:1,sizeUB:1,optional"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	LAC          aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	CI           aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	RAC          aper.OctetString             `aper:"sizeLB:1,sizeUB:1,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *CGI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, CGIExtIEs.Set
+	return v.IEExtensions.All(), CGIExtIEs.Set
 }
 
 type TargetNgRanNodeID struct {
@@ -1482,11 +1482,11 @@ type TargetNgRanNodeID struct {
 type TargetNgRanNodeID_Root struct {
 	GlobalRANNODEID GlobalRANNODEID `aper:"valueUB:1"`
 	SelectedTAI     FiveGSTAI
-	IEExtensions    []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions    *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TargetNgRanNodeID) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TargetNgRanNodeIDExtIEs.Set
+	return v.IEExtensions.All(), TargetNgRanNodeIDExtIEs.Set
 }
 
 var UEAggregateMaximumBitratesExtIEs = struct {
@@ -1509,11 +1509,11 @@ type ERABToBeSetupItemHOReq_Root struct {
 	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
 	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
 	ERABlevelQosParameters ERABLevelQoSParameters
-	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions           *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeSetupItemHOReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSetupItemHOReqExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeSetupItemHOReqExtIEs.Set
 }
 
 var UESecurityCapabilitiesExtIEs = struct {
@@ -1540,14 +1540,14 @@ type ERABToBeSwitchedDLItem struct {
 }
 
 type ERABToBeSwitchedDLItem_Root struct {
-	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeSwitchedDLItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSwitchedDLItemExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeSwitchedDLItemExtIEs.Set
 }
 
 var EUTRANCGIExtIEs = struct {
@@ -1573,11 +1573,11 @@ type ERABToBeSetupItemBearerSUReq_Root struct {
 	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
 	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
 	NASPDU                 aper.OctetString
-	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions           *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeSetupItemBearerSUReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSetupItemBearerSUReqExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeSetupItemBearerSUReqExtIEs.Set
 }
 
 type ERABToBeModifiedItemBearerModReq struct {
@@ -1589,11 +1589,11 @@ type ERABToBeModifiedItemBearerModReq_Root struct {
 	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
 	ERABLevelQoSParameters ERABLevelQoSParameters
 	NASPDU                 aper.OctetString
-	IEExtensions           []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions           *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeModifiedItemBearerModReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeModifyItemBearerModReqExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeModifyItemBearerModReqExtIEs.Set
 }
 
 type ERABItem struct {
@@ -1602,13 +1602,13 @@ type ERABItem struct {
 }
 
 type ERABItem_Root struct {
-	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
-	Cause        Cause           `aper:"valueUB:1"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID       int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	Cause        Cause                        `aper:"valueUB:1"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABItemExtIEs.Set
+	return v.IEExtensions.All(), ERABItemExtIEs.Set
 }
 
 type ERABToBeSetupItemCtxtSUReq struct {
@@ -1619,14 +1619,14 @@ type ERABToBeSetupItemCtxtSUReq struct {
 type ERABToBeSetupItemCtxtSUReq_Root struct {
 	ERABID                 int64 `aper:"valueLB:0,valueUB:15,valueExt"`
 	ERABlevelQoSParameters ERABLevelQoSParameters
-	TransportLayerAddress  aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID                aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	NASPDU                 aper.OctetString `aper:"optional"`
-	IEExtensions           []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	TransportLayerAddress  aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	NASPDU                 aper.OctetString             `aper:"optional"`
+	IEExtensions           *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeSetupItemCtxtSUReq) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSetupItemCtxtSUReqExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeSetupItemCtxtSUReqExtIEs.Set
 }
 
 var ResetAllItems = []string{
@@ -1679,13 +1679,13 @@ type UES1APIDPair struct {
 }
 
 type UES1APIDPair_Root struct {
-	MMEUES1APID  int64           `aper:"valueLB:0,valueUB:4294967295"`
-	ENBUES1APID  int64           `aper:"valueLB:0,valueUB:16777215"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	MMEUES1APID  int64                        `aper:"valueLB:0,valueUB:4294967295"`
+	ENBUES1APID  int64                        `aper:"valueLB:0,valueUB:16777215"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *UES1APIDPair) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UES1APIDPairExtIEs.Set
+	return v.IEExtensions.All(), UES1APIDPairExtIEs.Set
 }
 
 type MMEGroupID_Wrapper struct {
@@ -1717,11 +1717,11 @@ type TAIItem struct {
 
 type TAIItem_Root struct {
 	TAI          TAI
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *TAIItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, TAIItemExtIEs.Set
+	return v.IEExtensions.All(), TAIItemExtIEs.Set
 }
 
 var STMSIExtIEs = struct {
@@ -1748,14 +1748,14 @@ type CriticalityDiagnosticsIEItem struct {
 }
 
 type CriticalityDiagnosticsIEItem_Root struct {
-	IECriticality aper.Enumerated `aper:"valueLB:0,valueUB:2"`
-	IEID          int64           `aper:"valueLB:0,valueUB:65535"`
-	TypeOfError   aper.Enumerated `aper:"valueLB:0,valueUB:1,valueExt"`
-	IEExtensions  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IECriticality aper.Enumerated              `aper:"valueLB:0,valueUB:2"`
+	IEID          int64                        `aper:"valueLB:0,valueUB:65535"`
+	TypeOfError   aper.Enumerated              `aper:"valueLB:0,valueUB:1,valueExt"`
+	IEExtensions  *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *CriticalityDiagnosticsIEItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, CriticalityDiagnosticsIEItemExtIEs.Set
+	return v.IEExtensions.All(), CriticalityDiagnosticsIEItemExtIEs.Set
 }
 
 var CriticalityDiagnosticsExtIEs = struct {
@@ -1784,16 +1784,16 @@ type ERABDataForwardingItem struct {
 }
 
 type ERABDataForwardingItem_Root struct {
-	ERABID                  int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	DLTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
-	DLGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
-	ULTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
-	ULGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
-	IEExtensions            []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                  int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	DLTransportLayerAddress *aper.BitString              `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	DLGTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4,optional"`
+	ULTransportLayerAddress *aper.BitString              `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	ULGTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4,optional"`
+	IEExtensions            *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABDataForwardingItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABDataForwardingItemExtIEs.Set
+	return v.IEExtensions.All(), ERABDataForwardingItemExtIEs.Set
 }
 
 type ERABAdmittedItem struct {
@@ -1802,18 +1802,18 @@ type ERABAdmittedItem struct {
 }
 
 type ERABAdmittedItem_Root struct {
-	ERABID                  int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	TransportLayerAddress   aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID                 aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	DLTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
-	DLGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
-	ULTransportLayerAddress *aper.BitString  `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
-	ULGTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4,optional"`
-	IEExtensions            []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                  int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress   aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID                 aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	DLTransportLayerAddress *aper.BitString              `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	DLGTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4,optional"`
+	ULTransportLayerAddress *aper.BitString              `aper:"sizeLB:1,sizeUB:160,sizeExt,optional"`
+	ULGTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4,optional"`
+	IEExtensions            *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABAdmittedItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABAdmittedItemExtIEs.Set
+	return v.IEExtensions.All(), ERABAdmittedItemExtIEs.Set
 }
 
 type ERABFailedToSetupItemHOReqAck struct {
@@ -1822,13 +1822,13 @@ type ERABFailedToSetupItemHOReqAck struct {
 }
 
 type ERABFailedToSetupItemHOReqAck_Root struct {
-	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
-	Cause        Cause           `aper:"valueUB:1"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID       int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	Cause        Cause                        `aper:"valueUB:1"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABFailedToSetupItemHOReqAck) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABFailedToSetupItemHOReqAckExtIEs.Set
+	return v.IEExtensions.All(), ERABFailedToSetupItemHOReqAckExtIEs.Set
 }
 
 type ERABToBeSwitchedULItem struct {
@@ -1837,14 +1837,14 @@ type ERABToBeSwitchedULItem struct {
 }
 
 type ERABToBeSwitchedULItem_Root struct {
-	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABToBeSwitchedULItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABToBeSwitchedULItemExtIEs.Set
+	return v.IEExtensions.All(), ERABToBeSwitchedULItemExtIEs.Set
 }
 
 type ERABSetupItemBearerSURes struct {
@@ -1853,14 +1853,14 @@ type ERABSetupItemBearerSURes struct {
 }
 
 type ERABSetupItemBearerSURes_Root struct {
-	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABSetupItemBearerSURes) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABSetupItemBearerSUResExtIEs.Set
+	return v.IEExtensions.All(), ERABSetupItemBearerSUResExtIEs.Set
 }
 
 type ERABModifyItemBearerModRes struct {
@@ -1869,12 +1869,12 @@ type ERABModifyItemBearerModRes struct {
 }
 
 type ERABModifyItemBearerModRes_Root struct {
-	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID       int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABModifyItemBearerModRes) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABModifyItemBearerModResExtIEs.Set
+	return v.IEExtensions.All(), ERABModifyItemBearerModResExtIEs.Set
 }
 
 type ERABReleaseItemBearerRelComp struct {
@@ -1883,12 +1883,12 @@ type ERABReleaseItemBearerRelComp struct {
 }
 
 type ERABReleaseItemBearerRelComp_Root struct {
-	ERABID       int64           `aper:"valueLB:0,valueUB:15,valueExt"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID       int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABReleaseItemBearerRelComp) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABReleaseItemBearerRelCompExtIEs.Set
+	return v.IEExtensions.All(), ERABReleaseItemBearerRelCompExtIEs.Set
 }
 
 type ERABSetupItemCtxtSURes struct {
@@ -1897,14 +1897,14 @@ type ERABSetupItemCtxtSURes struct {
 }
 
 type ERABSetupItemCtxtSURes_Root struct {
-	ERABID                int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	TransportLayerAddress aper.BitString   `aper:"sizeLB:1,sizeUB:160,sizeExt"`
-	GTPTEID               aper.OctetString `aper:"sizeLB:4,sizeUB:4"`
-	IEExtensions          []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID                int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	TransportLayerAddress aper.BitString               `aper:"sizeLB:1,sizeUB:160,sizeExt"`
+	GTPTEID               aper.OctetString             `aper:"sizeLB:4,sizeUB:4"`
+	IEExtensions          *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABSetupItemCtxtSURes) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABSetupItemCtxtSUResExtIEs.Set
+	return v.IEExtensions.All(), ERABSetupItemCtxtSUResExtIEs.Set
 }
 
 type UEAssociatedLogicalS1ConnectionItem struct {
@@ -1913,13 +1913,13 @@ type UEAssociatedLogicalS1ConnectionItem struct {
 }
 
 type UEAssociatedLogicalS1ConnectionItem_Root struct {
-	MMEUES1APID  *int64          `aper:"valueLB:0,valueUB:4294967295,optional"`
-	ENBUES1APID  *int64          `aper:"valueLB:0,valueUB:16777215,optional"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	MMEUES1APID  *int64                       `aper:"valueLB:0,valueUB:4294967295,optional"`
+	ENBUES1APID  *int64                       `aper:"valueLB:0,valueUB:16777215,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *UEAssociatedLogicalS1ConnectionItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, UEAssociatedLogicalS1ConnectionItemExtIEs.Set
+	return v.IEExtensions.All(), UEAssociatedLogicalS1ConnectionItemExtIEs.Set
 }
 
 type ERABInformationListItem struct {
@@ -1928,13 +1928,13 @@ type ERABInformationListItem struct {
 }
 
 type ERABInformationListItem_Root struct {
-	ERABID       int64            `aper:"valueLB:0,valueUB:15,valueExt"`
-	DLForwarding *aper.Enumerated `aper:"valueLB:0,valueUB:0,valueExt,optional"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABID       int64                        `aper:"valueLB:0,valueUB:15,valueExt"`
+	DLForwarding *aper.Enumerated             `aper:"valueLB:0,valueUB:0,valueExt,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABInformationListItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABInformationListItemExtIEs.Set
+	return v.IEExtensions.All(), ERABInformationListItemExtIEs.Set
 }
 
 type LastVisitedEUTRANCellInformation struct {
@@ -1945,12 +1945,12 @@ type LastVisitedEUTRANCellInformation struct {
 type LastVisitedEUTRANCellInformation_Root struct {
 	GlobalCellID       EUTRANCGI
 	CellType           CellType
-	TimeUEStayedInCell int64           `aper:"valueLB:0,valueUB:4095"`
-	IEExtensions       []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	TimeUEStayedInCell int64                        `aper:"valueLB:0,valueUB:4095"`
+	IEExtensions       *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *LastVisitedEUTRANCellInformation) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, LastVisitedEUTRANCellInformationExtIEs.Set
+	return v.IEExtensions.All(), LastVisitedEUTRANCellInformationExtIEs.Set
 }
 
 type LastVisitedGERANCellInformation struct {
@@ -1969,13 +1969,13 @@ type LAI struct {
 }
 
 type LAI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	LAC          aper.OctetString `aper:"sizeLB:2,sizeUB:2"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	LAC          aper.OctetString             `aper:"sizeLB:2,sizeUB:2"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *LAI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, LAIExtIEs.Set
+	return v.IEExtensions.All(), LAIExtIEs.Set
 }
 
 var TargetRNCIDExtIEs = struct {
@@ -2008,13 +2008,13 @@ type FiveGSTAI struct {
 }
 
 type FiveGSTAI_Root struct {
-	PLMNidentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	FiveGSTAC    aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNidentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	FiveGSTAC    aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *FiveGSTAI) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, FiveGSTAIExtIEs.Set
+	return v.IEExtensions.All(), FiveGSTAIExtIEs.Set
 }
 
 var TargetNgRanNodeIDExtIEs = struct {
@@ -2033,12 +2033,12 @@ type ERABLevelQoSParameters struct {
 type ERABLevelQoSParameters_Root struct {
 	QCI                         int64 `aper:"valueLB:0,valueUB:255"`
 	AllocationRetentionPriority AllocationAndRetentionPriority
-	GbrQosInformation           *GBRQosInformation `aper:"optional"`
-	IEExtensions                []aligned.Field    `aper:"sizeLB:1,sizeUB:65535,optional"`
+	GbrQosInformation           *GBRQosInformation           `aper:"optional"`
+	IEExtensions                *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *ERABLevelQoSParameters) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, ERABQoSParametersExtIEs.Set
+	return v.IEExtensions.All(), ERABQoSParametersExtIEs.Set
 }
 
 var ERABToBeSetupItemHOReqExtIEs = struct {
@@ -2111,12 +2111,12 @@ type BearersSubjectToStatusTransferItem_Root struct {
 	ERABID                    int64 `aper:"valueLB:0,valueUB:15,valueExt"`
 	ULCOUNTvalue              COUNTvalue
 	DLCOUNTvalue              COUNTvalue
-	ReceiveStatusofULPDCPSDUs *aper.BitString `aper:"sizeLB:4096,sizeUB:4096,optional"`
-	IEExtensions              []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ReceiveStatusofULPDCPSDUs *aper.BitString              `aper:"sizeLB:4096,sizeUB:4096,optional"`
+	IEExtensions              *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *BearersSubjectToStatusTransferItem) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, BearersSubjectToStatusTransferItemExtIEs.Set
+	return v.IEExtensions.All(), BearersSubjectToStatusTransferItemExtIEs.Set
 }
 
 var ERABDataForwardingItemExtIEs = struct {
@@ -2189,12 +2189,12 @@ type CellType struct {
 }
 
 type CellType_Root struct {
-	CellSize     aper.Enumerated `aper:"valueLB:0,valueUB:3,valueExt"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	CellSize     aper.Enumerated              `aper:"valueLB:0,valueUB:3,valueExt"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *CellType) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, CellTypeExtIEs.Set
+	return v.IEExtensions.All(), CellTypeExtIEs.Set
 }
 
 var LastVisitedEUTRANCellInformationExtIEs = struct {
@@ -2218,11 +2218,11 @@ type GNB struct {
 
 type GNB_Root struct {
 	GlobalGNBID  GlobalGNBID
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *GNB) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GNBExtIEs.Set
+	return v.IEExtensions.All(), GNBExtIEs.Set
 }
 
 type NGENB struct {
@@ -2232,11 +2232,11 @@ type NGENB struct {
 
 type NGENB_Root struct {
 	GlobalNgENBID GlobalENBID
-	IEExtensions  []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	IEExtensions  *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *NGENB) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, NGENBExtIEs.Set
+	return v.IEExtensions.All(), NGENBExtIEs.Set
 }
 
 var FiveGSTAIExtIEs = struct {
@@ -2251,14 +2251,14 @@ type AllocationAndRetentionPriority struct {
 }
 
 type AllocationAndRetentionPriority_Root struct {
-	PriorityLevel           int64           `aper:"valueLB:0,valueUB:15"`
-	PreEmptionCapability    aper.Enumerated `aper:"valueLB:0,valueUB:1"`
-	PreEmptionVulnerability aper.Enumerated `aper:"valueLB:0,valueUB:1"`
-	IEExtensions            []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PriorityLevel           int64                        `aper:"valueLB:0,valueUB:15"`
+	PreEmptionCapability    aper.Enumerated              `aper:"valueLB:0,valueUB:1"`
+	PreEmptionVulnerability aper.Enumerated              `aper:"valueLB:0,valueUB:1"`
+	IEExtensions            *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *AllocationAndRetentionPriority) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, AllocationAndRetentionPriorityExtIEs.Set
+	return v.IEExtensions.All(), AllocationAndRetentionPriorityExtIEs.Set
 }
 
 type GBRQosInformation struct {
@@ -2267,15 +2267,15 @@ type GBRQosInformation struct {
 }
 
 type GBRQosInformation_Root struct {
-	ERABMaximumBitrateDL    int64           `aper:"valueLB:0,valueUB:10000000000"`
-	ERABMaximumBitrateUL    int64           `aper:"valueLB:0,valueUB:10000000000"`
-	ERABGuaranteedBitrateDL int64           `aper:"valueLB:0,valueUB:10000000000"`
-	ERABGuaranteedBitrateUL int64           `aper:"valueLB:0,valueUB:10000000000"`
-	IEExtensions            []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	ERABMaximumBitrateDL    int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	ERABMaximumBitrateUL    int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	ERABGuaranteedBitrateDL int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	ERABGuaranteedBitrateUL int64                        `aper:"valueLB:0,valueUB:10000000000"`
+	IEExtensions            *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *GBRQosInformation) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GBRQosInformationExtIEs.Set
+	return v.IEExtensions.All(), GBRQosInformationExtIEs.Set
 }
 
 var ERABQoSParametersExtIEs = struct {
@@ -2294,13 +2294,13 @@ type COUNTvalue struct {
 }
 
 type COUNTvalue_Root struct {
-	PDCPSN       int64           `aper:"valueLB:0,valueUB:4095"`
-	HFN          int64           `aper:"valueLB:0,valueUB:1048575"`
-	IEExtensions []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PDCPSN       int64                        `aper:"valueLB:0,valueUB:4095"`
+	HFN          int64                        `aper:"valueLB:0,valueUB:1048575"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *COUNTvalue) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, COUNTvalueExtIEs.Set
+	return v.IEExtensions.All(), COUNTvalueExtIEs.Set
 }
 
 var BearersSubjectToStatusTransferItemExtIEs = struct {
@@ -2336,13 +2336,13 @@ type GlobalGNBID struct {
 }
 
 type GlobalGNBID_Root struct {
-	PLMNIdentity aper.OctetString `aper:"sizeLB:3,sizeUB:3"`
-	GNBID        GNBIdentity      `aper:"valueUB:1"`
-	IEExtensions []aligned.Field  `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PLMNIdentity aper.OctetString             `aper:"sizeLB:3,sizeUB:3"`
+	GNBID        GNBIdentity                  `aper:"valueUB:1"`
+	IEExtensions *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *GlobalGNBID) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, GlobalGNBIDExtIEs.Set
+	return v.IEExtensions.All(), GlobalGNBIDExtIEs.Set
 }
 
 var GNBExtIEs = struct {
@@ -2399,13 +2399,13 @@ type COUNTValueExtended struct {
 }
 
 type COUNTValueExtended_Root struct {
-	PDCPSNExtended int64           `aper:"valueLB:0,valueUB:32767"`
-	HFNModified    int64           `aper:"valueLB:0,valueUB:131071"`
-	IEExtensions   []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PDCPSNExtended int64                        `aper:"valueLB:0,valueUB:32767"`
+	HFNModified    int64                        `aper:"valueLB:0,valueUB:131071"`
+	IEExtensions   *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *COUNTValueExtended) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, COUNTValueExtendedExtIEs.Set
+	return v.IEExtensions.All(), COUNTValueExtendedExtIEs.Set
 }
 
 type COUNTvaluePDCPSNlength18 struct {
@@ -2414,13 +2414,13 @@ type COUNTvaluePDCPSNlength18 struct {
 }
 
 type COUNTvaluePDCPSNlength18_Root struct {
-	PDCPSNlength18       int64           `aper:"valueLB:0,valueUB:262143"`
-	HFNforPDCPSNlength18 int64           `aper:"valueLB:0,valueUB:16383"`
-	IEExtensions         []aligned.Field `aper:"sizeLB:1,sizeUB:65535,optional"`
+	PDCPSNlength18       int64                        `aper:"valueLB:0,valueUB:262143"`
+	HFNforPDCPSNlength18 int64                        `aper:"valueLB:0,valueUB:16383"`
+	IEExtensions         *aligned.Long[aligned.Field] `aper:"valueUB:255,optional"`
 }
 
 func (v *COUNTvaluePDCPSNlength18) Extensions() ([]aligned.Field, aligned.Set) {
-	return v.IEExtensions, COUNTvaluePDCPSNlength18ExtIEs.Set
+	return v.IEExtensions.All(), COUNTvaluePDCPSNlength18ExtIEs.Set
 }
 
 type GNBIdentity struct {
