@@ -7,8 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -139,7 +137,7 @@ func GuestBinary(t *testing.T) string {
 	t.Helper()
 	path, err := os.Executable()
 	must(t, err)
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if raced() {
 		path = filepath.Join(t.TempDir(), "guest.test")
 		if out, err := exec.Command(Tool(t, "go"), "test", "-c", "-race=false", "-o", path).CombinedOutput(); err != nil {
 			t.Fatalf("go test -c: %v\n%s", err, out)

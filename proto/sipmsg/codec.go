@@ -1,15 +1,18 @@
 package sipmsg
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/cellrig/cellrig/proto"
 	"github.com/emiago/sipgo/sip"
+
+	"github.com/cellrig/cellrig/proto"
 )
 
 const version = "SIP/2.0"
@@ -22,7 +25,8 @@ var parser = sip.NewParser(sip.WithHeadersParsers(map[string]sip.HeaderParser{
 
 // Decode reads the message in a datagram. It shares nothing with b.
 func Decode(b []byte) (*Message, error) {
-	parsed, err := parser.ParseSIP(b)
+	masked, initial := maskReason(b)
+	parsed, err := parser.ParseSIP(masked)
 	if err != nil {
 		// The library's errors quote the input as it came.
 		return nil, fmt.Errorf("not a SIP message: %.120q", err.Error())
@@ -36,7 +40,7 @@ func Decode(b []byte) (*Message, error) {
 		line := strings.SplitN(string(b[:slices.Index(b, '\r')]), " ", 3)
 		m.Method, m.URI, spoken, headers = Method(line[0]), line[1], p.SipVersion, p.Headers()
 	case *sip.Response:
-		m.Status, m.Reason, spoken, headers = Status(p.StatusCode), p.Reason, p.SipVersion, p.Headers()
+		m.Status, m.Reason, spoken, headers = Status(p.StatusCode), initial+p.Reason[len(initial):], p.SipVersion, p.Headers()
 	}
 	if !strings.EqualFold(spoken, version) {
 		return nil, fmt.Errorf("the version is %.20q, not %s", spoken, version)
@@ -50,6 +54,18 @@ func Decode(b []byte) (*Message, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+var reasonLikeVersion = regexp.MustCompile(`^(?i:SIP/[^ \r]* \d+ (s)ip)`)
+
+// maskReason replaces the initial of a reason phrase such as SIP-Error, which it returns. The library would take
+// that word for the version that ends a request line.
+func maskReason(b []byte) (masked []byte, initial string) {
+	at := reasonLikeVersion.FindSubmatchIndex(b)
+	if at == nil {
+		return b, ""
+	}
+	return slices.Concat(b[:at[2]], bytes.Repeat([]byte{'-'}, at[3]-at[2]), b[at[3]:]), string(b[at[2]:at[3]])
 }
 
 // Encode writes a message. It refuses text that would break out of its line.

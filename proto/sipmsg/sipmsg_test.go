@@ -1,10 +1,13 @@
 package sipmsg
 
 import (
+	"encoding/json"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 const compact = "SIP/2.0 183 Making progress\r\nv: SIP/2.0/UDP a;branch=1,\r\n SIP/2.0/UDP b\r\nVIA: SIP/2.0/UDP c\r\n" +
@@ -69,16 +72,30 @@ func FuzzWhatIsDecodedSurvivesEncoding(f *testing.F) {
 	f.Add([]byte(compact))
 	f.Add([]byte("INVITE sip:1@[::1]:5060;user=phone?a=b SIP/2.0\r\nTo: <tel:1>\r\n\r\nv=0"))
 	f.Fuzz(func(t *testing.T, b []byte) {
-		m, err := Decode(b)
-		if err != nil || len(b) > 1<<14 {
-			return
-		}
-		if b, err = Encode(m); err != nil {
-			t.Fatal(err)
-		}
-		again, err := Decode(b)
-		if err != nil || again.MessageName() != m.MessageName() || !reflect.DeepEqual(again.Headers, m.Headers) || string(again.Body) != string(m.Body) {
-			t.Fatalf("%+v came back as %+v, %v", m, again, err)
-		}
+		testenv.Parsing.Hold(t, len(b), func() {
+			m, err := Decode(b)
+			if d, described := Describe(b); (described == nil) != (err == nil) || err == nil && !json.Valid(d.Fields) {
+				t.Fatalf("Decode gives %v, and Describe %s, %v", err, d.Fields, described)
+			}
+			if err != nil || len(b) > 1<<14 {
+				return
+			}
+			b, err := Encode(m)
+			if err != nil {
+				t.Fatal(err)
+			}
+			again, err := Decode(b)
+			if err != nil || again.MessageName() != m.MessageName() || !reflect.DeepEqual(again.Headers, m.Headers) || string(again.Body) != string(m.Body) {
+				t.Fatalf("%+v came back as %+v, %v", m, again, err)
+			}
+		})
 	})
+}
+
+func TestResponseWhoseReasonStartsLikeAVersionIsRead(t *testing.T) {
+	for _, reason := range []string{"SIP-Error", "sip", "SIP/2.0", "Sip trunk is down"} {
+		if m, err := Decode([]byte("SIP/2.0 503 " + reason + "\r\n\r\n")); err != nil || m.Status != 503 || m.Reason != reason {
+			t.Errorf("%s: got %+v, %v", reason, m, err)
+		}
+	}
 }
