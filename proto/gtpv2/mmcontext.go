@@ -72,6 +72,7 @@ func appendMMContext(t *table, dst []byte, c *MMContext) []byte {
 		return dst
 	}
 	hasAMBR, hasNH := c.AMBR != qos.Rates{}, c.NH != security.Key256{}
+	nasframe.Within(&t.Checker, "the KSI", c.KSI, nasie.MappedKSI(uint8(nasie.NoKey)))
 	dst = append(dst, modeEPS<<modeShift|nasframe.Bit(hasNH)*hasNextHop|c.KSI.Value(), 0, nasframe.Bit(hasAMBR)*hasSubscribedAMBR|
 		nasframe.Within(&t.Checker, "the integrity algorithm", c.Integrity, maxIntegrity)<<integrityShift|
 		nasframe.Within(&t.Checker, "the ciphering algorithm", c.Ciphering, maxCiphering))

@@ -61,6 +61,8 @@ const (
 	parameterCause
 
 	maxSlices = 8 // TS 24.501 §9.11.3.37
+
+	maxAMFSet, maxAMFPointer = 1<<10 - 1, 1<<6 - 1
 )
 
 // causes have the same numbers here as in NGAP.
@@ -71,6 +73,12 @@ var causes = []ngap.EstablishmentCause{
 
 // Encode returns the body of an EAP payload.
 func (e *EAP) Encode() ([]byte, error) {
+	if e.Code < EAPRequest || e.Code > EAPFailure {
+		return nil, fmt.Errorf("there is no EAP code %d", e.Code)
+	}
+	if a := e.Access; a != nil && (a.GUAMI.AMF.Set > maxAMFSet || a.GUAMI.AMF.Pointer > maxAMFPointer) {
+		return nil, fmt.Errorf("AMF set %d and pointer %d do not fit in 10 and 6 bits", a.GUAMI.AMF.Set, a.GUAMI.AMF.Pointer)
+	}
 	var body []byte
 	if e.Code == EAPRequest || e.Code == EAPResponse {
 		body = slices.Concat(method5G, []byte{byte(e.Message), 0})
@@ -95,7 +103,7 @@ func (a *AccessParameters) encode() (b []byte) {
 	add := func(kind byte, value ...byte) { b = append(append(b, kind, byte(len(value))), value...) }
 	if g := a.GUAMI; !g.PLMN.IsZero() {
 		plmn := g.PLMN.NAS()
-		add(parameterGUAMI, be.AppendUint16(append(plmn[:], g.AMF.Region), g.AMF.Set<<6|uint16(g.AMF.Pointer&0x3f))...)
+		add(parameterGUAMI, be.AppendUint16(append(plmn[:], g.AMF.Region), g.AMF.Set<<6|uint16(g.AMF.Pointer))...)
 	}
 	if !a.PLMN.IsZero() {
 		plmn := a.PLMN.NAS()

@@ -212,9 +212,7 @@ func (m *Message) encodePayloads() (first payloadType, b []byte, err error) {
 		b[next], next = byte(t), len(b)
 		b = appendElement(b, 0, 0, whole)
 	}
-	if max(len(m.TSi), len(m.TSr)) > math.MaxUint8 {
-		err = errors.New("there are more than 255 traffic selectors")
-	}
+	err = m.check()
 	notify := func(cookies bool) {
 		for _, n := range m.Notifications {
 			if (n.Type == Cookie) == cookies {
@@ -308,7 +306,7 @@ func (m *Message) decodePayload(t payloadType, r *reader) {
 	case payloadCertRequest:
 		m.CertRequests = append(m.CertRequests, Encoded{r.u8(), r.all()})
 	case payloadNonce:
-		r.require(len(r.rest) >= 16 && len(r.rest) <= 256) // §3.9
+		r.require(isNonce(r.rest))
 		keepFirst(&m.Nonce, r.all())
 	case payloadNotify:
 		protocol, size := Protocol(r.u8()), int(r.u8())
@@ -336,4 +334,32 @@ func keepFirst[S ~[]E, E any](field *S, value S) {
 	if *field == nil {
 		*field = value
 	}
+}
+
+// check refuses what the payloads have no way to say.
+func (m *Message) check() error {
+	switch {
+	case max(len(m.TSi), len(m.TSr)) > math.MaxUint8:
+		return errors.New("there are more than 255 traffic selectors")
+	case slices.ContainsFunc(m.TSi, Selector.isMixed) || slices.ContainsFunc(m.TSr, Selector.isMixed):
+		return errors.New("a traffic selector needs two addresses of one family")
+	case slices.ContainsFunc(m.Proposals, func(p Proposal) bool { return max(len(p.SPI), len(p.Transforms)) > math.MaxUint8 }):
+		return errors.New("a proposal has more than 255 transforms, or octets of SPI")
+	case slices.ContainsFunc(m.Notifications, func(n Notification) bool { return len(n.SPI) > math.MaxUint8 }):
+		return errors.New("a notification has more than 255 octets of SPI")
+	case m.Nonce != nil && !isNonce(m.Nonce):
+		return fmt.Errorf("a nonce has 16 to 256 octets, not %d", len(m.Nonce))
+	case slices.ContainsFunc(m.Deletes, func(d Delete) bool { return d.Protocol == ProtocolIKE && len(d.SPIs) > 0 }):
+		return errors.New("the deletion of an IKE SA names no SPI")
+	case m.Configuration != nil && slices.ContainsFunc(m.Configuration.Attributes, func(a Attribute) bool { return a.Type > math.MaxInt16 }):
+		return errors.New("the type of a configuration attribute has more than 15 bits")
+	}
+	return nil
+}
+
+// RFC 7296 §3.9.
+func isNonce(b []byte) bool { return len(b) >= 16 && len(b) <= 256 }
+
+func (s Selector) isMixed() bool {
+	return !s.First.IsValid() || s.First.Addr().BitLen() != s.Last.Addr().BitLen()
 }
