@@ -12,6 +12,7 @@ import (
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sip"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/sipmsg"
 	"github.com/cellrig/cellrig/ue/imsclient"
 )
@@ -226,19 +227,21 @@ func FuzzAnyMessageInAnyPlaceLeavesNothingBehind(f *testing.F) {
 		f.Add(n, b)
 	})
 	f.Fuzz(func(t *testing.T, place int, b []byte) {
-		r := call(t, func(n int, c *link.Crossing, _ *sipmsg.Message, r *rig) {
-			if n != place || len(b) > 60000 {
-				return
-			}
-			from, to := netip.AddrPortFrom(r.phones()[c.UE[2]-'1'].addr, imsclient.SIPPort), netip.AddrPortFrom(imsIPv4, 5060)
-			if c.Dropped = true; c.Node == "ims" {
-				from, to = to, from
-			}
-			r.carry(inet.AppendUDP(nil, from, to, b))
-			r.carry(b)
+		testenv.Running.Hold(t, len(b), func() {
+			r := call(t, func(n int, c *link.Crossing, _ *sipmsg.Message, r *rig) {
+				if n != place || len(b) > 60000 {
+					return
+				}
+				from, to := netip.AddrPortFrom(r.phones()[c.UE[2]-'1'].addr, imsclient.SIPPort), netip.AddrPortFrom(imsIPv4, 5060)
+				if c.Dropped = true; c.Node == "ims" {
+					from, to = to, from
+				}
+				r.carry(inet.AppendUDP(nil, from, to, b))
+				r.carry(b)
+			})
+			r.a.Deregister()
+			r.b.Deregister()
+			r.wantQuiet()
 		})
-		r.a.Deregister()
-		r.b.Deregister()
-		r.wantQuiet()
 	})
 }

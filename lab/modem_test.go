@@ -151,11 +151,13 @@ func FuzzModemSurvivesAnyInput(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, typed []byte) {
-		r := started(t, "")
-		if _, err := r.terminal().line.Write(typed); err != nil {
-			t.Fatal(err)
-		}
-		r.sleep(time.Minute)
-		equal(t, get(r, r.ue.AT("AT+CIMI")), []string{"001010000000001"})
+		testenv.Running.Hold(t, len(typed), func() {
+			r := started(t, "")
+			if _, err := r.terminal().line.Write(typed); err != nil {
+				t.Fatal(err)
+			}
+			r.sleep(time.Minute)
+			equal(t, get(r, r.ue.AT("AT+CIMI")), []string{"001010000000001"})
+		})
 	})
 }

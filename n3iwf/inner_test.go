@@ -10,6 +10,7 @@ import (
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/nwu"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/esp"
 )
 
@@ -65,11 +66,13 @@ func FuzzTCPSegment(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, victim, at, bits byte) {
-		r := newRig(t)
-		r.tamper(int(victim%8)+1, flip(int(at), bits))
-		r.connect()
-		r.ue.tunnel.Close()
-		r.run(4 * time.Minute)
-		r.gone(0, r.ue.endings...)
+		testenv.Running.Hold(t, 0, func() {
+			r := newRig(t)
+			r.tamper(int(victim%8)+1, flip(int(at), bits))
+			r.connect()
+			r.ue.tunnel.Close()
+			r.run(4 * time.Minute)
+			r.gone(0, r.ue.endings...)
+		})
 	})
 }

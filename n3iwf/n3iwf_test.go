@@ -15,6 +15,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/nwu"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/esp"
 	"github.com/cellrig/cellrig/proto/ike"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -317,25 +318,27 @@ func FuzzProtectedMessage(f *testing.F) {
 		f.Add(victim, uint16(victim)*7, victim|0x80)
 	}
 	f.Fuzz(func(t *testing.T, victim uint8, at uint16, flip byte) {
-		const clear, iv = 32, 8
-		r, seen := newRig(t), uint8(0)
-		r.tap(func(_ int, frame *link.Frame) {
-			d, ok := inet.ParseUDP(frame.Bytes)
-			if !ok || strings.HasPrefix(frame.Name, "IKE_SA_INIT") {
-				return
-			}
-			if seen++; seen-1 != victim%16 {
-				return
-			}
-			key := strings.Split(r.keys[nwu.IKEKeys], ",")[map[string]int{"ue1": 2, "n3iwf1": 3}[frame.From]]
-			cipher := must(esp.NewCipher(esp.Keys{Algorithm: esp.AES128GCM, Encryption: must(hex.DecodeString(key))}))
-			text := must(cipher.Open(d.Payload, clear))
-			text[int(at)%len(text)] ^= flip
-			frame.Bytes = inet.AppendUDP(nil, d.From, d.To, cipher.Seal(d.Payload[:clear+iv+len(text)], clear, 1<<40))
+		testenv.Running.Hold(t, 0, func() {
+			const clear, iv = 32, 8
+			r, seen := newRig(t), uint8(0)
+			r.tap(func(_ int, frame *link.Frame) {
+				d, ok := inet.ParseUDP(frame.Bytes)
+				if !ok || strings.HasPrefix(frame.Name, "IKE_SA_INIT") {
+					return
+				}
+				if seen++; seen-1 != victim%16 {
+					return
+				}
+				key := strings.Split(r.keys[nwu.IKEKeys], ",")[map[string]int{"ue1": 2, "n3iwf1": 3}[frame.From]]
+				cipher := must(esp.NewCipher(esp.Keys{Algorithm: esp.AES128GCM, Encryption: must(hex.DecodeString(key))}))
+				text := must(cipher.Open(d.Payload, clear))
+				text[int(at)%len(text)] ^= flip
+				frame.Bytes = inet.AppendUDP(nil, d.From, d.To, cipher.Seal(d.Payload[:clear+iv+len(text)], clear, 1<<40))
+			})
+			r.connect()
+			r.ue.tunnel.Close()
+			r.run(4 * time.Minute)
+			r.gone(0, r.ue.endings...)
 		})
-		r.connect()
-		r.ue.tunnel.Close()
-		r.run(4 * time.Minute)
-		r.gone(0, r.ue.endings...)
 	})
 }

@@ -170,19 +170,21 @@ func FuzzWhatIsParsedIsWrittenBackToTheSameValue(f *testing.F) {
 	f.Add(echo6.Append(nil))
 	f.Add(AppendRouterAdvertisement(nil, router, prefix, 1400)[ipv6HeaderLen:])
 	f.Fuzz(func(t *testing.T, b []byte) {
-		IsRouterSolicitation(b)
-		if e, ok := ParseEcho(b); ok {
-			if again, _ := ParseEcho(e.Append(nil)); !reflect.DeepEqual(again, e) {
-				t.Errorf("%+v came back as %+v", e, again)
+		testenv.Parsing.Hold(t, len(b), func() {
+			IsRouterSolicitation(b)
+			if e, ok := ParseEcho(b); ok {
+				if again, _ := ParseEcho(e.Append(nil)); !reflect.DeepEqual(again, e) {
+					t.Errorf("%+v came back as %+v", e, again)
+				}
 			}
-		}
-		if len(b) < 4 {
-			return
-		}
-		// As a message with its checksum put right, the input reaches the options.
-		m := append([]byte{typeAdvertisement, 0, 0, 0}, b[4:]...)
-		if p, mtu, ok := ParseRouterAdvertisement(appendDiscovery(nil, router, ueLink, m)); ok && (!p.IsValid() || mtu != 0 && mtu < 1280) {
-			t.Errorf("got %v, MTU %d", p, mtu)
-		}
+			if len(b) < 4 {
+				return
+			}
+			// As a message with its checksum put right, the input reaches the options.
+			m := append([]byte{typeAdvertisement, 0, 0, 0}, b[4:]...)
+			if p, mtu, ok := ParseRouterAdvertisement(appendDiscovery(nil, router, ueLink, m)); ok && (!p.IsValid() || mtu != 0 && mtu < 1280) {
+				t.Errorf("got %v, MTU %d", p, mtu)
+			}
+		})
 	})
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 	"gvisor.dev/gvisor/pkg/tcpip/checksum"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 // family is a kind of IP header. gopacket builds every packet that is expected.
@@ -279,22 +281,24 @@ func FuzzReadHeader(f *testing.F) {
 		f.Add(newStream(family).frame(random(30), 8))
 	}
 	f.Fuzz(func(t *testing.T, frame []byte) {
-		frame = slices.Clip(bytes.Clone(frame))
-		l, ok := ReadHeader(frame)
-		if !ok || !l.Large() {
-			return
-		}
-		packet := frame[HeaderLen:]
-		var data []byte
-		for _, segment := range cut(l, packet) {
-			if length, _ := ipHeader(segment); length == 0 || len(segment) > l.SegmentLen() {
-				t.Fatalf("bad segment %x", segment)
+		testenv.Parsing.Hold(t, len(frame), func() {
+			frame = slices.Clip(bytes.Clone(frame))
+			l, ok := ReadHeader(frame)
+			if !ok || !l.Large() {
+				return
 			}
-			data = append(data, segment[l.data:]...)
-		}
-		if !bytes.Equal(data, packet[l.data:]) {
-			t.Fatal("the data changed")
-		}
+			packet := frame[HeaderLen:]
+			var data []byte
+			for _, segment := range cut(l, packet) {
+				if length, _ := ipHeader(segment); length == 0 || len(segment) > l.SegmentLen() {
+					t.Fatalf("bad segment %x", segment)
+				}
+				data = append(data, segment[l.data:]...)
+			}
+			if !bytes.Equal(data, packet[l.data:]) {
+				t.Fatal("the data changed")
+			}
+		})
 	})
 }
 
@@ -305,18 +309,20 @@ func FuzzJoiningChangesNothing(f *testing.F) {
 		f.Add(s[0], s[1], s[2])
 	}
 	f.Fuzz(func(t *testing.T, a, b, c []byte) {
-		var packets [][]byte
-		for _, p := range [][]byte{a, b, c} {
-			p = slices.Clip(bytes.Clone(p))
-			if tcp, thenTCP := ipHeader(p); thenTCP && dataStart(p, tcp) > 0 {
-				setLength(p)
-				checksum.Put(p[tcp+16:], pseudoHeader(p, tcp))
-				complete(p, tcp, 16)
+		testenv.Parsing.Hold(t, len(a)+len(b)+len(c), func() {
+			var packets [][]byte
+			for _, p := range [][]byte{a, b, c} {
+				p = slices.Clip(bytes.Clone(p))
+				if tcp, thenTCP := ipHeader(p); thenTCP && dataStart(p, tcp) > 0 {
+					setLength(p)
+					checksum.Put(p[tcp+16:], pseudoHeader(p, tcp))
+					complete(p, tcp, 16)
+				}
+				packets = append(packets, p)
 			}
-			packets = append(packets, p)
-		}
-		out, _ := pass(packets)
-		same(t, out, packets)
+			out, _ := pass(packets)
+			same(t, out, packets)
+		})
 	})
 }
 

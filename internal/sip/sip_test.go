@@ -11,6 +11,7 @@ import (
 	"github.com/cellrig/cellrig/internal/inet"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/sipmsg"
@@ -130,19 +131,21 @@ func FuzzAnyHeaderOrSDPIsReadWithoutPanic(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		ParseAddress(text).AddrPort()
-		branch(with("Via", text))
-		reasonOf(with("Reason", text))
-		ParseDigest(with("Authorization", text), "Authorization").AKA()
-		m := with("Content-Type", sdpType)
-		m.Body = []byte(text)
-		media, err := ParseMedia(m)
-		if err != nil || len(media.Formats) == 0 {
-			return
-		}
-		m.Body = media.encode(1, 1)
-		if again, err := ParseMedia(m); err != nil || again.RTP != media.RTP {
-			t.Fatalf("%q is read as %+v, %v", m.Body, again, err)
-		}
+		testenv.Parsing.Hold(t, len(text), func() {
+			ParseAddress(text).AddrPort()
+			branch(with("Via", text))
+			reasonOf(with("Reason", text))
+			ParseDigest(with("Authorization", text), "Authorization").AKA()
+			m := with("Content-Type", sdpType)
+			m.Body = []byte(text)
+			media, err := ParseMedia(m)
+			if err != nil || len(media.Formats) == 0 {
+				return
+			}
+			m.Body = media.encode(1, 1)
+			if again, err := ParseMedia(m); err != nil || again.RTP != media.RTP {
+				t.Fatalf("%q is read as %+v, %v", m.Body, again, err)
+			}
+		})
 	})
 }

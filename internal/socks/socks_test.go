@@ -12,6 +12,8 @@ import (
 
 	"go.uber.org/goleak"
 	"golang.org/x/net/proxy"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -136,10 +138,12 @@ func FuzzNoRequestSucceedsWithoutTheDialer(f *testing.F) {
 	f.Add([]byte("GET http://far/ HTTP/1.1\r\n\r\n"))
 	server := Server{Dial: func(context.Context, string, string) (net.Conn, error) { return nil, syscall.ENETUNREACH }}
 	f.Fuzz(func(t *testing.T, said []byte) {
-		pipe, _ := net.Pipe()
-		defer pipe.Close()
-		if err := server.serve(t.Context(), script{pipe, bytes.NewReader(said)}); err == nil && len(said) > 0 {
-			t.Errorf("%q is served", said)
-		}
+		testenv.Parsing.Hold(t, len(said), func() {
+			pipe, _ := net.Pipe()
+			defer pipe.Close()
+			if err := server.serve(t.Context(), script{pipe, bytes.NewReader(said)}); err == nil && len(said) > 0 {
+				t.Errorf("%q is served", said)
+			}
+		})
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 // script is a peer whose packets a test writes itself. They go straight to a listener's endpoint, and no answer
@@ -135,15 +137,17 @@ func FuzzNoPacketPanicsOrMakesAnAssociation(f *testing.F) {
 	}
 	f.Add([]byte(dataChunk(0, 5)))
 	f.Fuzz(func(t *testing.T, chunks []byte) {
-		s := newScript(t)
-		c, tag := s.associate(t)
-		check(t, c.Send(0, []byte{1}))
-		s.inject(slices.Clone(chunks))
-		for _, tag := range []uint32{0, tag, scriptTag} {
-			s.send(tag, chunks)
-		}
-		if len(s.listener.pending) != 0 {
-			t.Error("an association came without a handshake")
-		}
+		testenv.Running.Hold(t, len(chunks), func() {
+			s := newScript(t)
+			c, tag := s.associate(t)
+			check(t, c.Send(0, []byte{1}))
+			s.inject(slices.Clone(chunks))
+			for _, tag := range []uint32{0, tag, scriptTag} {
+				s.send(tag, chunks)
+			}
+			if len(s.listener.pending) != 0 {
+				t.Error("an association came without a handshake")
+			}
+		})
 	})
 }

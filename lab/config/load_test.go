@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode/utf16"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -167,15 +168,17 @@ func FuzzParse(f *testing.F) {
 	f.Add(theirGNB)
 	f.Add(theirUE)
 	f.Fuzz(func(t *testing.T, text string) {
-		c, err := Parse("lab.yaml", []byte(text))
-		if err == nil {
-			checkRoundTrips(t, c)
-			return
-		}
-		for _, e := range errorsOf(t, err) {
-			if e.File != "lab.yaml" || e.Line < 1 && !strings.HasPrefix(e.Problem, "stopped after") || strings.ContainsAny(e.Error(), "\r\n") {
-				t.Errorf("%q is not one line that names the file and the line", e)
+		testenv.Running.Hold(t, len(text), func() {
+			c, err := Parse("lab.yaml", []byte(text))
+			if err == nil {
+				checkRoundTrips(t, c)
+				return
 			}
-		}
+			for _, e := range errorsOf(t, err) {
+				if e.File != "lab.yaml" || e.Line < 1 && !strings.HasPrefix(e.Problem, "stopped after") || strings.ContainsAny(e.Error(), "\r\n") {
+					t.Errorf("%q is not one line that names the file and the line", e)
+				}
+			}
+		})
 	})
 }

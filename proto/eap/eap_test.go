@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/internal/nasframe/nastest"
 	"github.com/cellrig/cellrig/proto/security"
@@ -213,9 +214,11 @@ func FuzzDecode(f *testing.F) {
 		f.Add(packet)
 	}
 	f.Fuzz(func(t *testing.T, packet []byte) {
-		checkStable(t, packet)
-		if Verify(packet, security.Key256{9}) != ErrMAC {
-			t.Errorf("%x verifies under a key that did not sign it", packet)
-		}
+		testenv.Parsing.Hold(t, len(packet), func() {
+			checkStable(t, packet)
+			if Verify(packet, security.Key256{9}) != ErrMAC {
+				t.Errorf("%x verifies under a key that did not sign it", packet)
+			}
+		})
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/internal/codectest"
 	"pgregory.net/rapid"
 )
@@ -113,11 +114,13 @@ func FuzzDecode(f *testing.F) {
 	c := cipherOf(f, AES128GCM)
 	f.Add([]byte("\x20\x00\x08\x00\x01\x00\x00\x00\x45\x01\x01\x04"))
 	f.Fuzz(func(t *testing.T, b []byte) {
-		_, _ = ParseHeader(b)
-		_, _, _ = Decode(cipherOf(t, AES128CBC), bytes.Clone(b))
-		_, payload, err := Decode(c, c.Seal(append(make([]byte, AES128GCM.Offset()), b...), HeaderLen, 1))
-		if _, _, _ = ParseGRE(payload); err == nil && !bytes.HasPrefix(b, payload) {
-			t.Fatalf("%x came back as %x", b, payload)
-		}
+		testenv.Parsing.Hold(t, len(b), func() {
+			_, _ = ParseHeader(b)
+			_, _, _ = Decode(cipherOf(t, AES128CBC), bytes.Clone(b))
+			_, payload, err := Decode(c, c.Seal(append(make([]byte, AES128GCM.Offset()), b...), HeaderLen, 1))
+			if _, _, _ = ParseGRE(payload); err == nil && !bytes.HasPrefix(b, payload) {
+				t.Fatalf("%x came back as %x", b, payload)
+			}
+		})
 	})
 }

@@ -188,17 +188,19 @@ func FuzzWhatIsParsedIsWrittenBackToTheSameValue(f *testing.F) {
 		f.Add(c.message)
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
-		if d, err := Describe(b); err == nil && !json.Valid(d.Fields) {
-			t.Errorf("described as %s", d.Fields)
-		}
-		h, payload, err := Parse(b)
-		if err != nil {
-			return
-		}
-		ParseErrorIndication(payload)
-		if again, rest, err := Parse(h.Append(nil, payload)); err != nil || again != h || !bytes.Equal(rest, payload) {
-			t.Errorf("%+v came back as %+v, %v", h, again, err)
-		}
+		testenv.Parsing.Hold(t, len(b), func() {
+			if d, err := Describe(b); err == nil && !json.Valid(d.Fields) {
+				t.Errorf("described as %s", d.Fields)
+			}
+			h, payload, err := Parse(b)
+			if err != nil {
+				return
+			}
+			ParseErrorIndication(payload)
+			if again, rest, err := Parse(h.Append(nil, payload)); err != nil || again != h || !bytes.Equal(rest, payload) {
+				t.Errorf("%+v came back as %+v, %v", h, again, err)
+			}
+		})
 	})
 }
 

@@ -348,5 +348,5 @@ func FuzzWhatIsDecodedIsDescribedAndEncodedStably(f *testing.F) {
 	for _, e := range examples(f) {
 		f.Add(encode(f, e.header, e.message))
 	}
-	f.Fuzz(survives)
+	f.Fuzz(func(t *testing.T, b []byte) { testenv.Parsing.Hold(t, len(b), func() { survives(t, b) }) })
 }

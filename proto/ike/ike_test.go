@@ -7,10 +7,12 @@ import (
 	"crypto/x509"
 	"encoding/hex"
 	"fmt"
+	"math"
 	"math/big"
 	"net/netip"
 	"os"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/cellrig/cellrig/internal/testenv"
@@ -111,7 +113,26 @@ func TestEveryCutIsRefusedAndNoChangePanics(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add(must(Encode(everything())))
 	f.Add(must(testEAP.Encode()))
-	f.Fuzz(survives)
+	f.Add(testQoS.Encode())
+	c := must(esp.NewCipher(Derive(esp.AES128GCM, []byte{1}, []byte{2}, []byte{3}, Header{}).Initiator))
+	first, payloads, _ := everything().encodePayloads()
+	f.Add(slices.Concat([]byte{byte(first)}, payloads, []byte{0}))
+	f.Fuzz(func(t *testing.T, b []byte) {
+		testenv.Parsing.Hold(t, len(b), func() {
+			survives(t, b)
+			_, _ = Open(b, c)
+			if len(b) == 0 || len(b) > math.MaxInt16 {
+				return
+			}
+			// Under the right key, the input is the type of the first payload, and then the payloads with their padding.
+			size := payloadHeaderLen + c.Algorithm().IVLen() + len(b) - 1 + esp.ICVLen
+			sealed := be.AppendUint16(append(everything().Header.encode(payloadEncrypted, size), b[0], 0), uint16(size))
+			sealed = c.Seal(slices.Concat(sealed, make([]byte, c.Algorithm().IVLen()), b[1:]), headerLen+payloadHeaderLen, 1)
+			if m, err := Open(sealed, c); m == nil && len(b) > 1 {
+				t.Fatalf("it is taken for a forgery: %v", err)
+			}
+		})
+	})
 }
 
 func TestAnUnknownPayloadIsSkippedUnlessItIsCritical(t *testing.T) {

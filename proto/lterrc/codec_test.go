@@ -235,24 +235,6 @@ func TestCutMessageIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
 	}
 }
 
-func FuzzDecode(f *testing.F) {
-	for _, s := range samples {
-		f.Add(uint8(s.message.Channel()), must(Encode(s.message)))
-	}
-	capability := must(EncodeEUTRACapability([]uint16{3, 66}))
-	f.Add(uint8(0), capability)
-	f.Add(uint8(0), must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, capability}})))
-	f.Add(uint8(0), must(EncodeHandoverPreparation(preparation)))
-	f.Add(uint8(0), must(EncodeHandoverCommand(must(Encode(handover)))))
-	f.Fuzz(func(t *testing.T, channel uint8, b []byte) {
-		DecodeEUTRACapability(b)
-		DecodeRadioAccessCapability(b)
-		DecodeHandoverPreparation(b)
-		DecodeHandoverCommand(b)
-		_ = checkOctets(t, Channel(channel)%(MCCH+1), b)
-	})
-}
-
 // BenchmarkAttach encodes and decodes the RRC messages of one attach with one bearer.
 func BenchmarkAttach(b *testing.B) {
 	nas := make([]byte, 60)

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nasie"
@@ -340,7 +341,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(mustEncode(e.message))
 	}
 	f.Add(Protected{Header: Integrity, Payload: mustEncode(examples[0].message)}.Bytes())
-	f.Fuzz(checkInput)
+	f.Fuzz(func(t *testing.T, b []byte) { testenv.Parsing.Hold(t, len(b), func() { checkInput(t, b) }) })
 }
 
 // checkInput holds that whatever decodes, from either end, must encode, read back the same, and keep no hold on its

@@ -11,6 +11,7 @@ import (
 	"github.com/cellrig/cellrig/internal/asn1gen/tshark"
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/qos"
 )
 
 // roundTrip requires that m comes back from its encoding, and returns that.
@@ -35,6 +36,13 @@ func transferRoundTrip(t testing.TB, typ reflect.Type, b []byte) error {
 	}
 	if c, ok := first.(*SourceToTarget); ok && len(c.History) == 0 {
 		return nil // it had only cells of UTRAN or GERAN, and a history cannot be sent empty
+	}
+	// A QFI that recurs is left for the procedure to refuse. Which of its flows had an E-RAB ID is not kept.
+	if c, ok := first.(*SetupRequestTransfer); ok && c.EBIs != nil && repeatsQFI(c.Flows) {
+		return nil
+	}
+	if c, ok := first.(*ModifyRequestTransfer); ok && c.EBIs != nil && repeatsQFI(c.Add) {
+		return nil
 	}
 	again, err := encodeTransfer(first)
 	if err == nil {
@@ -92,4 +100,12 @@ func TestCapturedMessagesComeBackOrAreRefusedByName(t *testing.T) {
 	for i, name := range tshark.Names(t, frames) {
 		t.Run(fmt.Sprint(i), func(t *testing.T) { checkForeign(t, frames[i].PDU, name) })
 	}
+}
+
+func repeatsQFI(flows []qos.Flow) bool {
+	seen := map[qos.QFI]bool{}
+	for _, f := range flows {
+		seen[f.QFI] = true
+	}
+	return len(seen) < len(flows)
 }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/internal/ap"
 	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
@@ -90,11 +91,15 @@ func FuzzDecode(f *testing.F) {
 	for _, e := range examples {
 		f.Add(must(Encode(e.m)))
 	}
-	for _, example := range transferExamples {
-		f.Add(must(encodeTransfer(example)))
+	f.Fuzz(func(t *testing.T, b []byte) { testenv.Parsing.Hold(t, len(b), func() { _ = checkPDU(t, b) }) })
+}
+
+func FuzzTransferOrTransparentContainer(f *testing.F) {
+	for i, example := range transferExamples {
+		f.Add(uint8(i), must(encodeTransfer(example)))
 	}
-	f.Fuzz(func(t *testing.T, b []byte) {
-		_ = checkPDU(t, b)
-		checkTransfers(t, b)
+	f.Fuzz(func(t *testing.T, which uint8, b []byte) {
+		typ := reflect.TypeOf(transferExamples[int(which)%len(transferExamples)]).Elem()
+		testenv.Parsing.Hold(t, len(b), func() { _ = transferRoundTrip(t, typ, b) })
 	})
 }

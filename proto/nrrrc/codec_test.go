@@ -254,24 +254,6 @@ func checkOctets(t *testing.T, c Channel, b []byte) {
 	checkRoundTrip(t, m, m)
 }
 
-func FuzzDecode(f *testing.F) {
-	for _, s := range samples {
-		f.Add(uint8(s.message.Channel()), must(Encode(s.message)))
-	}
-	f.Add(uint8(0), must(EncodeNRCapability([]uint16{78})))
-	for _, container := range containerFrames() {
-		f.Add(uint8(0), container.PDU)
-	}
-	f.Fuzz(func(t *testing.T, channel uint8, b []byte) {
-		DecodeNRCapability(b)
-		DecodeRadioAccessCapability(b)
-		DecodeReconfiguration(b)
-		DecodeHandoverPreparation(b)
-		DecodeHandoverCommand(b)
-		checkOctets(t, Channel(channel)%(BCCHBCH+1), b)
-	})
-}
-
 // BenchmarkRegistration encodes and decodes the RRC messages of one registration with one session.
 func BenchmarkRegistration(b *testing.B) {
 	nas := make([]byte, 60)

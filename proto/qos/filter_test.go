@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 func octets(text string) []byte {
@@ -107,15 +109,17 @@ func FuzzFilter(f *testing.F) {
 		f.Add(octets("6000001234 800abcde"), packet)
 	}
 	f.Fuzz(func(t *testing.T, components, packet []byte) {
-		filter, again := Filter{Direction: Uplink}, Filter{Direction: Uplink}
-		if filter.ParseComponents(components) != nil {
-			return
-		}
-		filter.Matches(packet, Uplink)
-		b, err := filter.AppendComponents(nil)
-		if err != nil || again.ParseComponents(b) != nil || again != filter {
-			t.Fatalf("%+v is written as %x, %v, and read back as %+v", filter, b, err, again)
-		}
+		testenv.Parsing.Hold(t, len(components)+len(packet), func() {
+			filter, again := Filter{Direction: Uplink}, Filter{Direction: Uplink}
+			if filter.ParseComponents(components) != nil {
+				return
+			}
+			filter.Matches(packet, Uplink)
+			b, err := filter.AppendComponents(nil)
+			if err != nil || again.ParseComponents(b) != nil || again != filter {
+				t.Fatalf("%+v is written as %x, %v, and read back as %+v", filter, b, err, again)
+			}
+		})
 	})
 }
 

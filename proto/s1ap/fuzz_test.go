@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/internal/ap"
 	"github.com/cellrig/cellrig/proto/internal/codectest"
 )
@@ -62,9 +63,26 @@ func TestCutMessageIsRefusedAndChangedOneCausesNoPanic(t *testing.T) {
 	}
 }
 
+func FuzzTransparentContainer(f *testing.F) {
+	for _, example := range transparentExamples {
+		f.Add(must(encodeTransparent(example)))
+	}
+	f.Fuzz(func(t *testing.T, b []byte) {
+		testenv.Parsing.Hold(t, len(b), func() {
+			// A history of only UTRAN or GERAN is read as empty, and cannot be sent so.
+			if c, err := DecodeSourceToTarget(b); err == nil && len(c.History) > 0 && len(b) < ap.Fragment {
+				codectest.ComesBack(t, c, (*SourceToTarget).Encode, DecodeSourceToTarget)
+			}
+			if c, err := DecodeTargetToSource(b); err == nil && len(b) < ap.Fragment {
+				codectest.ComesBack(t, c, (*TargetToSource).Encode, DecodeTargetToSource)
+			}
+		})
+	})
+}
+
 func FuzzDecode(f *testing.F) {
 	for _, e := range examples {
 		f.Add(must(Encode(e.m)))
 	}
-	f.Fuzz(func(t *testing.T, b []byte) { _ = checkPDU(t, b) })
+	f.Fuzz(func(t *testing.T, b []byte) { testenv.Parsing.Hold(t, len(b), func() { _ = checkPDU(t, b) }) })
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -142,10 +143,12 @@ func FuzzRevealGivesAnIMSIOrAnError(f *testing.F) {
 		f.Add(uint8(private.Scheme), concealed(f, private).Output)
 	}
 	f.Fuzz(func(t *testing.T, scheme uint8, output []byte) {
-		imsi, err := Reveal(ident.SUCI{Home: home, Scheme: ident.ProtectionScheme(scheme), KeyID: scheme, Output: output}, privateKeys)
-		if _, bad := ident.ParseIMSI(string(imsi)); (err == nil) != (bad == nil) {
-			t.Errorf("got %q, %v", imsi, err)
-		}
+		testenv.Parsing.Hold(t, len(output), func() {
+			imsi, err := Reveal(ident.SUCI{Home: home, Scheme: ident.ProtectionScheme(scheme), KeyID: scheme, Output: output}, privateKeys)
+			if _, bad := ident.ParseIMSI(string(imsi)); (err == nil) != (bad == nil) {
+				t.Errorf("got %q, %v", imsi, err)
+			}
+		})
 	})
 }
 

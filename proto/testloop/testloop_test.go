@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/internal/nasframe/nastest"
 )
@@ -97,16 +98,18 @@ func FuzzDecode(f *testing.F) {
 		f.Add(nastest.Octets(f, e.hex))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
-		m, err := Decode(b)
-		if err != nil {
-			return
-		}
-		if d, err := Describe(b); err != nil || !json.Valid(d.Fields) {
-			t.Fatalf("described as %s, %v", d.Fields, err)
-		}
-		encoded, _ := Encode(m)
-		if again, err := Decode(encoded); err != nil || !reflect.DeepEqual(again, m) {
-			t.Fatalf("%+v reads back as %+v, %v", m, again, err)
-		}
+		testenv.Parsing.Hold(t, len(b), func() {
+			m, err := Decode(b)
+			if err != nil {
+				return
+			}
+			if d, err := Describe(b); err != nil || !json.Valid(d.Fields) {
+				t.Fatalf("described as %s, %v", d.Fields, err)
+			}
+			encoded, _ := Encode(m)
+			if again, err := Decode(encoded); err != nil || !reflect.DeepEqual(again, m) {
+				t.Fatalf("%+v reads back as %+v, %v", m, again, err)
+			}
+		})
 	})
 }

@@ -24,6 +24,28 @@ func Mutate(b []byte, check func([]byte)) {
 	}
 }
 
+// ComesBack wants a value to be encoded, and decoded to the same.
+func ComesBack[T any](t *testing.T, v T, encode func(T) ([]byte, error), decode func([]byte) (T, error)) {
+	t.Helper()
+	b, err := encode(v)
+	if err != nil {
+		t.Fatalf("%+v: %v", v, err)
+	}
+	if again, err := decode(b); err != nil || !reflect.DeepEqual(again, v) {
+		t.Fatalf("%+v came back as %+v, %v", v, again, err)
+	}
+}
+
+// Stable wants what is decoded from b to come back, if it is encoded. A peer may send values that cellrig never would.
+func Stable[T any](t *testing.T, b []byte, encode func(T) ([]byte, error), decode func([]byte) (T, error)) {
+	t.Helper()
+	if v, err := decode(b); err == nil {
+		if _, err := encode(v); err == nil {
+			ComesBack(t, v, encode, decode)
+		}
+	}
+}
+
 // KeepsValue decodes b as a generated type, encodes the value again, and wants the same value from that.
 func KeepsValue(t *testing.T, b []byte, fresh func() uper.Value) {
 	t.Helper()
