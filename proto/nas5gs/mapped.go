@@ -26,7 +26,7 @@ func (m MappedSession) Options() (options nasie.PCO, err error) {
 	}
 	if m.SNSSAI != nil {
 		plmn := m.PLMN.NAS()
-		add(true, nasie.OptionSNSSAI, append(appendSlice(nil, *m.SNSSAI), plmn[:]...))
+		add(true, nasie.OptionSNSSAI, append(appendSlice(nil, *m.SNSSAI)[1:], plmn[:]...)) // the value part, with no length
 	}
 	ambr := ambrOctets(m.AMBR)
 	add(m.AMBR != qos.Rates{}, nasie.OptionSessionAMBR, ambr[:])
