@@ -71,6 +71,7 @@ func New(node *link.Node, config Config, hss link.HSS, smf link.SMF) *AMF {
 		Assign:   link.NewService(node, trace.N11, a.assignEBI),
 	}
 	a.n26 = node.NewControlEndpoint(gtpv2.InterfaceN26AMF, a.onContextRequest)
+	a.n26.ServeRelocations(a.onRelocationRequest)
 	return a
 }
 

@@ -1,10 +1,14 @@
 package amf
 
 import (
+	"cmp"
+
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ngap"
 	"github.com/cellrig/cellrig/proto/security"
 )
@@ -12,22 +16,57 @@ import (
 // connection is a NAS signalling connection with its NGAP association.
 type connection struct {
 	core.Connection
-	ran          *ranNode
-	ids          ngap.UEIDs
-	ue           *ueContext // nil once the UE has moved on to another connection
-	wantsContext bool       // the RAN asked for one
+	leg
+	ue           *ueContext // nil once the UE has moved on to another connection, and at the target of a handover
+	handover     *handover
+	former       *leg // before the last path switch
+	wantsContext bool // the RAN asked for one
 }
 
-func (c *connection) send(m ngap.Message) { c.ran.Send(c.UE, m) }
+// leg is a connection's place in a RAN node, which a handover changes.
+type leg struct {
+	ran     *ranNode
+	ids     ngap.UEIDs
+	unnamed bool // the target of a handover has yet to give its identity
+}
+
+func (r *ranNode) newConnection(ue string, id ngap.RANUEID) *connection {
+	a := r.amf
+	a.lastID = a.lastID%ngap.MaxAMFUEID + 1
+	c := &connection{Connection: core.Connection{Scope: a.node.Scope(ue), Outside: r.Outside()}, leg: leg{ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: id}}}
+	a.connections[c.ids.AMF] = c
+	return c
+}
+
+// tell sends a message that is for the present RAN node, and no other.
+func (c *connection) tell(m ngap.Message) { c.ran.Send(c.UE, m) }
+
+// send sends one that is for whichever node has the UE.
+func (c *connection) send(m proto.Message) {
+	hasAnswer := true
+	switch m := m.(type) {
+	case *ngap.DownlinkNASTransport:
+		m.UEIDs, hasAnswer = c.ids, false
+	case *ngap.SessionSetupRequest:
+		m.UEIDs = c.ids
+	case *ngap.SessionModifyRequest:
+		m.UEIDs = c.ids
+	case *ngap.SessionReleaseCommand:
+		m.UEIDs = c.ids
+	}
+	if c.Outbox.Admit(m, hasAnswer) {
+		c.ran.Send(c.UE, m)
+	}
+}
 
 func (c *connection) sendNAS(pdu []byte) {
 	if pdu != nil {
-		c.send(&ngap.DownlinkNASTransport{UEIDs: c.ids, NAS: pdu})
+		c.send(&ngap.DownlinkNASTransport{NAS: pdu})
 	}
 }
 
 func (c *connection) onN2(m ngap.UEMessage) {
-	if c.Deliver(m) {
+	if c.Deliver(m) || c.onHandoverMessage(m) {
 		return
 	}
 	switch m := m.(type) {
@@ -44,7 +83,12 @@ func (c *connection) onN2(m ngap.UEMessage) {
 	}
 	switch m := m.(type) {
 	case *ngap.UplinkNASTransport:
+		c.TAI = cmp.Or(m.Location.TAI, c.TAI)
 		u.receive(m.NAS)
+	case *ngap.NASNonDeliveryIndication:
+		if forHandover(m.Cause) {
+			c.Outbox.Returned(&ngap.DownlinkNASTransport{NAS: m.NAS})
+		}
 	case *ngap.UERadioCapabilityInfoIndication:
 		u.radioCapability = m.RadioCapability
 	case *ngap.InitialContextSetupResponse:
@@ -55,12 +99,19 @@ func (c *connection) onN2(m ngap.UEMessage) {
 		u.failActivations()
 		c.release(m.Cause)
 	case *ngap.SessionSetupResponse:
-		u.relay(link.SetupResponse, m.Done)
-		u.relay(link.SetupFailure, m.Failed)
+		if m.Done != nil || !setupPostponed(m.Failed) {
+			c.Outbox.Settle(sim.Is[*ngap.SessionSetupRequest])
+			u.relay(link.SetupResponse, m.Done)
+			u.relay(link.SetupFailure, m.Failed)
+		}
 	case *ngap.SessionModifyResponse:
-		u.relay(link.ModifyResponse, m.Done)
-		u.relay(link.ModifyFailure, m.Failed)
+		if m.Done != nil || !modificationPostponed(m.Failed) {
+			c.Outbox.Settle(sim.Is[*ngap.SessionModifyRequest])
+			u.relay(link.ModifyResponse, m.Done)
+			u.relay(link.ModifyFailure, m.Failed)
+		}
 	case *ngap.SessionReleaseResponse:
+		c.Outbox.Settle(sim.Is[*ngap.SessionReleaseCommand])
 		u.relay(link.ReleaseResponse, m.Sessions)
 	}
 }
@@ -72,16 +123,18 @@ func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
 	case c.HasContext && len(sessions) == 0:
 		c.sendNAS(nas)
 	case c.HasContext:
-		c.send(&ngap.SessionSetupRequest{UEIDs: c.ids, NAS: nas, Sessions: sessions, AMBR: config.AMBR})
+		c.send(&ngap.SessionSetupRequest{NAS: nas, Sessions: sessions, AMBR: config.AMBR})
 	default:
 		c.HasContext = true
 		derive := security.KgNB
 		if u.overWLAN() {
 			derive = security.KN3IWF
 		}
-		c.send(&ngap.InitialContextSetupRequest{
+		key := derive(u.security.KAMF, c.KeyCount)
+		c.Hops = core.NewHops(&u.security.KAMF, protect.NewChain5GS(key))
+		c.tell(&ngap.InitialContextSetupRequest{
 			UEIDs: c.ids, GUAMI: u.guti().GUAMI, AMBR: config.AMBR, AllowedSlices: u.allowed, Capabilities: u.radioAlgorithms(),
-			Key: derive(u.security.KAMF, c.KeyCount), RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
+			Key: key, RadioCapability: u.radioCapability, NAS: nas, Sessions: sessions,
 		})
 	}
 }
@@ -94,12 +147,13 @@ func (c *connection) release(cause ngap.Cause) {
 		return
 	}
 	c.Releasing, c.Serving = true, false
+	c.cancelHandover()
 	c.Abort()
 	a, deactivations := c.ran.amf, c.deactivations()
 	c.Go(func(p *sim.Proc) {
 		_, _ = a.smf.UserPlane.CallAll(p, a.node, deactivations) // the release goes on without the SMF
-		command := &ngap.UEContextReleaseCommand{UEIDs: c.ids, Cause: cause}
-		if _, _ = p.Exchange(timer.Response, func() { c.send(command) }, sim.Is[*ngap.UEContextReleaseComplete]); !p.Aborted() {
+		command := &ngap.UEContextReleaseCommand{UEIDs: c.ids, OnlyAMFID: c.unnamed, Cause: cause}
+		if _, _ = p.Exchange(timer.Response, func() { c.tell(command) }, sim.Is[*ngap.UEContextReleaseComplete]); !p.Aborted() {
 			c.releaseLocally()
 		}
 	})
@@ -111,7 +165,7 @@ func (c *connection) deactivations() (requests []link.UserPlaneRequest) {
 	}
 	for _, s := range c.ue.sessions {
 		if s.up != down {
-			s.up = down
+			s.up, s.announcing = down, false
 			requests = append(requests, link.UserPlaneRequest{Context: s.context})
 		}
 	}
@@ -121,7 +175,8 @@ func (c *connection) deactivations() (requests []link.UserPlaneRequest) {
 // releaseLocally forgets the connection with no word to the RAN.
 func (c *connection) releaseLocally() {
 	a := c.ran.amf
-	c.Releasing, c.Serving = true, false
+	c.Releasing, c.Serving, c.Outbox = true, false, core.Outbox{}
+	c.cancelHandover()
 	c.Close()
 	for _, r := range c.deactivations() {
 		a.smf.UserPlane.Ask(a.node, c.UE, r, func(link.UserPlaneResponse) {})

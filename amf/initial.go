@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
@@ -31,12 +30,8 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 	a := r.amf
 	in, err := a.readInitial(m.NAS, r.access)
 	open := func() *connection {
-		a.lastID = a.lastID%ngap.MaxAMFUEID + 1
-		c := &connection{
-			Connection: core.Connection{Scope: a.node.Scope(ue), TAI: r.areaOf(m.Location), Outside: r.Outside()}, ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: m.RAN},
-			wantsContext: m.ContextRequested || r.access == nas5gs.AccessNon3GPP,
-		}
-		a.connections[c.ids.AMF] = c
+		c := r.newConnection(ue, m.RAN)
+		c.TAI, c.wantsContext = r.areaOf(m.Location), m.ContextRequested || r.access == nas5gs.AccessNon3GPP
 		return c
 	}
 	if err != nil {
@@ -110,16 +105,20 @@ func (a *AMF) readInitial(pdu []byte, access nas5gs.Access) (in initial, err err
 		}
 		return in, nil
 	}
-	if in.genuine = true; container == nil {
-		return in, nil
+	if in.genuine = true; container != nil {
+		in.message, in.plain, err = u.openContainer(in.message, container)
 	}
-	in.plain = u.security.OpenContainer(container)
-	whole, err := nas5gs.Decode(in.plain)
-	if err != nil || whole.MessageName() != in.message.MessageName() {
-		return in, errors.Join(errors.New("its container does not hold the same message"), err)
+	return in, err
+}
+
+// openContainer returns the whole of a message that has just been verified.
+func (u *ueContext) openContainer(outer proto.Message, container []byte) (nas5gs.Message, []byte, error) {
+	plain := u.security.OpenContainer(container)
+	whole, err := nas5gs.Decode(plain)
+	if err != nil || whole.MessageName() != outer.MessageName() {
+		return nil, plain, errors.Join(errors.New("its container does not hold the same message"), err)
 	}
-	in.message = whole
-	return in, nil
+	return whole, plain, nil
 }
 
 // ownTMSI returns the TMSI of a GUTI that this AMF may have given, and otherwise zero, which it never gives.

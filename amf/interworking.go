@@ -57,28 +57,38 @@ func (a *AMF) onContextRequest(_ string, r *gtpv2.ContextRequest, t *link.Contex
 		t.Reject(gtpv2.CauseAuthenticationFailed)
 		return
 	}
-	mm := u.security.ToEPS(*u.epsAlgorithms).Export()
-	mm.Capability, mm.AMBR = u.s1Capability, a.config.AMBR
-	response := gtpv2.ContextResponse{IMSI: u.IMSI, MM: mm, RAT: gtpv2.RATNR}
+	response := gtpv2.ContextResponse{IMSI: u.IMSI, MM: u.describe(u.security.ToEPS(*u.epsAlgorithms).Export()), RAT: gtpv2.RATNR}
+	u.Go(func(p *sim.Proc) {
+		var err error
+		if response.Connections, err = u.exportSessions(p); err != nil {
+			t.Reject(gtpv2.CauseSystemFailure)
+		} else if err := t.Accept(p, &u.Scope, response); err != nil && !p.Aborted() {
+			u.Problem("the context did not reach the MME: %v", err)
+		}
+	})
+}
+
+// describe adds to mapped keys what else the MME is to know of the UE.
+func (u *ueContext) describe(mm *gtpv2.MMContext) *gtpv2.MMContext {
+	mm.Capability, mm.AMBR = u.s1Capability, u.amf.config.AMBR
+	mm.AdditionalCapability = naseps.NewAdditionalSecurityCapability(those(u.capability.SupportsCiphering), those(u.capability.SupportsIntegrity))
+	return mm
+}
+
+// exportSessions returns those that can move to EPS, as N26 carries them.
+func (u *ueContext) exportSessions(p *sim.Proc) (connections []gtpv2.PDNConnection, err error) {
+	a := u.amf
 	var requests []link.RetrieveSMContext
 	for _, s := range u.sessions {
 		requests = append(requests, link.RetrieveSMContext{Context: s.context})
 	}
-	u.Go(func(p *sim.Proc) {
-		pdns, err := a.smf.Retrieve.CallAll(p, a.node, requests)
-		if err != nil {
-			t.Reject(gtpv2.CauseSystemFailure)
-			return
+	pdns, err := a.smf.Retrieve.CallAll(p, a.node, requests)
+	for i := 0; err == nil && i < len(pdns); i++ {
+		if pdns[i].Bearers != nil {
+			connections = append(connections, core.Export(pdns[i], u.tai.PLMN, a.node.Addr()))
 		}
-		for _, pdn := range pdns {
-			if pdn.Bearers != nil {
-				response.Connections = append(response.Connections, core.Export(pdn, u.tai.PLMN, a.node.Addr()))
-			}
-		}
-		if err := t.Accept(p, &u.Scope, response); err != nil && !p.Aborted() {
-			u.Problem("the context did not reach the MME: %v", err)
-		}
-	})
+	}
+	return connections, err
 }
 
 // arrive takes over a UE from EPS (TS 23.502 §4.11.1.3.3 steps 5 to 14), and returns its whole request. Keys are
@@ -115,20 +125,29 @@ func (u *ueContext) adoptSessions(p *sim.Proc, pdns []gtpv2.PDNConnection) error
 	a := u.amf
 	var requests []link.AdoptSMContext
 	for _, pdn := range pdns {
-		a.lastContext++
-		u.sessions = append(u.sessions, &session{context: a.lastContext})
-		requests = append(requests, link.AdoptSMContext{Context: a.lastContext, AMF: &a.n11, IMSI: u.IMSI, TEID: pdn.PGW.TEID})
+		s, request := a.newAdoption(u.IMSI, pdn)
+		u.sessions, requests = append(u.sessions, s), append(requests, request)
 	}
 	u.Register()
 	sessions := slices.Clone(u.sessions)
 	answers, err := a.smf.Adopt.CallAll(p, a.node, requests)
 	if err == nil {
 		for i, s := range sessions {
-			s.psi, s.slice, s.emergency, s.ebis = answers[i].PSI, answers[i].Slice, answers[i].Emergency, answers[i].EBIs
+			s.take(answers[i])
 		}
 	}
 	u.releaseSessions(func(s *session) bool { return s.psi == 0 })
 	return err
+}
+
+// newAdoption returns the entry for a PDN connection that is to become a session, and how the SMF is told of that.
+func (a *AMF) newAdoption(imsi ident.IMSI, pdn gtpv2.PDNConnection) (*session, link.AdoptSMContext) {
+	a.lastContext++
+	return &session{context: a.lastContext}, link.AdoptSMContext{Context: a.lastContext, AMF: &a.n11, IMSI: imsi, TEID: pdn.PGW.TEID}
+}
+
+func (s *session) take(adopted link.SMContextAdopted) {
+	s.psi, s.slice, s.emergency, s.ebis = adopted.PSI, adopted.Slice, adopted.Emergency, adopted.EBIs
 }
 
 func s1Capability(req *nas5gs.RegistrationRequest) (c naseps.NetworkCapability) {

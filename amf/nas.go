@@ -20,6 +20,9 @@ func (u *ueContext) receive(pdu []byte) {
 		return
 	}
 	m, err := protect.Decode5GS(plain)
+	if req, ok := m.(*nas5gs.RegistrationRequest); ok && genuine && req.Container != nil {
+		m, plain, err = u.openContainer(req, req.Container) // after a handover from EPS (TS 24.501 §4.4.6)
+	}
 	if err == nil && u.conn.Outside {
 		u.amf.node.Heard(u.UE, u.UE, trace.N1, m, plain)
 	}
@@ -73,7 +76,7 @@ func (u *ueContext) handle(m proto.Message) {
 	}
 	switch m := m.(type) {
 	case *nas5gs.RegistrationRequest:
-		if c.Restart() {
+		if c.Restart(m.Type == nas5gs.MobilityRegistration) {
 			u.run(func(p *sim.Proc) error { return u.register(p, m) }, rejectRegistration)
 		}
 	case *nas5gs.ServiceRequest:

@@ -36,7 +36,7 @@ func (r *ranNode) Whose(m proto.Message) string {
 	if initial, ok := m.(*ngap.InitialUEMessage); ok {
 		return a.ues.NameFor(cmp.Or(initial.STMSI, &ident.STMSI5G{}).TMSI, uint64(a.lastID+1))
 	}
-	if ids, _ := link.N2.IDs(m); r.connection(ngap.AMFUEID(ids.Core)) != nil {
+	if ids, _ := link.N2.IDs(m); a.connections[ngap.AMFUEID(ids.Core)] != nil {
 		return a.connections[ngap.AMFUEID(ids.Core)].UE
 	}
 	return ""
@@ -65,6 +65,10 @@ func (r *ranNode) Handle(ue string, m proto.Message) {
 		r.onErrorIndication(ue, m)
 	case *ngap.InitialUEMessage:
 		r.onInitialMessage(ue, m)
+	case *ngap.PathSwitchRequest:
+		r.onPathSwitch(ue, m)
+	case *ngap.HandoverFailure:
+		r.onHandoverFailure(m)
 	case ngap.UEMessage:
 		r.onUEMessage(ue, m)
 	case *ngap.NGResetAcknowledge, *ngap.AMFConfigurationUpdateAcknowledge, *ngap.AMFConfigurationUpdateFailure:
@@ -92,7 +96,14 @@ func (r *ranNode) Reset(m proto.Message) {
 func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
 	ids := m.IDs()
 	c, cause := r.connection(ids.AMF), ngap.CauseUnknownLocalUEID
+	if moved := r.amf.connections[ids.AMF]; moved != nil && moved.former != nil && *moved.former == (leg{ran: r, ids: ids}) {
+		moved.onFormerLeg(m)
+		return
+	}
 	if c != nil {
+		if c.unnamed {
+			c.ids, c.unnamed = ids, false
+		}
 		if c.ids == ids {
 			c.onN2(m)
 			return
@@ -123,13 +134,15 @@ func (r *ranNode) onSetup(req *ngap.NGSetupRequest) {
 		r.Send("", &ngap.NGSetupFailure{Cause: cause})
 		return
 	}
-	id := fmt.Sprintf("gNB %v/%d", req.PLMN, req.GNB.Value)
+	id := gnbName(req.PLMN, req.GNB)
 	if r.areas, r.access = req.Areas, nas5gs.Access3GPP; req.N3IWF != nil {
 		id, r.access = fmt.Sprintf("N3IWF %v/%d", req.PLMN, *req.N3IWF), nas5gs.AccessNon3GPP
 	}
 	r.amf.ran.Join(r, id, req.Name)
 	r.Send("", r.amf.setupResponse())
 }
+
+func gnbName(plmn ident.PLMN, id ident.GNBID) string { return fmt.Sprintf("gNB %v/%d", plmn, id.Value) }
 
 // judge returns why the AMF cannot serve any of the areas, or zero.
 func (a *AMF) judge(areas []ngap.SupportedTA) ngap.Cause {

@@ -18,7 +18,7 @@ type session struct {
 	psi           ident.PSI
 	ebis          naseps.EBISet
 	emergency     bool
-	announcing    bool // the UE has not yet been sent the answer to its request
+	announcing    bool // the UE may not yet have the answer to its request
 	downlinkWaits bool
 	up            upState
 }
@@ -126,7 +126,7 @@ func (u *ueContext) releaseSessions(which func(*session) bool) {
 
 func (u *ueContext) releaseInRAN(s *session, nas, transfer []byte) {
 	s.up = down
-	u.conn.send(&ngap.SessionReleaseCommand{UEIDs: u.conn.ids, NAS: nas, Sessions: []ngap.SessionTransfer{{PSI: s.psi, Transfer: transfer}}})
+	u.conn.send(&ngap.SessionReleaseCommand{NAS: nas, Sessions: []ngap.SessionTransfer{{PSI: s.psi, Transfer: transfer}}})
 }
 
 func (a *AMF) onSessionReleased(_ string, m link.SMContextReleased) {
@@ -179,7 +179,7 @@ func (u *ueContext) deliver(s *session, t link.N1N2Transfer, alive bool) {
 	c := u.conn
 	var nas []byte
 	if t.N1 != nil {
-		s.announcing = false
+		s.announcing = s.announcing && t.N2.Type == link.SetupRequest && s.up == down // until the RAN has answered
 		nas = u.outbound(&nas5gs.DLNASTransport{PayloadType: nas5gs.PayloadSM, Payload: t.N1, PSI: s.psi})
 	}
 	if t.N2.Type == link.SetupRequest {
@@ -190,7 +190,7 @@ func (u *ueContext) deliver(s *session, t link.N1N2Transfer, alive bool) {
 		s.up = comingUp
 		c.setUp(nil, []ngap.SessionSetup{{PSI: s.psi, Slice: s.slice, NAS: nas, Transfer: t.N2.Transfer}})
 	case kind == link.ModifyRequest && s.up != down:
-		c.send(&ngap.SessionModifyRequest{UEIDs: c.ids, Sessions: []ngap.SessionModify{{PSI: s.psi, NAS: nas, Transfer: t.N2.Transfer}}})
+		c.send(&ngap.SessionModifyRequest{Sessions: []ngap.SessionModify{{PSI: s.psi, NAS: nas, Transfer: t.N2.Transfer}}})
 	case kind == link.ReleaseCommand && s.up != down:
 		u.releaseInRAN(s, nas, t.N2.Transfer)
 	default:
@@ -209,7 +209,7 @@ func (u *ueContext) relay(kind link.N2Type, answers []ngap.SessionTransfer) {
 			if s.up != comingUp {
 				continue // it has been deactivated since
 			}
-			if s.up = up; kind == link.SetupFailure {
+			if s.up, s.announcing = up, false; kind == link.SetupFailure {
 				s.up = down
 			}
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 func (e *ENB) location(c *ran.Cell) s1ap.Location {
-	return s1ap.Location{TAI: c.TAI, Cell: ident.ECGI{PLMN: c.TAI.PLMN, Cell: e.config.ID.Cell(c.Number)}}
+	return s1ap.Location{TAI: c.TAI, Cell: c.Known.ECGI()}
 }
 
 // TS 36.331 §5.2.
@@ -22,12 +22,16 @@ func (e *ENB) systemInformation(c *ran.Cell) (radio.Signal, error) {
 		more.SIB14 = &lterrc.SIB14{Common: new(c.EAB)}
 	}
 	mib, mibErr := lterrc.Encode(&lterrc.MIB{})
-	sib1, sibErr := lterrc.Encode(&lterrc.SIB1{
-		PLMNs: []ident.PLMN{c.TAI.PLMN}, TAC: c.TAI.TAC, Cell: e.location(c).Cell.Cell, Barred: c.Barred, QRxLevMin: radio.MinLevel,
-		Band: bandOf(c.Frequency), EmergencySupport: e.Emergency, SchedulesSIB14: more.SIB14 != nil,
-	})
+	sib1, sibErr := lterrc.Encode(e.sib1(c))
 	others, err := lterrc.Encode(more)
 	return radio.Signal{MIB: mib, SIB1: sib1, Others: others}, cmp.Or(mibErr, sibErr, err)
+}
+
+func (e *ENB) sib1(c *ran.Cell) *lterrc.SIB1 {
+	return &lterrc.SIB1{
+		PLMNs: []ident.PLMN{c.TAI.PLMN}, TAC: c.TAI.TAC, Cell: e.location(c).Cell.Cell, Barred: c.Barred, QRxLevMin: radio.MinLevel,
+		Band: bandOf(c.Frequency), EmergencySupport: e.Emergency, SchedulesSIB14: c.EAB.Classes != 0,
+	}
 }
 
 // bandOf knows the common bands of TS 36.101 table 5.7.3-1. For any other channel it returns zero.

@@ -6,7 +6,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/lterrc"
-	"github.com/cellrig/cellrig/proto/naseps"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/s1ap"
 )
 
@@ -14,8 +14,6 @@ import (
 type connection struct {
 	*ran.Connection
 	enb       *ENB
-	from5GS   bool
-	voice     naseps.EBISet // its bearers of QCI 1
 	returning bool
 }
 
@@ -30,9 +28,13 @@ func (c *connection) OnRRC(m proto.Message) {
 	case *lterrc.SetupRequest:
 		c.onSetupRequest(m)
 	case *lterrc.ULInformationTransfer:
-		if c.KnownToCore {
+		c.Upward(func() {
 			c.SendCore(&s1ap.UplinkNASTransport{UEIDs: c.ids(), NAS: m.NAS, Location: c.enb.location(c.Cell)})
-		}
+		})
+	case *lterrc.MeasurementReport:
+		c.OnReport(mobility.Report(*m))
+	case *lterrc.ReestablishmentRequest:
+		c.Reestablish(mobility.ReestablishmentRequest(*m), func() { c.Refuse(&lterrc.ReestablishmentReject{}) })
 	}
 }
 
@@ -41,17 +43,29 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 	case *s1ap.DownlinkNASTransport:
 		c.InTurn(func() { c.sendNAS(m.NAS) })
 	case *s1ap.InitialContextSetupRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onContextSetup(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
 	case *s1ap.BearerSetupRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onBearerSetup(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onBearerSetup(p, m) })
 	case *s1ap.BearerModifyRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onBearerModify(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onBearerModify(p, m) })
 	case *s1ap.BearerReleaseCommand:
-		c.Enqueue(func(p *sim.Proc) { c.onBearerRelease(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onBearerRelease(p, m) })
 	case *s1ap.UEContextModificationRequest:
 		c.InTurn(func() { c.onContextModification(m) })
 	case *s1ap.UEContextReleaseCommand:
-		c.InTurn(c.onReleaseCommand)
+		c.Dismiss(c.onReleaseCommand)
+	case *s1ap.HandoverCommand, *s1ap.HandoverPreparationFailure:
+		if !c.Cancelling {
+			c.Deliver(m)
+		}
+	case *s1ap.HandoverCancelAcknowledge:
+		c.Cancelling = false
+	case *s1ap.PathSwitchRequestAcknowledge, *s1ap.PathSwitchRequestFailure:
+		c.Deliver(m)
+	case *s1ap.MMEStatusTransfer:
+		for _, b := range m.Bearers {
+			c.Continue(ran.Status{EBI: b.EBI, Uplink: b.Uplink, Downlink: b.Downlink})
+		}
 	default:
 		ids := c.ids()
 		c.SendCore(&s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseMessageNotCompatibleWithState})
@@ -69,7 +83,7 @@ func (c *connection) onSetupRequest(req *lterrc.SetupRequest) {
 		return
 	}
 	ran.Establish(c.Connection, &lterrc.Setup{Transaction: c.transaction()}, func(complete *lterrc.SetupComplete) {
-		c.from5GS = complete.GUMMEIType == lterrc.GUMMEIMappedFrom5G
+		c.From5GS = complete.GUMMEIType == lterrc.GUMMEIMappedFrom5G
 		initial := &s1ap.InitialUEMessage{
 			ENB: c.ids().ENB, NAS: complete.NAS, Location: c.enb.location(c.Cell), Cause: s1ap.EstablishmentCause(req.Cause),
 		}
@@ -88,7 +102,7 @@ func (c *connection) sendNAS(pdus ...[]byte) {
 		if c.OnAir() {
 			c.SendRRC(&lterrc.DLInformationTransfer{Transaction: c.transaction(), NAS: pdu})
 		} else {
-			c.SendCore(&s1ap.NASNonDeliveryIndication{UEIDs: c.ids(), NAS: pdu, Cause: s1ap.CauseRadioConnectionLost})
+			c.SendCore(&s1ap.NASNonDeliveryIndication{UEIDs: c.ids(), NAS: pdu, Cause: causeOf(c.Absence())})
 		}
 	}
 }

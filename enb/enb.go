@@ -36,7 +36,8 @@ type ENB struct {
 func New(node *link.Node, config Config, air *radio.Air) *ENB {
 	e := &ENB{config: config}
 	e.Station = ran.New(node, config.Config, air, ran.Kind{
-		RAT: radio.EUTRA, Control: link.S1, User: trace.S1U, MaxID: ran.ID(s1ap.MaxENBUEID), MaxDRBs: int(lterrc.MaxDRB),
+		RAT: radio.EUTRA, Control: link.S1, User: trace.S1U, Sideways: trace.X2, ENB: config.ID,
+		MaxID: ran.ID(s1ap.MaxENBUEID), MaxDRBs: int(lterrc.MaxDRB),
 		Broadcast: e.systemInformation, Receive: e.onS1, Reset: reset,
 		Accept: func(c *ran.Connection) ran.Procedures { return &connection{Connection: c, enb: e} },
 	})
@@ -47,6 +48,8 @@ func (e *ENB) onS1(mme *ran.Core, ue string, m proto.Message) {
 	switch m := m.(type) {
 	case s1ap.UEMessage:
 		onUEMessage(mme, ue, m)
+	case *s1ap.HandoverRequest:
+		e.onHandoverRequest(mme, ue, m)
 	case *s1ap.Paging:
 		e.onPaging(ue, m)
 	case *s1ap.ErrorIndication:

@@ -19,6 +19,16 @@ var causes = map[error]s1ap.Cause{
 	ran.ErrNoAlgorithm: s1ap.CauseAlgorithmsNotSupported,
 	ran.ErrTunnel:      s1ap.CauseTransportResourceUnavailable,
 	ran.ErrRedirected:  s1ap.CauseRedirection,
+
+	ran.ErrInterrupted:     s1ap.CauseInteractionWithOtherProcedure,
+	ran.ErrReturned:        s1ap.CauseHandoverCancelled,
+	ran.ErrNotPrepared:     s1ap.CauseTS1RelocPrepExpiry,
+	ran.ErrNotArrived:      s1ap.CauseTS1RelocOverallExpiry,
+	ran.ErrLeftDirect:      s1ap.CauseX2HandoverTriggered,
+	ran.ErrLeftViaCore:     s1ap.CauseIntraSystemHandoverTriggered,
+	ran.ErrCellUnavailable: s1ap.CauseCellNotAvailable,
+	ran.ErrNoRoom:          s1ap.CauseNoRadioResourcesInTargetCell,
+	ran.ErrNoBearer:        s1ap.CauseNoRadioResourcesInTargetCell,
 }
 
 func causeOf(err error) s1ap.Cause { return cmp.Or(causes[err], s1ap.CauseRadioProcedureFailure) }
@@ -45,11 +55,11 @@ func (c *connection) Farewell() proto.Message {
 
 // onCallEnded sends a UE that fell back to LTE home again (TS 23.502 §4.13.6.1).
 func (c *connection) onCallEnded() {
-	if !c.from5GS || c.enb.config.Return == 0 {
+	if !c.From5GS || c.enb.config.Return == 0 {
 		return
 	}
 	c.enb.Node.After(returnDelay, func() {
-		if c.returning = c.voice == 0; c.returning {
+		if c.returning = !c.InCall() && c.OnAir(); c.returning {
 			c.RequestRelease(ran.ErrRedirected)
 		}
 	})

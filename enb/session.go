@@ -3,10 +3,8 @@ package enb
 import (
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/sim"
-	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/lterrc"
-	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/s1ap"
 )
 
@@ -21,16 +19,13 @@ func (c *connection) setUpBearers(p *sim.Proc, asked []s1ap.BearerSetup) (done [
 	change := &lterrc.Reconfiguration{}
 	var admitted []*ran.Tunnel
 	for _, item := range asked {
-		t, cause := c.admit(item)
+		t, cause := c.admit(item.EBI, item.Uplink)
 		if t == nil {
 			failed = append(failed, s1ap.BearerCause{EBI: item.EBI, Cause: cause})
 			continue
 		}
-		drb := lterrc.DRB{ID: lterrc.DRBID(t.Add(0)), EBI: item.EBI, Unacknowledged: item.QoS.Guaranteed != qos.Rates{}}
+		drb := drbOf(t.Add(ran.Carrying(item.QoS, 0, item.EBI)))
 		admitted, change.AddDRBs, change.NAS = append(admitted, t), append(change.AddDRBs, drb), ran.AppendNAS(change.NAS, item.NAS)
-		if item.QoS.Class == qos.Voice {
-			c.voice = c.voice.With(item.EBI)
-		}
 	}
 	err = c.reconfigure(p, change)
 	for _, t := range admitted {
@@ -45,16 +40,16 @@ func (c *connection) setUpBearers(p *sim.Proc, asked []s1ap.BearerSetup) (done [
 	return done, failed, err
 }
 
-func (c *connection) admit(item s1ap.BearerSetup) (*ran.Tunnel, s1ap.Cause) {
+func (c *connection) admit(ebi ident.EBI, uplink ident.Tunnel) (*ran.Tunnel, s1ap.Cause) {
 	switch {
-	case !c.SRB.Secure():
+	case !c.Admitting():
 		return nil, s1ap.CauseMessageNotCompatibleWithState
-	case c.Tunnel(uint8(item.EBI)) != nil:
+	case c.Tunnel(uint8(ebi)) != nil:
 		return nil, s1ap.CauseMultipleBearerIDs
 	case c.FreeDRBs() == 0:
 		return nil, s1ap.CauseRadioResourcesNotAvailable
 	}
-	return c.NewTunnel(uint8(item.EBI), item.Uplink), s1ap.CauseTransportResourceUnavailable
+	return c.NewTunnel(uint8(ebi), uplink), s1ap.CauseTransportResourceUnavailable
 }
 
 // TS 36.413 §8.2.2. With no scheduler, a new QoS changes nothing on the radio.
@@ -82,7 +77,7 @@ func (c *connection) onBearerModify(p *sim.Proc, req *s1ap.BearerModifyRequest) 
 // TS 36.413 §8.2.3.
 func (c *connection) onBearerRelease(p *sim.Proc, command *s1ap.BearerReleaseCommand) {
 	change := &lterrc.Reconfiguration{NAS: ran.AppendNAS(nil, command.NAS)}
-	response, inCall := &s1ap.BearerReleaseResponse{UEIDs: c.ids()}, c.voice != 0
+	response, inCall := &s1ap.BearerReleaseResponse{UEIDs: c.ids()}, c.InCall()
 	for _, item := range command.Bearers {
 		t := c.Tunnel(uint8(item.EBI))
 		if t == nil {
@@ -90,12 +85,11 @@ func (c *connection) onBearerRelease(p *sim.Proc, command *s1ap.BearerReleaseCom
 			continue
 		}
 		change.ReleaseDRBs, response.Done = append(change.ReleaseDRBs, lterrc.DRBID(t.Bearers[0].DRB)), append(response.Done, item.EBI)
-		c.voice = c.voice.Without(item.EBI)
 		t.Close()
 	}
 	_ = c.reconfigure(p, change) // the resources are free whatever the UE does
 	c.SendCore(response)
-	if inCall && c.voice == 0 {
+	if inCall && !c.InCall() {
 		c.onCallEnded()
 	}
 }
@@ -106,10 +100,6 @@ func (c *connection) reconfigure(p *sim.Proc, change *lterrc.Reconfiguration) er
 		c.sendNAS(change.NAS...)
 		return nil
 	}
-	change.Transaction, change.AddSRB2 = c.transaction(), !c.SRB.HasSRB2
-	want := lterrc.ReconfigurationComplete{Transaction: change.Transaction}
-	return c.Reconfigure(p, change, func(m proto.Message) bool {
-		complete, ok := m.(*lterrc.ReconfigurationComplete)
-		return ok && *complete == want
-	})
+	change.Transaction, change.AddSRB2, change.Measurements = c.transaction(), !c.SRB.HasSRB2, c.FirstMeasurements()
+	return c.Reconfigure(p, change, sim.Equals(lterrc.ReconfigurationComplete{Transaction: change.Transaction}))
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func (g *GNB) location(c *ran.Cell) ngap.Location {
-	return ngap.Location{TAI: c.TAI, Cell: ident.NCGI{PLMN: c.TAI.PLMN, Cell: g.config.ID.Cell(c.Number)}}
+	return ngap.Location{TAI: c.TAI, Cell: c.Known.NCGI()}
 }
 
 // TS 38.331 §5.2.

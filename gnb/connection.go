@@ -5,6 +5,7 @@ import (
 	"github.com/cellrig/cellrig/internal/ran/ng"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/ngap"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 )
@@ -12,8 +13,8 @@ import (
 // connection is one UE's RRC connection with its NGAP association.
 type connection struct {
 	ng.Connection
-	gnb      *GNB
-	hasEUTRA bool // the core has named algorithms of the UE for it
+	gnb        *GNB
+	redirected bool // its release is to send it to EPS
 }
 
 func (c *connection) transaction() nrrrc.Transaction { return nrrrc.Transaction(c.NextTransaction()) }
@@ -30,6 +31,11 @@ func (c *connection) OnRRC(m proto.Message) {
 		c.onSetupRequest(m)
 	case *nrrrc.ULInformationTransfer:
 		c.Uplink(m.NAS)
+	case *nrrrc.MeasurementReport:
+		c.OnReport(mobility.Report(*m))
+	case *nrrrc.ReestablishmentRequest:
+		// With no context, the UE gets a new connection (TS 38.331 §5.3.7.8).
+		c.Reestablish(mobility.ReestablishmentRequest(*m), func() { c.onSetupRequest(&nrrrc.SetupRequest{Random: true, Cause: nrrrc.CauseMOSignalling}) })
 	}
 }
 

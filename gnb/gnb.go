@@ -8,6 +8,7 @@ import (
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/ran/ng"
+	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto/ident"
 )
 
@@ -20,6 +21,8 @@ type Config struct {
 	// With none, and in the cells that VoiceCells names, it stays on NR.
 	Fallback   []uint32
 	VoiceCells []string
+	// HandoverCells names those that fall back by handover, and not by redirection.
+	HandoverCells []string
 }
 
 // GNB is the actor's state. Its exported methods run on the actor.
@@ -33,7 +36,8 @@ type GNB struct {
 func New(node *link.Node, config Config, air *radio.Air) *GNB {
 	g := &GNB{config: config}
 	g.core = ng.New(node, config.Config, config.Slices, air, ng.Kind{
-		Kind: ran.Kind{RAT: radio.NR, Broadcast: g.systemInformation, Accept: g.accept}, GNB: config.ID, Page: g.onPaging,
+		Kind: ran.Kind{RAT: radio.NR, GNB: config.ID, Sideways: trace.Xn, Broadcast: g.systemInformation, Accept: g.accept},
+		Page: g.onPaging, Handover: g.onHandoverRequest,
 	})
 	g.Station = g.core.Station
 	return g

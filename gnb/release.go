@@ -11,7 +11,7 @@ const maxPriorities = 8
 // TS 38.331 §5.3.8. A redirection has room for one frequency, so the others go among the priorities.
 func (c *connection) Farewell() proto.Message {
 	release := &nrrrc.Release{Transaction: c.transaction()}
-	if c.FallingBack {
+	if c.redirected {
 		frequencies := c.gnb.config.Fallback
 		frequencies = frequencies[:min(len(frequencies), maxPriorities)]
 		release.RedirectEUTRA = new(frequencies[0])

@@ -22,6 +22,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/nwu"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/remote"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
@@ -58,15 +59,16 @@ const (
 
 // Network is a wired network.
 type Network struct {
-	config  *config.Config
-	world   *sim.World
-	fabric  *link.Fabric
-	air     radio.Air
-	node    *link.Node // runs what is the lab's own
-	stack   *hoststack.Stack
-	edges   edges
-	notes   []string
-	sockets *remote.Sockets // nil unless some function is in another process
+	config     *config.Config
+	world      *sim.World
+	fabric     *link.Fabric
+	air        radio.Air
+	neighbours ran.Neighbours
+	node       *link.Node // runs what is the lab's own
+	stack      *hoststack.Stack
+	edges      edges
+	notes      []string
+	sockets    *remote.Sockets // nil unless some function is in another process
 	// noStack says why stack is nil, if devices were asked for.
 	noStack string
 

@@ -166,6 +166,7 @@ func TestAServiceRequestGoesToTheCoreThatItsTemporaryIdentityNames(t *testing.T)
 	l := newLoopback(t)
 	first, second, ran := l.started(pool(1, "")), l.started(pool(2, "")), l.started(pooledRAN)
 	for _, core := range []*rig{first, second} {
+		core.await("EMM REGISTERED", 2) // which follows the UE's last message
 		equal(t, get(core, core.Status()).Held.Registrations, 4)
 	}
 	ran.forget()

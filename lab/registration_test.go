@@ -128,7 +128,7 @@ func TestReselectionWithinTheAreaSendsNothing(t *testing.T) {
 func TestRadioLinkFailureIsRecoveredOnAnotherCell(t *testing.T) {
 	r := started(t, twoAreas)
 	r.do(r.cell("a").SetLevel(-130))
-	r.saw("RRC IDLE", "cell b", "REGISTRATION ACCEPT")
+	r.saw("RRC RE-ESTABLISHING", "cell b", "RRCReestablishmentComplete", "REGISTRATION ACCEPT")
 	r.pings(lab.PingOptions{})
 	r.sleep(time.Minute)
 	r.holds(lab.Held{Registrations: 1, Sessions: 2, CoreTunnels: 2})
@@ -165,7 +165,7 @@ func TestRegistrationRejectCauses(t *testing.T) {
 		{nas5gs.RegistrationReject{Cause: 111, T3502: nasie.After(time.Minute)}, seconds(60), ""},
 	} {
 		t.Run(fmt.Sprint(c.reject.Cause), func(t *testing.T) {
-			r := started(t, twoAreas) // so that the reject is integrity protected
+			r := started(t, twoAreas+"\nhandover: {automatic: false}") // registered, so that the reject is integrity protected
 			r.do(r.ue.Off())
 			refuseOnce[*nas5gs.RegistrationRequest](r, "amf", &c.reject)
 			says(t, r.try(r.ue.On()), c.reject.Cause.String())

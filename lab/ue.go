@@ -3,6 +3,7 @@ package lab
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/lab/config"
@@ -58,6 +59,9 @@ func (n *Network) UEs() []*UE { return append([]*UE(nil), n.ues...) }
 
 // Name returns the UE's name.
 func (u *UE) Name() string { return u.name }
+
+// Cells names those that the UE can hear.
+func (u *UE) Cells() []string { return slices.Clone(u.config.Cells) }
 
 func (u *UE) act(command func(d *ue.UE, done func(error))) Action {
 	a := u.network.newAction()

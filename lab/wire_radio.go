@@ -42,7 +42,11 @@ type stationConfig struct {
 }
 
 func (n *Network) wireRadio(o Options) (err error) {
-	c := n.config
+	c, h := n.config, n.config.Handover
+	n.neighbours.Policy = ran.Policy{
+		Route: routes[h.Route], Automatic: *h.Automatic, InterSystem: *c.Core.N26,
+		Offset: float64(*h.Offset), Hysteresis: float64(*h.Hysteresis), TimeToTrigger: *h.TimeToTrigger, Threshold: h.Threshold,
+	}
 	for _, cell := range c.Cells {
 		n.cells = append(n.cells, &Cell{network: n, config: cell})
 	}
@@ -72,6 +76,8 @@ func (n *Network) gnb(own config.GNB) func(*station, ran.Config) error {
 		for _, cell := range n.config.Cells {
 			if cell.Voice {
 				settings.VoiceCells = append(settings.VoiceCells, cell.Name)
+			} else if cell.Fallback == config.FallbackHandover {
+				settings.HandoverCells = append(settings.HandoverCells, cell.Name)
 			}
 		}
 		f := gnb.New(s.node, settings, &n.air)
@@ -159,7 +165,10 @@ func (n *Network) addStation(own stationConfig, build func(*station, ran.Config)
 		n.notes = append(n.notes, fmt.Sprintf("the cells of %s are off the air: core.%ss is empty", own.name, kind))
 		return nil
 	}
-	common := ran.Config{MaxConnections: own.maxConnections, Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity, Emergency: n.takesEmergency()}
+	common := ran.Config{
+		MaxConnections: own.maxConnections, Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity, Emergency: n.takesEmergency(),
+		Neighbours: &n.neighbours,
+	}
 	for i, cell := range cells {
 		cell.station = s
 		common.Cells = append(common.Cells, cellOf(cell.config, uint16(i+1)))
@@ -185,11 +194,15 @@ func (n *Network) addStation(own stationConfig, build func(*station, ran.Config)
 }
 
 func cellOf(c config.Cell, place uint16) ran.CellConfig {
-	return ran.CellConfig{
+	cell := ran.CellConfig{
 		Cell:    radio.Cell{Name: c.Name, Frequency: uint32(c.Frequency), Delay: c.Delay, Loss: c.Loss},
 		Setting: radio.Setting{Off: c.Off, Barred: c.Barred, Level: c.Level, EAB: eabOf(c.EAB)},
 		TAI:     ident.TAI{PLMN: c.PLMN, TAC: c.TAC}, Number: *cmp.Or(c.ID, &place),
 	}
+	if c.PCI != nil {
+		cell.PCI = *c.PCI
+	}
+	return cell
 }
 
 func eabOf(c *config.EAB) (eab lterrc.EAB) {

@@ -131,7 +131,7 @@ func (u *ueContext) modifyBearer(p *sim.Proc, c *pdn, b *bearer, r link.BearerRe
 	err := verdict[*naseps.ModifyBearerAccept](core.Exchange(p, timer.T3486, func(m proto.Message) {
 		if nas := u.outbound(m); viaENB && nas != nil {
 			viaENB = false
-			u.conn.send(&s1ap.BearerModifyRequest{UEIDs: u.conn.ids, Bearers: []s1ap.BearerModify{{EBI: b.EBI, QoS: r.Bearer.QoS, NAS: nas}}})
+			u.conn.send(&s1ap.BearerModifyRequest{Bearers: []s1ap.BearerModify{{EBI: b.EBI, QoS: r.Bearer.QoS, NAS: nas}}})
 		} else {
 			u.conn.sendNAS(nas)
 		}

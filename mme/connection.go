@@ -1,10 +1,14 @@
 package mme
 
 import (
+	"slices"
+
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/s1ap"
 )
@@ -12,18 +16,54 @@ import (
 // connection is a NAS signalling connection with its S1AP association.
 type connection struct {
 	core.Connection
-	ran *ranNode
-	ids s1ap.UEIDs
-	ue  *ueContext // nil once the UE has moved on to another connection
+	leg
 	// opening is the latest attach or update request as it came, for HashMME and for the AMF to verify.
-	opening []byte
+	opening  []byte
+	ue       *ueContext // nil once the UE has moved on to another connection, and at the target of a handover
+	handover *handover
+	former   *leg // before the last path switch
 }
 
-func (c *connection) send(m s1ap.Message) { c.ran.Send(c.UE, m) }
+// leg is a connection's place in an eNB, which a handover changes.
+type leg struct {
+	ran     *ranNode
+	ids     s1ap.UEIDs
+	unnamed bool // the target of a handover has yet to give its identity
+}
+
+func (r *ranNode) newConnection(ue string, id s1ap.ENBUEID) *connection {
+	m := r.mme
+	for m.lastID++; m.connections[m.lastID] != nil; {
+		m.lastID++
+	}
+	c := &connection{Connection: core.Connection{Scope: m.node.Scope(ue), Outside: r.Outside()}, leg: leg{ran: r, ids: s1ap.UEIDs{MME: m.lastID, ENB: id}}}
+	m.connections[c.ids.MME] = c
+	return c
+}
+
+// tell sends a message that is for the present eNB, and no other.
+func (c *connection) tell(m s1ap.Message) { c.ran.Send(c.UE, m) }
+
+// send sends one that is for whichever eNB has the UE.
+func (c *connection) send(m proto.Message) {
+	switch m := m.(type) {
+	case *s1ap.DownlinkNASTransport:
+		m.UEIDs = c.ids
+	case *s1ap.BearerSetupRequest:
+		m.UEIDs = c.ids
+	case *s1ap.BearerModifyRequest:
+		m.UEIDs = c.ids
+	case *s1ap.BearerReleaseCommand:
+		m.UEIDs = c.ids
+	}
+	if c.Outbox.Admit(m, !sim.Is[*s1ap.DownlinkNASTransport](m)) {
+		c.ran.Send(c.UE, m)
+	}
+}
 
 func (c *connection) sendNAS(pdu []byte) {
 	if pdu != nil {
-		c.send(&s1ap.DownlinkNASTransport{UEIDs: c.ids, NAS: pdu})
+		c.send(&s1ap.DownlinkNASTransport{NAS: pdu})
 	}
 }
 
@@ -32,6 +72,8 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 		c.release(request.Cause)
 	} else if !c.Deliver(m) && sim.Is[*s1ap.UEContextReleaseComplete](m) {
 		c.releaseLocally()
+	} else if c.onHandoverMessage(m) {
+		return
 	}
 	u := c.ue
 	if u == nil {
@@ -39,7 +81,12 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 	}
 	switch m := m.(type) {
 	case *s1ap.UplinkNASTransport:
+		c.TAI = m.Location.TAI
 		u.receive(m.NAS)
+	case *s1ap.NASNonDeliveryIndication:
+		if forHandover(s1ap.BearerCause{Cause: m.Cause}) {
+			c.Outbox.Returned(&s1ap.DownlinkNASTransport{NAS: m.NAS})
+		}
 	case *s1ap.UECapabilityInfoIndication:
 		u.radioCapability = m.RadioCapability
 	case *s1ap.InitialContextSetupResponse:
@@ -48,7 +95,18 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 		c.Problem("the eNB did not set up the context: %v", m.Cause)
 		c.release(m.Cause)
 	case *s1ap.BearerSetupResponse:
-		u.onBearersSetUp(m.Done, m.Failed)
+		if m.Done != nil || !slices.ContainsFunc(m.Failed, forHandover) {
+			c.Outbox.Settle(sim.Is[*s1ap.BearerSetupRequest])
+			u.onBearersSetUp(m.Done, m.Failed)
+		}
+	case *s1ap.BearerModifyResponse:
+		if !slices.ContainsFunc(m.Failed, forHandover) {
+			c.Outbox.Settle(sim.Is[*s1ap.BearerModifyRequest])
+		}
+	case *s1ap.BearerReleaseResponse:
+		if !slices.ContainsFunc(m.Failed, forHandover) {
+			c.Outbox.Settle(sim.Is[*s1ap.BearerReleaseCommand])
+		}
 	case *s1ap.BearerReleaseIndication:
 		u.onBearersSetUp(nil, m.Bearers)
 	}
@@ -71,15 +129,16 @@ func (c *connection) setUp(nas []byte) {
 	items[len(items)-1].NAS = nas
 	if c.HasContext {
 		if nas != nil { // E-RAB SETUP REQUEST cannot go without it
-			c.send(&s1ap.BearerSetupRequest{UEIDs: c.ids, Bearers: items})
+			c.send(&s1ap.BearerSetupRequest{Bearers: items})
 		} else {
 			u.bearer(items[len(items)-1].EBI).inRAN = false
 		}
 		return
 	}
-	c.HasContext = true
-	c.send(&s1ap.InitialContextSetupRequest{
-		UEIDs: c.ids, AMBR: config.AMBR, Bearers: items, Capabilities: u.radioAlgorithms(), Key: u.security.KeNB(), RadioCapability: u.radioCapability,
+	key := u.security.KeNB()
+	c.HasContext, c.Hops = true, core.NewHops(&u.security.KASME, protect.NewChainEPS(key))
+	c.tell(&s1ap.InitialContextSetupRequest{
+		UEIDs: c.ids, AMBR: config.AMBR, Bearers: items, Capabilities: u.radioAlgorithms(), Key: key, RadioCapability: u.radioCapability,
 	})
 }
 
@@ -90,12 +149,13 @@ func (c *connection) release(cause s1ap.Cause) {
 		return
 	}
 	c.Releasing, c.Serving = true, false
+	c.cancelHandover()
 	c.Abort()
 	m, requests := c.ran.mme, c.accessReleases()
 	c.Go(func(p *sim.Proc) {
 		_, _ = m.gateway.ReleaseAccess.CallAll(p, m.node, requests) // the release goes on without the gateway
-		command := &s1ap.UEContextReleaseCommand{UEIDs: c.ids, Cause: cause}
-		if _, _ = p.Exchange(timer.Response, func() { c.send(command) }, sim.Is[*s1ap.UEContextReleaseComplete]); !p.Aborted() {
+		command := &s1ap.UEContextReleaseCommand{UEIDs: c.ids, OnlyMMEID: c.unnamed, Cause: cause}
+		if _, _ = p.Exchange(timer.Response, func() { c.tell(command) }, sim.Is[*s1ap.UEContextReleaseComplete]); !p.Aborted() {
 			c.releaseLocally()
 		}
 	})
@@ -118,7 +178,8 @@ func (c *connection) accessReleases() (requests []link.ReleaseAccessBearers) {
 // releaseLocally forgets the connection with no word to the eNB.
 func (c *connection) releaseLocally() {
 	m := c.ran.mme
-	c.Releasing, c.Serving = true, false
+	c.Releasing, c.Serving, c.Outbox = true, false, core.Outbox{}
+	c.cancelHandover()
 	c.Close()
 	for _, r := range c.accessReleases() {
 		m.gateway.ReleaseAccess.Ask(m.node, c.UE, r, func(link.BearerOutcome) {})

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
@@ -27,12 +26,8 @@ type initial struct {
 func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
 	m := r.mme
 	open := func() *connection {
-		for m.lastID++; m.connections[m.lastID] != nil; {
-			m.lastID++
-		}
-		c := &connection{ran: r, ids: s1ap.UEIDs{MME: m.lastID, ENB: message.ENB}, opening: message.NAS}
-		c.Connection = core.Connection{Scope: m.node.Scope(ue), TAI: message.Location.TAI, Outside: r.Outside()}
-		m.connections[c.ids.MME] = c
+		c := r.newConnection(ue, message.ENB)
+		c.TAI, c.opening = message.Location.TAI, message.NAS
 		return c
 	}
 	in, err := m.readInitial(message)

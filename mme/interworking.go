@@ -25,8 +25,22 @@ func (m *MME) onContextRequest(_ string, r *gtpv2.ContextRequest, t *link.Contex
 		t.Reject(gtpv2.CauseAuthenticationFailed)
 		return
 	}
-	response := gtpv2.ContextResponse{IMSI: u.IMSI, MM: u.security.Export(), RAT: gtpv2.RATEUTRAN}
-	response.MM.Capability, response.MM.MSCapability, response.MM.AdditionalCapability, response.MM.AMBR = u.network, u.ms, u.additional, m.config.AMBR
+	response := gtpv2.ContextResponse{IMSI: u.IMSI, MM: u.describe(u.security.Export()), Connections: u.exportPDNs(), RAT: gtpv2.RATEUTRAN}
+	u.Go(func(p *sim.Proc) {
+		if err := t.Accept(p, &u.Scope, response); err != nil && !p.Aborted() {
+			u.Problem("the context did not reach the AMF: %v", err)
+		}
+	})
+}
+
+// describe adds to the keys what else the AMF is to know of the UE.
+func (u *ueContext) describe(mm *gtpv2.MMContext) *gtpv2.MMContext {
+	mm.Capability, mm.MSCapability, mm.AdditionalCapability, mm.AMBR = u.network, u.ms, u.additional, u.mme.config.AMBR
+	return mm
+}
+
+// exportPDNs returns the connections as N26 carries them, with the bearers that the UE has accepted.
+func (u *ueContext) exportPDNs() (connections []gtpv2.PDNConnection) {
 	for _, c := range u.pdns {
 		whole := c.PDN
 		for _, b := range c.bearers {
@@ -35,14 +49,19 @@ func (m *MME) onContextRequest(_ string, r *gtpv2.ContextRequest, t *link.Contex
 			}
 		}
 		if whole.Bearers != nil {
-			response.Connections = append(response.Connections, core.Export(whole, u.tai.PLMN, m.node.Addr()))
+			connections = append(connections, core.Export(whole, u.tai.PLMN, u.mme.node.Addr()))
 		}
 	}
-	u.Go(func(p *sim.Proc) {
-		if err := t.Accept(p, &u.Scope, response); err != nil && !p.Aborted() {
-			u.Problem("the context did not reach the AMF: %v", err)
-		}
-	})
+	return connections
+}
+
+// adopt takes a connection that has come from 5GS, whose bearers the UE already has.
+func (u *ueContext) adopt(c *pdn, from link.PDN) {
+	c.take(from)
+	c.extended = u.network.Has(naseps.FeatureExtendedPCO)
+	for _, b := range c.bearers {
+		b.active = true
+	}
 }
 
 // arrive takes over a UE from 5GS (TS 23.502 §4.11.1.3.2 steps 4 to 14). The AMF has verified its request, so the
@@ -77,11 +96,7 @@ func (u *ueContext) arrive(p *sim.Proc, req *naseps.TAURequest) error {
 		case err != nil || answers[i].Reason != nil:
 			u.dropPDN(pdn)
 		default:
-			pdn.take(answers[i].PDN)
-			pdn.extended = u.network.Has(naseps.FeatureExtendedPCO)
-			for _, b := range pdn.bearers {
-				b.active = true
-			}
+			u.adopt(pdn, answers[i].PDN)
 		}
 	}
 	return err

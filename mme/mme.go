@@ -62,6 +62,7 @@ func New(node *link.Node, config Config, hss link.S6a, gateway link.Gateway) *MM
 		Change: link.NewService(node, trace.S11, m.onBearerRequest).Within(timer.BearerProcedure),
 	}
 	m.n26 = node.NewControlEndpoint(gtpv2.InterfaceN26MME, m.onContextRequest)
+	m.n26.ServeRelocations(m.onRelocationRequest)
 	return m
 }
 

@@ -55,12 +55,17 @@ func (u *ueContext) verify(pdu []byte) (plain []byte, genuine bool, err error) {
 	case p.Header == naseps.IntegrityCipheredNewContext:
 		context = u.candidate
 	}
-	if context != nil && u.conn.Expects(p.Header.Ciphered()) {
+	if context != nil && u.conn.Expects(p.Header.Ciphered() || u.conn.Secured && neverCiphered(p.Payload)) {
 		if plain, err = context.Open(p); err == nil {
 			return plain, true, nil
 		}
 	}
 	return u.conn.Unverified(p.Header.Ciphered(), p.Payload)
+}
+
+// neverCiphered reports whether a message is one of the two requests of TS 24.301 §4.4.5.
+func neverCiphered(plain []byte) bool {
+	return sim.Either[*naseps.AttachRequest, *naseps.TAURequest](contained(plain))
 }
 
 // allowedUnprotected lists what the MME needs to hear before it can have a security context (TS 24.301 §4.4.4.3).
@@ -82,11 +87,11 @@ func (u *ueContext) handle(m proto.Message) {
 	}
 	switch m := m.(type) {
 	case *naseps.AttachRequest:
-		if c.Restart() {
+		if c.Restart(false) {
 			u.run(func(p *sim.Proc) error { return u.attach(p, m) }, rejectAttach)
 		}
 	case *naseps.TAURequest:
-		if c.Restart() {
+		if c.Restart(true) {
 			u.run(func(p *sim.Proc) error { return u.updateArea(p, m) }, rejectUpdate)
 		}
 	case *naseps.ServiceRequest:

@@ -32,7 +32,7 @@ func (r *ranNode) Whose(m proto.Message) string {
 	ids, _ := link.S1.IDs(m)
 	if initial, ok := m.(*s1ap.InitialUEMessage); ok {
 		return r.mme.ues.NameFor(cmp.Or(initial.STMSI, &ident.STMSI{}).TMSI, uint64(r.mme.lastID+1))
-	} else if c := r.connection(s1ap.MMEUEID(ids.Core)); c != nil {
+	} else if c := r.mme.connections[s1ap.MMEUEID(ids.Core)]; c != nil {
 		return c.UE
 	}
 	return ""
@@ -47,6 +47,10 @@ func (r *ranNode) Handle(ue string, m proto.Message) {
 		r.onInitialMessage(ue, m)
 	case s1ap.UEMessage:
 		r.onUEMessage(ue, m)
+	case *s1ap.PathSwitchRequest:
+		r.onPathSwitch(ue, m)
+	case *s1ap.HandoverFailure:
+		r.onHandoverFailure(m)
 	case *s1ap.ErrorIndication:
 		r.onErrorIndication(ue, m)
 	case *s1ap.S1SetupRequest:
@@ -80,8 +84,11 @@ func (r *ranNode) Reset(m proto.Message) {
 func (r *ranNode) onUEMessage(ue string, m s1ap.UEMessage) {
 	ids := m.IDs()
 	_, last := m.(*s1ap.UEContextReleaseComplete)
-	switch c := r.connection(ids.MME); {
-	case c != nil && c.ids == ids:
+	switch c, moved := r.connection(ids.MME), r.mme.connections[ids.MME]; {
+	case moved != nil && moved.former != nil && *moved.former == leg{ran: r, ids: ids}:
+		moved.onFormerLeg(m)
+	case c != nil && (c.ids == ids || c.unnamed):
+		c.ids, c.unnamed = ids, false
 		c.onS1(m)
 	case last:
 	case c != nil:
@@ -115,10 +122,12 @@ func (r *ranNode) onSetup(req *s1ap.S1SetupRequest) {
 		r.Send("", &s1ap.S1SetupFailure{Cause: s1ap.CauseUnknownPLMN})
 		return
 	}
-	m.ran.Join(r, fmt.Sprintf("eNB %v/%d", req.PLMN, req.ENB.Value), req.Name)
+	m.ran.Join(r, enbName(req.PLMN, req.ENB), req.Name)
 	served := s1ap.ServedGUMMEIs{PLMNs: m.config.PLMNs, Groups: []uint16{m.config.ID.Group}, Codes: []uint8{m.config.ID.Code}}
 	r.Send("", &s1ap.S1SetupResponse{Name: m.node.Name(), GUMMEIs: []s1ap.ServedGUMMEIs{served}, Capacity: 255})
 }
+
+func enbName(plmn ident.PLMN, id ident.ENBID) string { return fmt.Sprintf("eNB %v/%d", plmn, id.Value) }
 
 // serve takes the eNB's areas, unless none is of a PLMN of the MME's.
 func (r *ranNode) serve(areas []s1ap.SupportedTA) bool {

@@ -168,8 +168,9 @@ func (u *ueContext) updateArea(p *sim.Proc, req *naseps.TAURequest) (err error) 
 	// 20 and 21.
 	u.tai = c.TAI
 	u.AssignTMSI()
+	_, bearers := u.bearerStatus()
 	accept := &naseps.TAUAccept{
-		GUTI: u.guti(), TAIs: []ident.TAI{u.tai}, BearerStatus: new(u.bearerStatus()),
+		GUTI: u.guti(), TAIs: []ident.TAI{u.tai}, BearerStatus: &bearers,
 		T3412: nasie.After(m.node.Duration(timer.T3412)), Features: new(m.config.Features),
 	}
 	if req.Type == naseps.CombinedUpdate || req.Type == naseps.CombinedUpdateWithAttach {
@@ -198,8 +199,8 @@ func (u *ueContext) checkAttached(inUE *naseps.EBISet) error {
 	if !u.Registered() {
 		return core.Reject(naseps.CauseImplicitlyDetached, "IMSI %s is no longer attached", u.IMSI)
 	}
-	if inUE != nil {
-		u.loseBearers(u.bearerStatus() &^ *inUE)
+	if accepted, _ := u.bearerStatus(); inUE != nil {
+		u.loseBearers(accepted &^ *inUE)
 	}
 	if len(u.pdns) == 0 {
 		return core.Reject(naseps.CauseNoBearerActivated, "IMSI %s has no bearer left", u.IMSI)

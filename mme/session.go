@@ -98,13 +98,14 @@ func (u *ueContext) freeEBI() ident.EBI {
 	return 0
 }
 
-func (u *ueContext) bearerStatus() (set naseps.EBISet) {
+// bearerStatus returns the bearers that the UE has accepted, and those with the ones that it has only been offered.
+func (u *ueContext) bearerStatus() (accepted, offered naseps.EBISet) {
 	for _, b := range u.bearers() {
-		if b.active {
-			set = set.With(b.EBI)
+		if offered = offered.With(b.EBI); b.active {
+			accepted = accepted.With(b.EBI)
 		}
 	}
-	return set
+	return accepted, offered
 }
 
 // refusedByENB tells the procedure that activates a bearer that the UE will not hear of it.
@@ -144,13 +145,17 @@ func (u *ueContext) confirm(c *pdn, b *bearer) {
 }
 
 func (u *ueContext) modifyBearers(c *pdn, lost naseps.EBISet) {
-	request := link.ModifyBearers{Context: c.context, Lost: lost}
+	u.mme.gateway.Modify.Send(u.mme.node, u.UE, link.ModifyBearers{Context: c.context, Downlink: c.downlink(), Lost: lost})
+}
+
+// downlink returns the eNB's ends of the bearers that both it and the UE have.
+func (c *pdn) downlink() (ends []link.BearerEnd) {
 	for _, b := range c.bearers {
 		if b.active && !b.downlink.IsZero() {
-			request.Downlink = append(request.Downlink, link.BearerEnd{EBI: b.EBI, Tunnel: b.downlink})
+			ends = append(ends, link.BearerEnd{EBI: b.EBI, Tunnel: b.downlink})
 		}
 	}
-	u.mme.gateway.Modify.Send(u.mme.node, u.UE, request)
+	return ends
 }
 
 // loseBearers ends bearers with no word to the UE. A default bearer takes its PDN connection with it.
@@ -194,7 +199,7 @@ func (u *ueContext) releaseInRAN(nas []byte, bearers ...*bearer) {
 	case items == nil:
 		c.sendNAS(nas)
 	default:
-		c.send(&s1ap.BearerReleaseCommand{UEIDs: c.ids, Bearers: items, NAS: nas})
+		c.send(&s1ap.BearerReleaseCommand{Bearers: items, NAS: nas})
 	}
 }
 

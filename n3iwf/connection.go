@@ -59,7 +59,10 @@ func (c *connection) SetUp(p *sim.Proc, req *ngap.InitialContextSetupRequest) er
 	return err
 }
 
-func (c *connection) Secure() bool { return c.secure }
+func (c *connection) Admitting() bool { return c.secure }
+
+// FallBack is never called, since NeedsFallback is false.
+func (c *connection) FallBack() {}
 
 // Voice stays on Wi-Fi.
 func (c *connection) NeedsFallback(qos.Flow) bool { return false }

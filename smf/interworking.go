@@ -6,6 +6,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/naseps"
@@ -90,30 +91,44 @@ func (f *SMF) movable(teid ident.TEID, imsi ident.IMSI) *session {
 	return nil
 }
 
-// move keeps the session's addresses and what the UPF has buffered. A procedure under way is told first, so that it
-// takes back what the UE has not confirmed.
-func (s *session) move(amf *link.AMF, mme *link.MME, context link.SMContext, then func()) {
+// move keeps the session's addresses and what the UPF has buffered. Its packets then wait, unless route gives them
+// tunnels. A procedure under way is told at once, so that it takes back what the UE has not confirmed.
+func (s *session) move(amf *link.AMF, mme *link.MME, context link.SMContext, route, then func()) {
 	s.serveBy(amf, mme, context)
 	s.accepting = nas5gs.NoPTI
-	s.deactivate(false, then)
+	s.Stop(timer.HandoverOverall)
+	s.forgetTunnels()
+	runIfSet(route)
+	s.program(false, then)
 	s.Deliver(moved{})
+}
+
+var noSuchSession = link.SessionCreated{BearerOutcome: outcomeOf(reject(nas5gs.SMCauseSessionDoesNotExist, "there is no such session"))}
+
+// describe answers the MME with the session as it stands by then.
+func (s *session) describe(answer func(link.SessionCreated)) func() {
+	return func() {
+		if s.network == nil {
+			answer(noSuchSession)
+		} else {
+			answer(link.SessionCreated{PDN: s.pdn()})
+		}
+	}
 }
 
 // TS 23.502 §4.11.1.3.2 steps 9 to 14.
 func (f *SMF) moveToEPS(r link.CreateSession, answer func(link.SessionCreated)) {
 	s := f.movable(r.Existing, r.IMSI)
 	if s == nil {
-		answer(link.SessionCreated{BearerOutcome: outcomeOf(reject(nas5gs.SMCauseSessionDoesNotExist, "there is no such session"))})
+		answer(noSuchSession)
 		return
 	}
 	s.loseFlows(func(f flow) bool { return f.ebi == 0 })
-	s.move(nil, r.MME, r.Context, func() {
-		if s.network == nil {
-			answer(link.SessionCreated{BearerOutcome: outcomeOf(sim.ErrAborted)})
-		} else {
-			answer(link.SessionCreated{PDN: s.pdn()})
-		}
-	})
+	s.move(nil, r.MME, r.Context, nil, s.describe(answer))
+}
+
+func (s *session) in5GS() link.SMContextAdopted {
+	return link.SMContextAdopted{PSI: s.psi, Slice: s.slice, Emergency: s.emergency, EBIs: s.ebis()}
 }
 
 // TS 23.502 §4.11.1.3.3 step 14.
@@ -123,6 +138,6 @@ func (f *SMF) adopt(_ string, r link.AdoptSMContext, answer func(link.SMContextA
 		answer(link.SMContextAdopted{})
 		return
 	}
-	answer(link.SMContextAdopted{PSI: s.psi, Slice: s.slice, Emergency: s.emergency, EBIs: s.ebis()})
-	s.move(r.AMF, nil, r.Context, nil)
+	answer(s.in5GS())
+	s.move(r.AMF, nil, r.Context, nil, nil)
 }

@@ -70,7 +70,7 @@ func (s *session) modify(p *sim.Proc, c *change, before []flow) (err error) {
 	}
 	command := &nas5gs.SessionModificationCommand{SMHeader: s.header(c.pti), EPSBearers: s.mapped(c.flow, c.flowOperation())}
 	command.Rules, command.Flows = c.in5GS()
-	transfer := inRAN(c.Flow, c.operation != link.DeleteBearer)
+	transfer := inRAN(c.flow, c.operation != link.DeleteBearer)
 	_, nasErr := nas5gs.Encode(command)
 	_, ngapErr := transfer.Encode()
 	if err := cmp.Or(nasErr, ngapErr); err != nil {
@@ -109,15 +109,15 @@ func (s *session) modify(p *sim.Proc, c *change, before []flow) (err error) {
 		if i >= 0 {
 			c.Flow = before[i].Flow
 		}
-		s.transfer(nil, s.n2(link.ModifyRequest, inRAN(c.Flow, i >= 0)))
+		s.transfer(nil, s.n2(link.ModifyRequest, inRAN(c.flow, i >= 0)))
 	}
 	return err
 }
 
 // inRAN has the RAN keep a flow with that profile, or release it.
-func inRAN(f qos.Flow, keep bool) ngap.ModifyRequestTransfer {
+func inRAN(f flow, keep bool) ngap.ModifyRequestTransfer {
 	if keep {
-		return ngap.ModifyRequestTransfer{Add: []qos.Flow{f}}
+		return ngap.ModifyRequestTransfer{Add: []qos.Flow{f.Flow}, EBIs: f.appendEBI(nil)}
 	}
 	return ngap.ModifyRequestTransfer{Release: []ngap.FlowFailure{{QFI: f.QFI, Cause: ngap.CauseNormalRelease}}}
 }

@@ -47,6 +47,10 @@ func outcomeOf(err error) link.BearerOutcome {
 
 // TS 23.401 §5.3.2.1 steps 12 to 16, and §5.10.2 steps 2 to 6.
 func (f *SMF) createSession(ue string, r link.CreateSession, answer func(link.SessionCreated)) {
+	if r.Handover {
+		f.prepareForEPS(r, answer)
+		return
+	}
 	if r.Existing != 0 {
 		f.moveToEPS(r, answer)
 		return
@@ -84,7 +88,7 @@ func (s *session) connect(p *sim.Proc, r link.CreateSession) (created link.Sessi
 // pdn leaves out the flows that have no EPS bearer.
 func (s *session) pdn() link.PDN {
 	pdn := link.PDN{TEID: s.seid, APN: s.network.Name, IPv4: s.ipv4, IPv6: s.ipv6.Addr(), AMBR: s.network.AMBR}
-	for _, f := range append([]flow{s.defaultFlow()}, s.flows...) {
+	for _, f := range s.allFlows() {
 		if f.ebi != 0 {
 			pdn.Bearers = append(pdn.Bearers, f.bearer())
 		}
@@ -107,7 +111,12 @@ func (f *SMF) modifyBearers(_ string, r link.ModifyBearers) {
 		return
 	}
 	s.loseFlows(func(f flow) bool { return r.Lost.Has(f.ebi) })
-	for _, end := range r.Downlink {
+	s.takeTunnels(r.Downlink)
+	s.program(false, nil)
+}
+
+func (s *session) takeTunnels(ends []link.BearerEnd) {
+	for _, end := range ends {
 		if end.EBI == s.ebi {
 			s.up, s.downlink = activated, end.Tunnel
 		}
@@ -117,7 +126,6 @@ func (f *SMF) modifyBearers(_ string, r link.ModifyBearers) {
 			}
 		})
 	}
-	s.program(false, nil)
 }
 
 // TS 23.401 §5.3.5 steps 2 and 3.

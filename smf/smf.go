@@ -76,6 +76,7 @@ func (f *SMF) N11() link.SMF {
 		Release:   link.NewPort(f.node, trace.N11, f.onRelease),
 		Retrieve:  link.NewService(f.node, trace.N11, f.retrieve),
 		Adopt:     link.NewService(f.node, trace.N11, f.adopt),
+		Handover:  link.NewService(f.node, trace.N11, f.onHandover),
 	}
 }
 
@@ -86,6 +87,8 @@ func (f *SMF) S11() link.Gateway {
 		Modify:        link.NewPort(f.node, trace.S11, f.modifyBearers),
 		ReleaseAccess: link.NewService(f.node, trace.S11, f.releaseAccess),
 		Command:       link.NewService(f.node, trace.S11, f.onResourceCommand),
+		Switch:        link.NewService(f.node, trace.S11, f.switchBearers),
+		Forward:       link.NewService(f.node, trace.S11, f.createForwarding),
 		Delete:        link.NewPort(f.node, trace.S11, func(ue string, r link.DeleteSession) { f.onRelease(ue, link.ReleaseSMContext(r)) }),
 	}
 }

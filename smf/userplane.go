@@ -10,7 +10,6 @@ import (
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/ngap"
-	"github.com/cellrig/cellrig/proto/qos"
 )
 
 // upState is the state of a session's user plane connection (TS 29.502 §6.1.6.3.2).
@@ -24,7 +23,7 @@ const (
 
 // rules returns the N4 rules for the session as it stands.
 func (s *session) rules() link.Rules {
-	r := link.Rules{Bearers: s.mme != nil, Loopback: s.smf.looped[s.imsi], Detection: make([]link.DetectionRule, 0, len(s.flows)+1)}
+	r := link.Rules{Bearers: s.mme != nil, Uplinks: s.Running(timer.HandoverOverall), Loopback: s.smf.looped[s.imsi], Detection: make([]link.DetectionRule, 0, len(s.flows)+1)}
 	for _, f := range s.flows {
 		if !r.Bearers {
 			f.downlink = s.downlink
@@ -70,18 +69,37 @@ func (s *session) editFlows(edit func(*flow)) {
 // activate returns what the RAN needs to set up the user plane.
 func (s *session) activate() link.N2Info {
 	s.up = activating
-	flows := []qos.Flow{s.network.Flow}
-	for _, f := range s.flows {
-		flows = append(flows, f.Flow)
+	return s.setupRequest()
+}
+
+func (s *session) setupRequest() link.N2Info {
+	transfer := ngap.SetupRequestTransfer{AMBR: s.network.AMBR, Uplink: s.uplink, Type: s.sessionType()}
+	for _, f := range s.allFlows() {
+		transfer.Flows, transfer.EBIs = append(transfer.Flows, f.Flow), f.appendEBI(transfer.EBIs)
 	}
-	return s.n2(link.SetupRequest, ngap.SetupRequestTransfer{AMBR: s.network.AMBR, Uplink: s.uplink, Type: s.sessionType(), Flows: flows})
+	return s.n2(link.SetupRequest, transfer)
+}
+
+// allFlows has the default one first.
+func (s *session) allFlows() []flow { return append([]flow{s.defaultFlow()}, s.flows...) }
+
+// appendEBI tells the RAN what the flow becomes in a handover to EPS, if anything.
+func (f flow) appendEBI(list []ngap.FlowEBI) []ngap.FlowEBI {
+	if f.ebi == 0 {
+		return list
+	}
+	return append(list, ngap.FlowEBI{QFI: f.QFI, EBI: f.ebi})
 }
 
 // deactivate has the UPF buffer.
 func (s *session) deactivate(dropBuffered bool, then func()) {
+	s.forgetTunnels()
+	s.program(dropBuffered, then)
+}
+
+func (s *session) forgetTunnels() {
 	s.up, s.downlink = deactivated, ident.Tunnel{}
 	s.editFlows(func(f *flow) { f.downlink = ident.Tunnel{} })
-	s.program(dropBuffered, then)
 }
 
 // TS 23.502 §4.2.3.2 steps 4 and 11, and §4.2.6 steps 5 to 7.

@@ -18,8 +18,9 @@ type access struct {
 	farewell bool  // the network has accepted its deregistration
 	failed   error // why it is not registered, until it next tries
 	selection
-	conn *connection // nil while idle
-	mobility
+	conn    *connection // nil while idle
+	offered *fallback
+	enrolment
 	mm       mm
 	emm      emm
 	contexts []*dataContext

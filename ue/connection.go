@@ -20,6 +20,8 @@ type connection struct {
 	bearers   []radioBearer
 	unplaced  int  // refusals of a session that did not say which
 	secureNAS bool // the secure exchange of NAS messages is established (TS 24.501 §4.4.2.5)
+	mapped    bool // it was handed over from the other system, and brought its keys along
+	transit   *transit
 }
 
 // stratum is what differs from one kind of access to another.
@@ -27,6 +29,7 @@ type stratum interface {
 	sendNAS(pdu []byte)
 	bindBearer(radio.DRB, radio.Sink)
 	uplink() bearerPath
+	onSignal()
 	close()
 }
 
@@ -92,7 +95,11 @@ func (a *access) accessBar(p purpose) error {
 func (c *connection) current() bool { return c.access.conn == c }
 
 func (c *connection) sendUplink(nas []byte) {
-	if c.granted(nas) {
+	switch {
+	case !c.granted(nas):
+	case c.transit != nil:
+		c.transit.nas = append(c.transit.nas, nas)
+	default:
 		c.stratum.sendNAS(nas)
 	}
 }

@@ -85,18 +85,18 @@ func (s *session) hasBearer() bool {
 
 // dataPending reports whether packets wait for a user plane that nobody has promised.
 func (s *session) dataPending() bool {
-	return s.active && !s.bearerComing && !s.hasBearer() && s.uplink.Holding()
+	return s.active && !s.bearerComing && !s.hasBearer() && (s.summoned || s.uplink.Holding())
 }
 
 // route opens the uplink, or closes it, after a change in the rules or the bearers.
 func (s *session) route() {
-	if !s.active || !s.hasBearer() {
+	if !s.active || !s.hasBearer() || s.access.conn.transit != nil {
 		s.uplink.Close()
 		return
 	}
 	c := s.access.conn
 	c.bind()
-	s.bearerComing = false
+	s.bearerComing, s.summoned = false, false
 	s.uplink.Open(&uplinkRoute{c.stratum.uplink(), s.access.nas.uplinkRules(s)})
 }
 
@@ -104,8 +104,13 @@ func (s *session) route() {
 func (s *session) onIdle() {
 	if s.uplink.Close(); s.bearerComing {
 		s.bearerComing = false
-		s.uplink.Discard()
+		s.dropUplink()
 	}
+}
+
+func (s *session) dropUplink() {
+	s.summoned = false
+	s.uplink.Discard()
 }
 
 // configure takes the addresses that the network has given. For IPv6 that is an interface identifier, and the prefix

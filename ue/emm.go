@@ -5,6 +5,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
@@ -65,7 +66,7 @@ func (e *emm) protectInitial(r *request) []byte {
 	plain := e.encode(r.message)
 	switch native := e.mm.security; {
 	case plain == nil:
-	case e.moving() && native != nil && e.mm.epsAlgorithms != nil:
+	case e.moving() && !e.handedOver() && native != nil && e.mm.epsAlgorithms != nil:
 		// TS 33.501 §8.5.2.
 		pdu := native.SealTAU(plain)
 		e.security = native.ToEPS(*e.mm.epsAlgorithms)
@@ -85,7 +86,7 @@ func (e *emm) protect(message proto.Message) []byte {
 	}
 	if _, newContext := message.(*naseps.SecurityModeComplete); newContext {
 		h = naseps.IntegrityCipheredNewContext
-	} else if e.conn.secureNAS {
+	} else if e.conn.secureNAS && !sim.Either[*naseps.AttachRequest, *naseps.TAURequest](message) { // §4.4.5
 		h = naseps.IntegrityCiphered
 	}
 	return e.security.Seal(h, plain)

@@ -159,6 +159,8 @@ func (e *emm) onUpdateAccept(accept *naseps.TAUAccept) (expected bool) {
 		}
 	} else if !e.isRegistered() || accept.GUTI != e.guti {
 		return false
+	} else if accept.TAIs != nil {
+		e.areas = accept.TAIs // it may answer a request that a handover had the UE repeat
 	}
 	if !accept.GUTI.IsZero() {
 		e.send(&naseps.TAUComplete{})

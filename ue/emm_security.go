@@ -18,6 +18,13 @@ func (e *emm) ksi() naseps.KSI {
 	return naseps.NoKey
 }
 
+// radioKeys yields KeNB, if there is a context to derive it from.
+func (e *emm) radioKeys(yield func(radioKeys) bool) {
+	if c := e.security; c != nil {
+		yield(firstKeys(&c.KASME, protect.NewChainEPS(c.KeNB())))
+	}
+}
+
 func (e *emm) capability() naseps.NetworkCapability {
 	return naseps.NewNetworkCapability(e.profile().Ciphering, e.profile().Integrity, naseps.FeatureExtendedPCO, naseps.FeatureN1Mode)
 }

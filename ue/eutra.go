@@ -2,19 +2,16 @@ package ue
 
 import (
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/radio"
+	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/lterrc"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
-	"github.com/cellrig/cellrig/proto/security"
 )
-
-// eutraCapability is the same for every UE.
-var eutraCapability = sync.OnceValues(func() ([]byte, error) { return lterrc.EncodeEUTRACapability([]uint16{1, 3, 7, 8, 20, 28, 38, 40, 41}) })
 
 // eutraConnection is the UE's E-UTRA RRC entity (TS 36.331).
 type eutraConnection struct {
@@ -26,7 +23,8 @@ type eutraConnection struct {
 func (e *emm) connect(p purpose, initial func() []byte) {
 	const identityMask = 1<<40 - 1
 	c := &eutraConnection{named: !e.guti.IsZero() && slices.Contains(e.areas, e.tai)}
-	c.open(e.access, c.handle, c, initial)
+	c.init(e.access, c.handle, c)
+	c.open(initial)
 	request := &lterrc.SetupRequest{Identity: e.guti.STMSI().Uint40(), Cause: e.cause(p)}
 	if !c.named {
 		request.Identity, request.Random = e.node().Uint64()&identityMask, true
@@ -71,6 +69,12 @@ func (c *eutraConnection) handle(m proto.Message, pdu []byte) {
 	setup, granted := m.(*lterrc.Setup)
 	reject, rejected := m.(*lterrc.Reject)
 	switch {
+	case c.access.Running(timer.T301):
+		if m, ok := m.(*lterrc.Reestablishment); ok {
+			c.onReestablishment(m.NCC, nil, &lterrc.ReestablishmentComplete{Transaction: m.Transaction})
+		} else {
+			c.access.endConnection(linkFailed) // TS 36.331 §5.3.7.8
+		}
 	case c.access.connected():
 		c.handleConnected(m, pdu)
 	case granted:
@@ -85,20 +89,20 @@ func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
 	case *lterrc.DLInformationTransfer:
 		c.access.emm.receive(m.NAS)
 	case *lterrc.SecurityModeCommand:
-		var keys *security.Keys
-		if context := c.access.emm.security; context != nil {
-			keys = new(security.EPSRRCKeys(context.KeNB(), m.Ciphering, m.Integrity))
-		}
-		c.secure(keys, pdu, &lterrc.SecurityModeComplete{Transaction: m.Transaction}, &lterrc.SecurityModeFailure{Transaction: m.Transaction})
+		c.secure(c.access.emm.radioKeys, mobility.Algorithms{Ciphering: m.Ciphering, Integrity: m.Integrity}, pdu,
+			&lterrc.SecurityModeComplete{Transaction: m.Transaction}, &lterrc.SecurityModeFailure{Transaction: m.Transaction})
 	case *lterrc.CapabilityEnquiry:
-		// TS 36.331 §5.6.3.3.
-		answer := &lterrc.CapabilityInformation{Transaction: m.Transaction}
-		if value, err := eutraCapability(); err == nil && slices.Contains(m.RATs, lterrc.RATEUTRA) {
-			answer.Containers = []lterrc.CapabilityContainer{{RAT: lterrc.RATEUTRA, Value: value}}
+		c.onCapabilityEnquiry(m)
+	case *lterrc.MobilityFromEUTRACommand:
+		if err := c.toNR(m); err != nil {
+			c.cannotComply(err)
 		}
-		c.send(answer)
 	case *lterrc.Reconfiguration:
-		c.onReconfiguration(m)
+		if m.Mobility == nil {
+			c.onReconfiguration(m)
+		} else {
+			c.onMobilityControl(m)
+		}
 	case *lterrc.Release:
 		c.onRelease(m)
 	}
@@ -126,7 +130,7 @@ func (c *eutraConnection) onSetup(m *lterrc.Setup) {
 }
 
 func (c *eutraConnection) onReconfiguration(m *lterrc.Reconfiguration) {
-	stands := c.reconfigure(func() {
+	stands := c.reconfigure(change{m.FullConfig, m.AddSRB2, m.Measurements, m.NAS}, func() {
 		for _, id := range m.ReleaseDRBs {
 			c.removeBearer(radio.DRB(id))
 		}
@@ -135,7 +139,7 @@ func (c *eutraConnection) onReconfiguration(m *lterrc.Reconfiguration) {
 				c.bearers = append(c.bearers, radioBearer{id: id, ebi: drb.EBI})
 			}
 		}
-	}, &lterrc.ReconfigurationComplete{Transaction: m.Transaction}, m.AddSRB2, m.NAS)
+	}, &lterrc.ReconfigurationComplete{Transaction: m.Transaction})
 	if stands && len(m.AddDRBs)+len(m.ReleaseDRBs) > 0 {
 		c.access.emm.onRadioBearers()
 	}

@@ -52,7 +52,9 @@ func (g *Group) Hear(s radio.Signal) {
 	for _, u := range g.ues {
 		if u.power != off {
 			for a := range u.accesses() {
-				a.onSignal(g.cells[i])
+				if a.conn != nil {
+					a.conn.stratum.onSignal()
+				}
 			}
 			u.settle()
 		}

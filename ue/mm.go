@@ -31,6 +31,7 @@ type mm struct {
 	keySerial         uint32 // of security, among the device's
 	epsAlgorithms     *nas5gs.EPSAlgorithms
 	keyCount          security.Count // the uplink NAS COUNT from which KgNB is derived (TS 33.501 §6.8.1.2)
+	requestCount      security.Count // of the last request that was sent while connected
 }
 
 // systemWLAN is 5GS over non-3GPP access, which has a deregistration timer in place of the periodic update (§5.3.7).
@@ -117,6 +118,9 @@ func (m *mm) protect(message proto.Message) []byte {
 		defer func() { m.keyCount = m.security.LastUplink() }()
 		return m.security.Seal(nas5gs.IntegrityCipheredNewContext, plain)
 	case m.conn.secureNAS:
+		if m.request != nil && m.request.message == message {
+			defer func() { m.requestCount = m.security.LastUplink() }()
+		}
 		return m.security.Seal(nas5gs.IntegrityCiphered, plain)
 	}
 	return m.security.Seal(nas5gs.Integrity, plain)

@@ -20,7 +20,9 @@ func (m *mm) registration(kind registrationKind, _ bool) (proto.Message, error) 
 	if m.moving() {
 		// The MME checks the TAU, and the AMF the rest if it still has the UE's native keys (TS 33.501 §8.2).
 		req.Identity = nas5gs.MobileIdentity{Type: nas5gs.IdentityGUTI, GUTI: m.emm.guti.To5GS()}
-		req.AdditionalGUTI, req.UEStatus, req.EPSContainer = m.guti5G, &nas5gs.UEStatus{EMMRegistered: true}, m.emm.proof()
+		if req.AdditionalGUTI, req.UEStatus = m.guti5G, (&nas5gs.UEStatus{EMMRegistered: true}); !m.handedOver() {
+			req.EPSContainer = m.emm.proof()
+		}
 	} else {
 		req.Identity, err = m.identity()
 	}
@@ -55,8 +57,11 @@ func (m *mm) requestedSlices() []ident.SNSSAI {
 // §5.5.1.2.4 and §5.5.1.3.4.
 func (m *mm) onRegistrationAccept(accept *nas5gs.RegistrationAccept) (expected bool) {
 	if !m.registering() {
-		// A retransmission: the network did not get the answer.
+		// The network did not get the answer, or a handover had the UE repeat its request.
 		if expected = m.isRegistered() && accept.GUTI == m.guti5G; expected {
+			if accept.TAIs != nil && !m.isWLAN() {
+				m.areas = accept.TAIs
+			}
 			m.send(&nas5gs.RegistrationComplete{})
 		}
 		return expected

@@ -6,6 +6,7 @@ import (
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
+	"github.com/cellrig/cellrig/proto/security"
 )
 
 // ksi is asked for by each request. One from idle takes up the keys of the other access if those are newer, with COUNTs of
@@ -19,6 +20,17 @@ func (m *mm) ksi() nas5gs.KSI {
 		return nas5gs.NoKey
 	}
 	return m.security.KSI
+}
+
+// radioKeys yields the KgNB of TS 33.501 §6.8.1.2, and then the one that some AMFs derive when it is a later request on the
+// same connection that has them set up the context.
+func (m *mm) radioKeys(yield func(radioKeys) bool) {
+	at := func(count security.Count) radioKeys {
+		return firstKeys(&m.security.KAMF, protect.NewChain5GS(security.KgNB(m.security.KAMF, count)))
+	}
+	if m.security != nil && yield(at(m.keyCount)) && m.requestCount > m.keyCount && m.requestCount <= m.security.LastUplink() {
+		yield(at(m.requestCount))
+	}
 }
 
 func (m *mm) securityCapability() nas5gs.SecurityCapability {
@@ -54,7 +66,7 @@ func (m *mm) checkSecurityMode(command *nas5gs.SecurityModeCommand, protected na
 	if named == nil || named.KSI != command.KSI {
 		named = m.security
 	}
-	if eps := m.emm.security; m.moving() && eps != nil && command.KSI == nasie.MappedKSI(eps.KSI.Value()) {
+	if eps := m.emm.security; m.moving() && !m.conn.mapped && eps != nil && command.KSI == nasie.MappedKSI(eps.KSI.Value()) {
 		named = eps.To5GS() // TS 33.501 §8.6.2
 		m.node().TapMappedKey(m.Name(), &named.KAMF)
 	}

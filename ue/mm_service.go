@@ -87,7 +87,7 @@ func (m *mm) onReactivation(asked, failed *nas5gs.PSISet) (coming bool) {
 		switch {
 		case asked == nil || !asked.Has(s.psi()):
 		case failed != nil && failed.Has(s.psi()):
-			s.uplink.Discard()
+			s.dropUplink()
 		default:
 			s.bearerComing, coming = true, true
 			s.route()

@@ -80,8 +80,8 @@ const (
 	periodicUpdate
 )
 
-// mobility is the state of the registration.
-type mobility struct {
+// enrolment is the state of the registration.
+type enrolment struct {
 	nas    nas // of the radio on which the UE last camped
 	origin nas // in which the registration was last accepted
 	state  mmState
@@ -163,12 +163,15 @@ func (a *access) registering() bool {
 // moving reports whether the UE is registered in the other system.
 func (a *access) moving() bool { return a.isRegistered() && a.origin != a.nas }
 
+// handedOver reports whether it has come from there on this connection, so that the network already knows it.
+func (a *access) handedOver() bool { return a.moving() && a.conn != nil && a.conn.mapped }
+
 // proceed starts the procedure that is due, if one is allowed.
 func (a *access) proceed() {
 	paged := a.paged
 	a.paged = false
 	switch {
-	case a.Running(a.system().release) || a.conn != nil && !a.connected():
+	case a.Running(a.system().release) || a.conn != nil && (!a.connected() || a.conn.transit != nil):
 	case a.conn == nil && a.grants != nil: // it may not send, so it cannot ask for a connection
 	case a.state == registered && !a.attach:
 		a.deregister()

@@ -2,18 +2,14 @@ package ue
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/nrrrc"
 	"github.com/cellrig/cellrig/proto/qos"
-	"github.com/cellrig/cellrig/proto/security"
 )
-
-// nrCapability is the same for every UE, as it is for every device of one model.
-var nrCapability = sync.OnceValues(func() ([]byte, error) { return nrrrc.EncodeNRCapability([]uint16{1, 3, 7, 28, 41, 77, 78}) })
 
 // identityBits is how much of the 5G-S-TMSI an RRCSetupRequest holds.
 const identityBits = 39
@@ -32,7 +28,14 @@ func (m *mm) connect(p purpose, initial func() []byte) {
 		return
 	}
 	c := &nrConnection{named: !m.guti5G.IsZero() && slices.Contains(a.areas, a.tai)}
-	c.open(a, c.handle, c, initial)
+	c.init(a, c.handle, c)
+	if offer := a.offered; offer != nil && offer.Cell == a.cell.Cell {
+		a.conn, a.offered, c.initial, c.srb = &c.connection, nil, initial, offer.Signalling
+		c.srb.HandTo(c)
+		c.onSetup(offer.setup, false)
+		return
+	}
+	c.open(initial)
 	request := &nrrrc.SetupRequest{Identity: a.guti5G.STMSI().Uint48(), Random: !c.named, Cause: a.nrCause(p)}
 	if request.Random {
 		request.Identity = a.node().Uint64()
@@ -64,9 +67,20 @@ func (c *nrConnection) handle(m proto.Message, pdu []byte) {
 	if !a.connected() {
 		switch m := m.(type) {
 		case *nrrrc.Setup:
-			c.onSetup(m)
+			c.onSetup(m, true)
 		case *nrrrc.Reject:
 			c.onReject(m.WaitTime, barred)
+		}
+		return
+	}
+	if a.Running(timer.T301) {
+		switch m := m.(type) {
+		case *nrrrc.Reestablishment:
+			c.onReestablishment(m.NCC, pdu, &nrrrc.ReestablishmentComplete{Transaction: m.Transaction})
+		case *nrrrc.Setup:
+			c.onFallback(m)
+		case *nrrrc.Reject:
+			a.endConnection(linkFailed)
 		}
 		return
 	}
@@ -78,7 +92,15 @@ func (c *nrConnection) handle(m proto.Message, pdu []byte) {
 	case *nrrrc.CapabilityEnquiry:
 		c.onCapabilityEnquiry(m)
 	case *nrrrc.Reconfiguration:
-		c.onReconfiguration(m)
+		if m.Sync != nil {
+			c.onSync(m)
+		} else {
+			c.onReconfiguration(m)
+		}
+	case *nrrrc.MobilityFromNRCommand:
+		if err := c.toEUTRA(m); err != nil {
+			c.cannotComply(err)
+		}
 	case *nrrrc.Release:
 		c.onRelease(m)
 	}
@@ -100,11 +122,13 @@ func (c *nrConnection) onRelease(m *nrrrc.Release) {
 	a.endConnection(released)
 }
 
-// TS 38.331 §5.3.3.4.
-func (c *nrConnection) onSetup(m *nrrrc.Setup) {
+// TS 38.331 §5.3.3.4. A UE that did not ask for a new connection has yet to give any of its identity.
+func (c *nrConnection) onSetup(m *nrrrc.Setup, asked bool) {
 	a := c.access
 	complete := &nrrrc.SetupComplete{Transaction: m.Transaction, SelectedPLMN: slices.Index(a.read.plmns, a.tai.PLMN)}
-	if guti := a.guti5G; c.named {
+	if guti := a.guti5G; c.named && !asked {
+		complete.STMSI = new(guti.STMSI())
+	} else if c.named {
 		complete.STMSIPart2 = new(uint16(guti.STMSI().Uint48() >> identityBits))
 	} else if !guti.IsZero() {
 		complete.RegisteredAMF = &guti.GUAMI
@@ -114,31 +138,19 @@ func (c *nrConnection) onSetup(m *nrrrc.Setup) {
 }
 
 func (c *nrConnection) onSecurityMode(m *nrrrc.SecurityModeCommand, pdu []byte) {
-	var keys *security.Keys
-	if context := c.access.mm.security; context != nil {
-		keys = new(security.RRCKeys(security.KgNB(context.KAMF, c.access.mm.keyCount), m.Ciphering, m.Integrity))
-	}
-	c.secure(keys, pdu, &nrrrc.SecurityModeComplete{Transaction: m.Transaction}, &nrrrc.SecurityModeFailure{Transaction: m.Transaction})
-}
-
-// TS 38.331 §5.6.1.3.
-func (c *nrConnection) onCapabilityEnquiry(m *nrrrc.CapabilityEnquiry) {
-	answer := &nrrrc.CapabilityInformation{Transaction: m.Transaction}
-	if value, err := nrCapability(); err == nil && slices.Contains(m.RATs, nrrrc.RATNR) {
-		answer.Containers = []nrrrc.CapabilityContainer{{RAT: nrrrc.RATNR, Value: value}}
-	}
-	c.send(answer)
+	c.secure(c.access.mm.radioKeys, mobility.Algorithms{Ciphering: m.Ciphering, Integrity: m.Integrity}, pdu,
+		&nrrrc.SecurityModeComplete{Transaction: m.Transaction}, &nrrrc.SecurityModeFailure{Transaction: m.Transaction})
 }
 
 func (c *nrConnection) onReconfiguration(m *nrrrc.Reconfiguration) {
-	c.reconfigure(func() {
+	c.reconfigure(change{m.FullConfig, m.AddSRB2, m.Measurements, m.NAS}, func() {
 		for _, id := range m.ReleaseDRBs {
 			c.removeBearer(radio.DRB(id))
 		}
 		for _, drb := range m.AddDRBs {
 			c.configure(drb)
 		}
-	}, &nrrrc.ReconfigurationComplete{Transaction: m.Transaction}, m.AddSRB2, m.NAS)
+	}, &nrrrc.ReconfigurationComplete{Transaction: m.Transaction})
 }
 
 // TS 38.331 §5.3.5.6.5. A flow is on one bearer at a time.

@@ -2,12 +2,14 @@ package ue
 
 import (
 	"cmp"
+	"iter"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -16,17 +18,35 @@ type rrcConnection struct {
 	connection
 	srb   radio.Signalling
 	onRRC func(m proto.Message, pdu []byte) // takes a message, with the PDU that held it
+	keys  radioKeys
+	meter *meter
 }
 
 func (c *rrcConnection) bindBearer(id radio.DRB, sink radio.Sink) { c.srb.Bind(id, sink) }
 func (c *rrcConnection) uplink() bearerPath                       { return c.srb.Link }
-func (c *rrcConnection) close()                                   { c.srb.Close() }
 func (c *rrcConnection) inject(m proto.Message) error             { return c.srb.Transmit(m) }
 
+func (c *rrcConnection) close() {
+	c.meter.pause()
+	if t := c.transit; t != nil {
+		c.access.Stop(timer.T304, timer.T311, timer.T301)
+		if t.target != nil {
+			t.target.Close()
+		}
+	}
+	if c.srb.Link != nil {
+		c.srb.Close()
+	}
+}
+
+func (c *rrcConnection) init(a *access, handle func(m proto.Message, pdu []byte), own stratum) {
+	c.connection, c.onRRC = connection{access: a, stratum: own}, handle
+}
+
 // open starts a connection to the UE's cell.
-func (c *rrcConnection) open(a *access, handle func(m proto.Message, pdu []byte), own stratum, initial func() []byte) {
-	c.connection, c.onRRC = connection{access: a, stratum: own, initial: initial}, handle
-	a.conn, c.srb = &c.connection, radio.NewSignalling(radio.Connect(a.node(), a.Name(), a.cell.Cell, c), security.Uplink)
+func (c *rrcConnection) open(initial func() []byte) {
+	a := c.access
+	a.conn, c.initial, c.srb = &c.connection, initial, radio.NewSignalling(radio.Connect(a.node(), a.Name(), a.cell.Cell, c), security.Uplink)
 	a.StartFor(timer.T300, cmp.Or(a.read.t300, timer.T300.Row().Default), a.settling(func() { a.endConnection(notGranted) }))
 }
 
@@ -67,31 +87,50 @@ func (c *rrcConnection) onReject(wait time.Duration, how ending) {
 	c.access.endConnection(how)
 }
 
-// secure is §5.3.4.3 of both. Null integrity passes only for a UE that lists it (TS 33.501 §5.2.3).
-func (c *rrcConnection) secure(keys *security.Keys, pdu []byte, complete, failure proto.Message) {
-	switch {
-	case c.srb.Secure():
-	case keys != nil && c.access.supports(keys.Ciphering, keys.Integrity) && c.srb.Accept(*keys, pdu):
-		c.send(complete)
-	default:
-		c.send(failure)
+// secure is §5.3.4.3 of both, with the first of the candidates that verifies the command. Null integrity passes only for a
+// UE that lists it (TS 33.501 §5.2.3).
+func (c *rrcConnection) secure(candidates iter.Seq[radioKeys], with mobility.Algorithms, pdu []byte, complete, failure proto.Message) {
+	if c.srb.Secure() {
+		return
 	}
+	for k := range candidates {
+		if c.access.supports(with.Ciphering, with.Integrity) && c.srb.Accept(radio.RRCKeys(c.srb.Cell.RAT, k.current, with.Ciphering, with.Integrity), pdu) {
+			c.keys = k
+			c.send(complete)
+			return
+		}
+	}
+	c.send(failure)
+}
+
+// change is what a reconfiguration of either radio holds, beside its bearers.
+type change struct {
+	full, addSRB2 bool
+	measurements  mobility.MeasConfig
+	nas           [][]byte
 }
 
 // reconfigure is §5.3.5.3 of both, and reports whether the connection still stands. Bearers need security, and a UE that
 // cannot comply goes idle.
-func (c *rrcConnection) reconfigure(changeBearers func(), complete proto.Message, addSRB2 bool, nas [][]byte) bool {
+func (c *rrcConnection) reconfigure(change change, changeBearers func(), complete proto.Message) bool {
 	a := c.access
 	if !c.srb.Secure() {
 		a.Problem("a reconfiguration came before security was started")
 		a.endConnection(linkFailed)
 		return false
 	}
+	if change.full {
+		c.meter.pause()
+		for c.meter = nil; len(c.bearers) > 0; {
+			c.removeBearer(c.bearers[0].id)
+		}
+	}
 	changeBearers()
 	c.bind()
 	c.send(complete)
-	c.srb.HasSRB2 = c.srb.HasSRB2 || addSRB2
-	for _, pdu := range nas {
+	c.srb.HasSRB2 = c.srb.HasSRB2 || change.addSRB2
+	c.resume()
+	for _, pdu := range change.nas {
 		if c.current() {
 			a.nas.receive(pdu)
 		}
@@ -100,10 +139,11 @@ func (c *rrcConnection) reconfigure(changeBearers func(), complete proto.Message
 		return false
 	}
 	c.onBearers()
+	c.measure(change.measurements)
 	return true
 }
 
-// Lost is the radio link's failure.
+// Lost says that the station has let the link go, so that there is nothing to re-establish.
 func (c *rrcConnection) Lost() {
 	if a := c.access; c.current() {
 		a.endConnection(linkFailed)

@@ -122,7 +122,7 @@ func (a *access) steer(rat radio.RAT, frequency *uint32) {
 	to := carrier{rat, *frequency}
 	a.steered().redirect = to
 	for _, c := range a.group.cells {
-		if (carrier{c.Cell.RAT, c.Cell.Frequency}) == to && c.On && c.system != nil && c.system.barred && slices.Contains(a.profile().Cells, c.Cell.Name) {
+		if c.carrier() == to && c.On && c.system != nil && c.system.barred && slices.Contains(a.profile().Cells, c.Cell.Name) {
 			sib1 := c.system.blocks[0]
 			c.Cell.Station.Sent(a.Name(), a.Name(), trace.Uu, sib1.protocol, sib1.message, sib1.bytes)
 		}
@@ -133,7 +133,7 @@ func (a *access) prioritise(c carrier, priority uint8) { a.steered().priorities[
 
 // rank orders the cells of one PLMN, the higher the better.
 func (a *access) rank(c *cell) (rank [4]int) {
-	own := carrier{c.Cell.RAT, c.Cell.Frequency}
+	own := c.carrier()
 	if s := a.steering; s != nil {
 		rank[0], rank[1] = prefer(own == s.redirect, false)+prefer(own.rat == s.redirect.rat, false), s.priorities[own]
 	}
@@ -163,31 +163,33 @@ func (s *selection) powerOff(home ident.PLMN) {
 	*s = selection{forbiddenPLMNs: slices.DeleteFunc(s.forbiddenPLMNs, func(p ident.PLMN) bool { return p == home })}
 }
 
-// onSignal sees whether the radio link has failed (TS 38.331 §5.3.10.3).
-func (a *access) onSignal(c *cell) {
-	if a.conn != nil && a.cell == c && (!c.On || c.Level < radio.MinLevel) {
-		a.endConnection(linkFailed)
-	}
+func (c *cell) carrier() carrier { return carrier{c.Cell.RAT, c.Cell.Frequency} }
+
+// hears reports whether a link to a cell would hold.
+func (a *access) hears(c *cell) bool {
+	return c.On && c.Level >= radio.MinLevel && c.system != nil && slices.Contains(a.profile().Cells, c.Cell.Name)
 }
 
 // selectCell camps an idle UE on the best suitable cell (TS 38.304 and TS 36.304 §5.2): in its home PLMN if it can, then
 // where it was sent, then on NR, and then by level. It stays where it is on a tie.
 func (a *access) selectCell() {
-	if a.conn != nil {
-		return
+	if a.conn == nil {
+		a.camp(a.bestCell(nil))
 	}
-	var best *cell
-	var bestTAI ident.TAI
+}
+
+// bestCell returns the best of the suitable cells that may be chosen, or of all for nil.
+func (a *access) bestCell(may func(*cell, ident.TAI) bool) (best *cell, bestTAI ident.TAI) {
 	var bestRank [4]int
 	for _, c := range a.group.cells {
-		if tai, ok := a.suitable(c); ok {
+		if tai, ok := a.suitable(c); ok && (may == nil || may(c, tai)) {
 			home, rank := a.profile().Home, a.rank(c)
 			if best == nil || cmp.Or(prefer(tai.PLMN == home, bestTAI.PLMN == home), slices.Compare(rank[:], bestRank[:])) > 0 {
 				best, bestTAI, bestRank = c, tai, rank
 			}
 		}
 	}
-	a.camp(best, bestTAI)
+	return best, bestTAI
 }
 
 func prefer(this, that bool) int {

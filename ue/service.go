@@ -125,7 +125,7 @@ func (a *access) giveUpService(why error) {
 	a.failSignalling(why)
 	for s := range a.sessions() {
 		if s.dataPending() {
-			s.uplink.Discard()
+			s.dropUplink()
 		}
 	}
 }

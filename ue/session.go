@@ -20,6 +20,7 @@ type session struct {
 	usable  bool // it has its addresses, and its interface in the host
 	// bearerComing says that the network has promised a user plane on this connection.
 	bearerComing bool
+	summoned     bool // a command wants its user plane, as a packet would
 	kind         ident.SessionType
 	network      ident.DNN
 	slice        *ident.SNSSAI

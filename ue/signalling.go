@@ -42,7 +42,7 @@ func (a *access) begin(state mmState, p purpose, r *request) {
 
 func (a *access) sendRequest(p purpose) {
 	r, n := a.request, a.nas
-	if a.conn != nil && a.conn.secureNAS {
+	if a.conn != nil && a.conn.secureNAS && !a.handedOver() {
 		a.send(r.message)
 		return
 	}

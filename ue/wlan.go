@@ -88,3 +88,9 @@ func (c *wlanConnection) Ended(inOrder bool) {
 	c.access.endConnection(how)
 	c.access.settle()
 }
+
+func (c *wlanConnection) onSignal() {
+	if a := c.access; !a.hears(a.cell) {
+		a.endConnection(linkFailed)
+	}
+}

@@ -16,7 +16,7 @@ var router = netip.MustParseAddr("fe80::1")
 func (u *UPF) uplink(h gtpu.Header, p link.Packet) (known bool) {
 	s := u.tunnels.Get(h.TEID)
 	if s == nil {
-		return false
+		return u.relay(h, p)
 	}
 	u.up.count(p)
 	from, to, ok := inet.Addresses(p.Bytes())

@@ -24,6 +24,7 @@ type UPF struct {
 	networks []*DataNetwork
 	sessions map[link.SEID]*session
 	tunnels  *pool.Tunnels[session]
+	relays   *pool.Tunnels[relayEntry]
 	spoofed  atomic.Uint64
 	up, down meter
 }
@@ -41,13 +42,16 @@ type session struct {
 	teid     ident.TEID
 	seid     link.SEID
 	reports  link.Port[link.DownlinkDataReport]
-	forward  ident.Tunnel // of the default rule
+	forward  ident.Tunnel   // of the default rule
+	others   []ident.Tunnel // of the dedicated bearers
 }
 
 // New puts a UPF on the node.
 func New(node *link.Node, networks []NetworkConfig) *UPF {
-	u := &UPF{node: node, sessions: map[link.SEID]*session{}, tunnels: pool.NewTunnels[session](pool.Share{})}
+	u := &UPF{node: node, sessions: map[link.SEID]*session{}}
+	u.tunnels, u.relays = pool.NewTunnels[session](pool.Share{Of: 2}), pool.NewTunnels[relayEntry](pool.Share{Index: 1, Of: 2})
 	u.n3 = node.NewEndpoint(trace.N3, u.uplink)
+	u.n3.OnEndMarker = u.onEndMarker
 	for _, config := range networks {
 		u.networks = append(u.networks, &DataNetwork{NetworkConfig: config, upf: u})
 	}
@@ -60,6 +64,7 @@ func (u *UPF) N4() link.UPF {
 		Establish: link.NewService(u.node, trace.N4, u.establish),
 		Modify:    link.NewService(u.node, trace.N4, u.modify),
 		Delete:    link.NewPort(u.node, trace.N4, u.delete),
+		Relay:     link.NewService(u.node, trace.N4, u.createRelay),
 	}
 }
 
@@ -72,7 +77,9 @@ func (u *UPF) Network(name ident.DNN) *DataNetwork {
 }
 
 // Counts returns how many tunnels there are, and how many uplink packets had a source address not their own.
-func (u *UPF) Counts() (tunnels int, spoofed uint64) { return u.tunnels.Len(), u.spoofed.Load() }
+func (u *UPF) Counts() (tunnels int, spoofed uint64) {
+	return u.tunnels.Len() + u.relays.Len(), u.spoofed.Load()
+}
 
 func (u *UPF) establish(ue string, r link.SessionEstablishment, answer func(link.SessionEstablished)) {
 	s := &session{upf: u, ue: ue, network: u.Network(r.Network), ipv4: r.IPv4, ipv6: r.IPv6, seid: r.SEID, reports: r.Reports}
@@ -117,6 +124,7 @@ func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.Sess
 		answer(link.SessionModified{})
 		return
 	}
+	replaced := s.replaced(r.Rules)
 	s.forwardTo(r.Rules.Default())
 	s.loopback.Store(r.Rules.Loopback)
 	s.keepTunnels(r.Rules)
@@ -126,6 +134,9 @@ func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.Sess
 	}
 	if !s.forward.IsZero() {
 		s.downlink.Open(&downlinkRoute{s, r.Rules})
+		for _, t := range replaced {
+			u.n3.End(s.ue, t)
+		}
 		return
 	}
 	s.downlink.Close()
@@ -135,10 +146,25 @@ func (u *UPF) modify(_ string, r link.SessionModification, answer func(link.Sess
 	}
 }
 
+// replaced takes note of the rules' tunnels, and returns those of the base station that the session has left
+// (TS 23.501 §5.8.2.9, TS 23.401 §5.5.1.1.2 step 5).
+func (s *session) replaced(r link.Rules) (old []ident.Tunnel) {
+	if !s.forward.IsZero() && s.forward != r.Default() {
+		old = append(s.others, s.forward)
+	}
+	s.others = nil
+	for _, rule := range r.Detection {
+		if !rule.Forward.IsZero() && rule.Forward != r.Default() {
+			s.others = append(s.others, rule.Forward)
+		}
+	}
+	return old
+}
+
 // keepTunnels gives each dedicated bearer an uplink tunnel, and frees the others.
 func (s *session) keepTunnels(r link.Rules) {
 	var dedicated []link.DetectionRule
-	if r.Bearers {
+	if r.Bearers || r.Uplinks {
 		dedicated = r.Detection[:len(r.Detection)-1]
 	}
 	s.bearers = slices.DeleteFunc(s.bearers, func(b link.FlowEnd) bool {

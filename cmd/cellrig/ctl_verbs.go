@@ -31,6 +31,7 @@ var ueVerbs = []verb{
 	{name: "call", args: "NUMBER", min: 1, max: 1, summary: "Make a voice call; 100 answers and echoes", prepare: flagless(call)},
 	{name: "answer", summary: "Take the call that rings", prepare: changeCall(api.UE.Answer)},
 	{name: "hangup", summary: "End, cancel or decline the call", prepare: changeCall(api.UE.HangUp)},
+	{name: "handover", args: "CELL", min: 1, max: 1, summary: "Hand the UE over to a cell", prepare: handover},
 	{name: "loop", args: "[SECONDS | open]", max: 1, summary: "Close the test loop, which returns each packet after a delay, or open it", prepare: flagless(loop)},
 	{name: "at", args: "COMMAND", min: 1, max: math.MaxInt, summary: "Run an AT command of TS 27.007", prepare: flagless(at)},
 }
@@ -127,6 +128,19 @@ func disconnect(flags *pflag.FlagSet) action {
 }
 
 func call(ctx context.Context, c invocation) error { return c.printCall(c.ue().Call(ctx, c.args[0])) }
+
+func handover(flags *pflag.FlagSet) action {
+	var request api.HandoverRequest
+	flags.StringVar((*string)(&request.Route), "route", "", "the `ROUTE` within a system: direct for Xn or X2, core for N2 or S1 (default: as in the config)")
+	return func(ctx context.Context, c invocation) error {
+		request.Cell = c.args[0]
+		u, err := c.ue().Handover(ctx, request)
+		if err == nil {
+			_, err = fmt.Fprintf(c.out, "%s: on %s; %s\n", u.Name, place(u), ueSummary(u))
+		}
+		return err
+	}
+}
 
 func loop(ctx context.Context, c invocation) (err error) {
 	var request api.LoopRequest

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/cellrig/cellrig/lab"
 )
 
 // examples holds, for each file of configs/, what its comments promise.
@@ -31,6 +33,13 @@ var examples = map[string]func(network){
 		n.run("ctl meter connect telemetry --normal-priority").prints(0, "meter: telemetry 10.")
 		n.run("ctl cell lte1 eab 3 4 --category b").prints(0, "[3 4] in category b")
 		n.run("ctl cell lte1 eab off").prints(0, "lte1: on, -80 dBm")
+	},
+	"handover.yaml": func(n network) {
+		n.run("ctl ue1 handover nr2").prints(0, "ue1: on nr2 (nr); registered, connected")
+		n.run("ctl ue1 handover nr1 --route core").prints(0, "on nr1")
+		n.run("ctl ue1 handover lte1").prints(0, "on lte1 (eutra)")
+		n.run("ctl cell lte1 level -100").prints(0)
+		n.until(0, func(u lab.UEStatus) bool { return u.Cell == "lte2" && u.Connected })
 	},
 	"ipv6.yaml": func(n network) {
 		n.run("ctl ue1 ping -c1").prints(0, "bytes from 10.45.0.1")

@@ -51,6 +51,7 @@ a copy of its first, and the core is the one that it names. Latency counts from 
 	flags.Float64Var(&o.plan.Rate, "rate", 0, "start `R` UEs a second (default as fast as the core answers)")
 	flags.IntVar(&o.plan.InFlight, "in-flight", 0, "have at most `N` UEs under way (default 128, or 2048 with --rate)")
 	flags.IntVar(&o.plan.Cycles, "cycles", 0, "then take each UE `N` times through idle, a service request and a ping")
+	flags.IntVar(&o.plan.Handovers, "handovers", 0, "then hand each UE over `N` times, between its cell and the next")
 	flags.BoolVar(&o.plan.Deregister, "deregister", false, "deregister each UE at the end")
 	flags.DurationVar(&o.hold, "hold", 0, "after the report, keep the UEs as they are for this `TIME`, such as 10m")
 	flags.StringVar(&o.shard, "shard", "0/1", "run part `I/N` of the UEs and the rate, with I from 0")

@@ -18,11 +18,11 @@ type traffic struct {
 	answered             int
 }
 
-func (n network) startTraffic() *traffic {
+func (n network) startTraffic(pingEvery time.Duration) *traffic {
 	tr := &traffic{t: n.t, begun: time.Now(), server: n.spawn("exec dn -- iperf3 --server --one-off --forceflush --interval 0.2 --format k")}
 	tr.server.await("listening")
 	tr.client = n.spawn("exec ue1 -- iperf3 --client 10.45.0.1 --time 50 --bitrate 5M --length 8K")
-	tr.ping = n.spawn("exec ue1 -- ping -D -c 2500 -i 0.02 10.45.0.1")
+	tr.ping = n.spawn(fmt.Sprintf("exec ue1 -- ping -D -c %d -i %v 10.45.0.1", 50*time.Second/pingEvery, pingEvery.Seconds()))
 	return tr
 }
 
@@ -56,7 +56,7 @@ func TestPingAndTCPGoOnWhileACallMovesTheUEToLTEAndBack(t *testing.T) {
 	n := rootShell(t, "ping", "iperf3").up("")
 	const addresses = "internet 10.45.0.2, ims 10.46.0.2"
 	n.run("ctl status").prints(0, "nr1 (nr)", addresses)
-	tr := n.startTraffic()
+	tr := n.startTraffic(20 * time.Millisecond)
 	tr.flows()
 
 	n.run("ctl ue1 call 100").prints(0, "active; on lte1")

@@ -65,6 +65,12 @@ type callRequest struct {
 	Number string `json:"number"`
 }
 
+// HandoverRequest names the cell to which a UE is sent. An empty route means that of the config.
+type HandoverRequest struct {
+	Cell  string               `json:"cell"`
+	Route config.HandoverRoute `json:"route,omitempty"`
+}
+
 // LoopRequest closes the test loop, with a delay, or opens it.
 type LoopRequest struct {
 	Delay time.Duration `json:"delay_ns,omitempty"`

@@ -101,6 +101,11 @@ func (u UE) HangUp(ctx context.Context) (lab.UEStatus, error) {
 	return post[lab.UEStatus](ctx, u.client, u.path+"/hangup", none{})
 }
 
+// Handover sends the UE to a cell.
+func (u UE) Handover(ctx context.Context, r HandoverRequest) (lab.UEStatus, error) {
+	return post[lab.UEStatus](ctx, u.client, u.path+"/handover", r)
+}
+
 // Loop closes or opens the test loop.
 func (u UE) Loop(ctx context.Context, r LoopRequest) (lab.UEStatus, error) {
 	return post[lab.UEStatus](ctx, u.client, u.path+"/loop", r)

@@ -123,6 +123,13 @@ func checkSession(network ident.DNN, emergency bool) error {
 	return nil
 }
 
+func (s service) handover(ctx context.Context, name string, in HandoverRequest) (lab.UEStatus, error) {
+	if in.Cell == "" {
+		return lab.UEStatus{}, errorf(http.StatusBadRequest, "a cell is needed")
+	}
+	return s.ueVerb(func(u *lab.UE) lab.Action { return u.Handover(in.Cell, in.Route) })(ctx, name, none{})
+}
+
 func (s service) call(ctx context.Context, name string, in callRequest) (lab.UEStatus, error) {
 	u, err := s.device(name)
 	if err == nil {

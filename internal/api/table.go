@@ -49,6 +49,7 @@ func (s service) routes() []route {
 		post("/ues/{name}/call", "Make a voice call", handle(s.call)),
 		post("/ues/{name}/answer", "Take the call that rings", handle(s.ueVerb((*lab.UE).Answer))),
 		post("/ues/{name}/hangup", "End, cancel or decline the call", handle(s.ueVerb((*lab.UE).HangUp))),
+		post("/ues/{name}/handover", "Hand the UE over to a cell", handle(s.handover)),
 		post("/ues/{name}/loop", "Close or open the test loop", handle(onUE(s, loop))),
 		post("/ues/{name}/deregister", "Have the network end the registration", handle(onUE(s, deregister))),
 		post("/ues/{name}/at", "Run an AT command of TS 27.007", handle(s.at)),

@@ -30,14 +30,18 @@ type Connection struct {
 	Serving    bool // the procedure that opened it has succeeded, so other messages may use it
 	Releasing  bool
 	Ended      bool // it is no longer its UE's
+
+	Hops   Hops
+	Outbox Outbox
 }
 
-// Restart ends whatever an earlier request began, for a new one (TS 24.501 §5.5.1.2.8, TS 24.301 §5.5.1.2.7). It reports
-// false if the connection is being released.
-func (c *Connection) Restart() bool {
-	if !c.Releasing {
-		c.Serving = false
-		c.Abort()
+// Restart ends whatever an earlier request began, for a new one (TS 24.501 §5.5.1.2.8, TS 24.301 §5.5.1.2.7). An update on
+// a connection that is being served, as after a handover, ends nothing. It reports false if the connection is being released.
+func (c *Connection) Restart(update bool) bool {
+	if served := c.Serving; !c.Releasing {
+		if c.Serving = false; !served || !update {
+			c.Abort()
+		}
 	}
 	return !c.Releasing
 }

@@ -46,12 +46,21 @@ func NewStations[S Station](node *link.Node, app *link.Application) *Stations[S]
 // Join takes a station's setup, which ends its earlier connections (TS 38.413 §8.7.1.1, TS 36.413 §8.7.3.1). An older
 // association with the same identity is of a station that has restarted.
 func (t *Stations[S]) Join(s S, id, name string) {
-	if i := slices.IndexFunc(t.All, func(other S) bool { return other != s && other.Common().ID == id }); i >= 0 {
-		t.Drop(t.All[i], fmt.Errorf("%s has its identity, %s", s.Common().Peer(), id))
+	var none S
+	if other := t.Find(id); other != none && other != s {
+		t.Drop(other, fmt.Errorf("%s has its identity, %s", s.Common().Peer(), id))
 	}
 	s.Reset(nil)
 	s.Common().ID, s.Common().Name = id, name
 	t.Entered(s.Common().Peer(), "JOINED")
+}
+
+// Find returns the station that has joined under a global identity, or the zero S.
+func (t *Stations[S]) Find(id string) (s S) {
+	if i := slices.IndexFunc(t.All, func(s S) bool { return s.Common().ID == id }); i >= 0 {
+		return t.All[i]
+	}
+	return s
 }
 
 // Drop ends an association and its connections. The UEs stay registered.

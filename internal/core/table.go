@@ -92,6 +92,7 @@ type Context[U Owner] struct {
 	table      *Table[U]
 	self       U
 	oldTMSI    ident.TMSI // stays valid until the UE confirms the new one (TS 24.501 §5.5.1.2.8)
+	offered    bool       // it has not
 	registered bool
 	waiting    []Errand[U]
 }
@@ -153,13 +154,14 @@ func (c *Context[U]) Succeed(inherit func(old U)) {
 	t.forget(&old.oldTMSI)
 }
 
-// AssignTMSI gives the UE a fresh identity that cannot be guessed (TS 33.501 §6.12.3).
+// AssignTMSI gives the UE a fresh identity that cannot be guessed (TS 33.501 §6.12.3). One that it has yet to confirm is
+// given again, since the message that first brought it may still be on its way.
 func (c *Context[U]) AssignTMSI() {
 	t := c.table
-	if c.oldTMSI == 0 {
-		c.oldTMSI, c.TMSI = c.TMSI, 0
+	if c.offered {
+		return
 	}
-	for t.forget(&c.TMSI); c.TMSI == 0 || t.byTMSI[c.TMSI] != nil; {
+	for c.oldTMSI, c.TMSI, c.offered = c.TMSI, 0, true; c.TMSI == 0 || t.byTMSI[c.TMSI] != nil; {
 		c.TMSI = ident.TMSI(t.node.Uint64())
 	}
 	t.byTMSI[c.TMSI] = c
@@ -171,6 +173,7 @@ func (c *Context[U]) SettleTMSI(held ident.TMSI) {
 		c.TMSI, c.oldTMSI = c.oldTMSI, c.TMSI
 	}
 	c.table.forget(&c.oldTMSI)
+	c.offered = false
 }
 
 func (t *Table[U]) forget(tmsi *ident.TMSI) {

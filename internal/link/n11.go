@@ -13,6 +13,7 @@ type SMF struct {
 	Release   Port[ReleaseSMContext]
 	Retrieve  Service[RetrieveSMContext, PDN] // with no bearers, if the session cannot move to EPS
 	Adopt     Service[AdoptSMContext, SMContextAdopted]
+	Handover  Service[HandoverUpdate, HandoverUpdated]
 }
 
 // AMF is the AMF as the SMF sees it: Namf_Communication (TS 29.518), and the status callback.
@@ -132,6 +133,44 @@ type SMContextAdopted struct {
 	EBIs      naseps.EBISet
 }
 
+// HandoverState is a step of a handover (TS 29.502 §6.1.6.3.4), or a path switch.
+type HandoverState uint8
+
+// The steps, each with the transfer that it brings and the one that it is answered with.
+const (
+	Preparing  HandoverState = iota // none; the setup request
+	Prepared                        // the target's acknowledgement; the handover command
+	Completed                       // the target's acknowledgement again; none
+	PathSwitch                      // the request; its acknowledgement
+)
+
+// HandoverUpdate takes a session through a step.
+type HandoverUpdate struct {
+	Context  SMContext
+	State    HandoverState
+	Transfer []byte
+	// Required is the source's transfer, at Prepared.
+	Required []byte
+	// ToEPS stands for Transfer at Prepared in a handover to EPS, and has the eNB's tunnels for forwarded packets.
+	ToEPS []BearerEnd
+	// FromEPS stands for Context, and names a session that comes from there.
+	FromEPS *AdoptSMContext
+}
+
+// HandoverUpdated answers a HandoverUpdate.
+type HandoverUpdated struct {
+	Accepted bool
+	Transfer []byte
+	// Session and Forwarding, where the eNB is to forward, are for a session that comes from EPS.
+	Session    SMContextAdopted
+	Forwarding []BearerEnd
+}
+
+func (u HandoverUpdate) MessageName() string {
+	return "Nsmf_PDUSession_UpdateSMContext (" + [...]string{"preparing", "prepared", "completed", "path switch"}[u.State] + ")"
+}
+
+func (HandoverUpdated) MessageName() string   { return "UpdateSMContext response" }
 func (AssignEBI) MessageName() string         { return "Namf_Communication_EBIAssignment" }
 func (EBIAssigned) MessageName() string       { return "EBIAssignment response" }
 func (RetrieveSMContext) MessageName() string { return "Nsmf_PDUSession_ContextRequest" }

@@ -12,6 +12,7 @@ type UPF struct {
 	Establish Service[SessionEstablishment, SessionEstablished]
 	Modify    Service[SessionModification, SessionModified]
 	Delete    Port[SessionDeletion]
+	Relay     Service[RelayRequest, RelayCreated]
 }
 
 // SEID names a session between the SMF and the UPF.
@@ -35,6 +36,8 @@ type Rules struct {
 	Detection []DetectionRule
 	// Bearers gives each rule a tunnel of its own, with no PDU session container: S1-U in place of N3.
 	Bearers bool
+	// Uplinks gives each an uplink tunnel while the session is still on N3, for a handover to EPS.
+	Uplinks bool
 	// Loopback lets through the packets that a UE in test mode returns unchanged.
 	Loopback bool
 }
@@ -55,7 +58,7 @@ type SessionEstablished struct {
 	Uplink ident.Tunnel
 }
 
-// SessionModification replaces a session's rules.
+// SessionModification replaces a session's rules. A tunnel that another replaces gets an end marker.
 type SessionModification struct {
 	SEID         SEID
 	Rules        Rules
@@ -74,6 +77,20 @@ type FlowEnd struct {
 	Tunnel ident.Tunnel
 }
 
+// RelayRequest asks for the tunnels of indirect forwarding, from the source of a handover to its target. They end by
+// themselves: after their end markers, or when the handover must be over.
+type RelayRequest struct {
+	// To has the target's tunnel for each flow, the default one first.
+	To []FlowEnd
+	// FromBearers and ToBearers say which ends are in EPS, where each flow has a tunnel of its own.
+	FromBearers, ToBearers bool
+}
+
+// RelayCreated says where the source is to send each flow. It is empty if the UPF had no room.
+type RelayCreated struct {
+	From []FlowEnd
+}
+
 // SessionDeletion ends a session.
 type SessionDeletion struct {
 	SEID SEID
@@ -90,6 +107,8 @@ func (SessionEstablishment) MessageName() string { return "Session Establishment
 func (SessionEstablished) MessageName() string   { return "Session Establishment Response" }
 func (SessionModification) MessageName() string  { return "Session Modification Request" }
 func (SessionModified) MessageName() string      { return "Session Modification Response" }
+func (RelayRequest) MessageName() string         { return "Session Modification Request (forwarding)" }
+func (RelayCreated) MessageName() string         { return "Session Modification Response" }
 func (SessionDeletion) MessageName() string      { return "Session Deletion Request" }
 
 func (r DownlinkDataReport) MessageName() string {

@@ -2,6 +2,7 @@ package link
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/naseps"
@@ -16,6 +17,8 @@ type Gateway struct {
 	ReleaseAccess Service[ReleaseAccessBearers, BearerOutcome]
 	Command       Service[BearerResourceCommand, BearerOutcome]
 	Delete        Port[DeleteSession]
+	Switch        Service[SwitchBearers, BearersSwitched]
+	Forward       Service[CreateForwarding, ForwardingCreated]
 }
 
 // MME is the MME as the SMF sees it.
@@ -34,6 +37,7 @@ type CreateSession struct {
 	IMSI        ident.IMSI
 	PLMN        ident.PLMN
 	Existing    ident.TEID
+	Handover    bool // the existing session is only made ready, and moves at SwitchBearers
 	APN         ident.DNN
 	Type        ident.SessionType
 	EBI         ident.EBI
@@ -75,10 +79,42 @@ type ModifyBearers struct {
 	Lost     naseps.EBISet
 }
 
+// SwitchBearers moves a session's tunnels to the target of a handover. It is answered once the packets go there.
+type SwitchBearers struct {
+	Context  SMContext
+	Downlink []BearerEnd
+	// From5GS stands for Context, and names a session that comes from there.
+	From5GS *CreateSession
+}
+
+// BearersSwitched answers SwitchBearers.
+type BearersSwitched struct {
+	Accepted bool
+}
+
+// CreateForwarding asks for the tunnels of indirect forwarding, which lead to those of the target.
+type CreateForwarding struct {
+	Context SMContext
+	To      []BearerEnd
+}
+
+// ForwardingCreated says where the source is to forward.
+type ForwardingCreated struct {
+	From []BearerEnd
+}
+
 // BearerEnd is one end of a bearer's tunnel.
 type BearerEnd struct {
 	EBI    ident.EBI
 	Tunnel ident.Tunnel
+}
+
+// EndOf returns a bearer's tunnel among those, or zero.
+func EndOf(ebi ident.EBI, ends []BearerEnd) ident.Tunnel {
+	if i := slices.IndexFunc(ends, func(end BearerEnd) bool { return end.EBI == ebi }); i >= 0 {
+		return ends[i].Tunnel
+	}
+	return ident.Tunnel{}
 }
 
 // ReleaseAccessBearers has a session's downlink packets buffered.
@@ -138,8 +174,14 @@ type BearerOutcome struct {
 	Reason  error
 }
 
-func (CreateSession) MessageName() string            { return "Create Session Request" }
-func (SessionCreated) MessageName() string           { return "Create Session Response" }
+func (CreateSession) MessageName() string    { return "Create Session Request" }
+func (SessionCreated) MessageName() string   { return "Create Session Response" }
+func (BearersSwitched) MessageName() string  { return "Modify Bearer Response" }
+func (SwitchBearers) MessageName() string    { return "Modify Bearer Request" }
+func (CreateForwarding) MessageName() string { return "Create Indirect Data Forwarding Tunnel Request" }
+func (ForwardingCreated) MessageName() string {
+	return "Create Indirect Data Forwarding Tunnel Response"
+}
 func (PDN) MessageName() string                      { return "UE EPS PDN connection" }
 func (ModifyBearers) MessageName() string            { return "Modify Bearer Request" }
 func (ReleaseAccessBearers) MessageName() string     { return "Release Access Bearers Request" }

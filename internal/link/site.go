@@ -107,6 +107,9 @@ func (e *Endpoint) nameAt(addr netip.Addr) string {
 
 // interfaceTo allows for the UPF, which serves both.
 func (e *Endpoint) interfaceTo(peer *Site, h gtpu.Header) trace.Interface {
+	if e.Sideways != "" && peer != nil && peer.endpoints[0].Sideways != "" {
+		return e.Sideways
+	}
 	if peer != nil && peer.endpoints[0].on == trace.S1U || h.Type == gtpu.GPDU && !h.Container.Present {
 		return trace.S1U
 	}
@@ -142,6 +145,12 @@ func (s *Site) receive(from origin, p Packet) {
 	case h.Type == gtpu.GPDU:
 		if len(payload) > 0 {
 			s.onGPDU(from, h, p.Within(payload))
+		}
+	case h.Type == gtpu.EndMarker:
+		for _, e := range s.endpoints {
+			if e.OnEndMarker != nil {
+				e.OnEndMarker(h.TEID)
+			}
 		}
 	case h.Type == gtpu.EchoRequest:
 		s.answer(from, gtpu.EchoResponse, gtpu.AppendEchoResponse(NewBuffer(16), h.Sequence))

@@ -15,9 +15,14 @@ import (
 // an orderly release draws one too.
 const indicationGrace = time.Second
 
-// Endpoint is a node's GTP-U entity (TS 29.281). Addr and Send may be called from anywhere; the other methods are for
+// Endpoint is a node's GTP-U entity (TS 29.281). Addr, Send and End may be called from anywhere; the other methods are for
 // the node's actor.
 type Endpoint struct {
+	// OnEndMarker is called as deliver is, for a tunnel that may be another entity's. It and Sideways, the interface to
+	// another base station, are set while the network is wired.
+	OnEndMarker func(ident.TEID)
+	Sideways    trace.Interface
+
 	node    *Node
 	site    *Site
 	on      trace.Interface
@@ -63,6 +68,12 @@ func (e *Endpoint) Send(ue string, to ident.Tunnel, container gtpu.Container, p 
 	for segment := range p.Segments {
 		e.transmit(ue, peer, h, wrap(h, segment))
 	}
+}
+
+// End sends the end marker, which says that nothing more will come down a tunnel (TS 29.281 §7.3.2).
+func (e *Endpoint) End(ue string, t ident.Tunnel) {
+	marker := gtpu.AppendEndMarker(NewBuffer(8), t.TEID)
+	e.transmit(ue, netip.AddrPortFrom(t.Addr, gtpu.Port), gtpu.Header{Type: gtpu.EndMarker}, PacketIn(marker))
 }
 
 func wrap(h gtpu.Header, p Packet) Packet {

@@ -50,12 +50,12 @@ func equal[T any](t *testing.T, got, want T) {
 
 func TestEveryUEGoesThroughEveryPart(t *testing.T) {
 	for _, rat := range []config.RAT{config.NR, config.EUTRA} {
-		run := prepare(t, "", Plan{UEs: 50, RAT: rat, Cells: 3, Cycles: 2, Deregister: true}, whole)
+		run := prepare(t, "", Plan{UEs: 50, RAT: rat, Cells: 3, Cycles: 2, Handovers: 3, Deregister: true}, whole)
 		requests, stations := 0, map[string]bool{}
 		run.network.Watch(lab.MessageEvent, func(e lab.Event) {
 			if e.Name == "SERVICE REQUEST" {
 				requests++
-			} else if e.Name == "InitialUEMessage" {
+			} else if e.Name == "PathSwitchRequest" {
 				stations[e.Node] = true
 			}
 		})
@@ -65,9 +65,23 @@ func TestEveryUEGoesThroughEveryPart(t *testing.T) {
 		for _, p := range Procedures {
 			counts = append(counts, r.Latencies[p].Count())
 		}
-		equal(t, counts, []int64{50, 50, 50, 100, 100, 100, 50})
+		equal(t, counts, []int64{50, 50, 50, 100, 100, 100, 150, 50})
 		equal(t, run.network.Sleep(t.Context(), time.Second), nil)
 		equal(t, must(run.network.Status().Wait(t.Context())).Held, lab.Held{})
+	}
+}
+
+func TestUEsAreSpreadOverTheCellsAndHandoversGetASecondOne(t *testing.T) {
+	for plan, want := range map[Plan]map[string]int{
+		{UEs: 30, Cells: 3}:     {"nr1": 10, "nr2": 10, "nr3": 10},
+		{UEs: 30, Handovers: 1}: {"nr2": 30},
+	} {
+		run, cells := prepare(t, "", plan, whole), map[string]int{}
+		equal(t, run.Go(t.Context()).Succeeded, 30)
+		for _, u := range must(run.network.Status().Wait(t.Context())).UEs {
+			cells[u.Cell]++
+		}
+		equal(t, cells, want)
 	}
 }
 

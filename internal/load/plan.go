@@ -23,6 +23,7 @@ type Plan struct {
 	Rate       float64    `json:"rate"`      // UEs a second; zero is as fast as the core answers
 	InFlight   int        `json:"in_flight"` // the most that one shard has under way
 	Cycles     int        `json:"cycles"`
+	Handovers  int        `json:"handovers,omitempty"`
 	Deregister bool       `json:"deregister"`
 }
 
@@ -69,10 +70,16 @@ func (p Plan) Resolve(base *config.Config) (Plan, error) {
 			p.InFlight = 2048
 		}
 	}
+	own := slices.DeleteFunc(slices.Clone(base.Cells), func(c config.Cell) bool { return c.RAT != p.RAT })
+	if p.Handovers > 0 && p.Cells == 0 && len(own) == 1 {
+		p.Cells = 2
+	}
 	switch {
+	case p.Handovers > 0 && p.Cells == 1:
+		return p, errors.New("a handover needs two cells")
 	case p.RAT != config.NR && p.RAT != config.EUTRA:
 		return p, fmt.Errorf("the radio is nr or eutra, not %q", p.RAT)
-	case p.UEs < 1 || p.InFlight < 1 || p.Cycles < 0 || !(p.Rate >= 0):
+	case p.UEs < 1 || p.InFlight < 1 || p.Cycles < 0 || p.Handovers < 0 || !(p.Rate >= 0):
 		return p, errors.New("no count or rate can be negative")
 	case p.Cells < 0 || p.Cells > maxCells:
 		return p, fmt.Errorf("there can be up to %d cells", maxCells)
@@ -96,7 +103,8 @@ func templateOf(c *config.Config) config.UE {
 	return config.Default().UEs[0]
 }
 
-// Config returns the network for one shard of a resolved plan. Each UE is off, hears one cell and has one session.
+// Config returns the network for one shard of a resolved plan. Each UE is off, has one session, and hears one cell
+// or, for handovers, that and the next.
 func (p Plan) Config(base *config.Config, s Shard) (*config.Config, error) {
 	first, count := s.span(p.UEs)
 	if count == 0 {
@@ -108,11 +116,14 @@ func (p Plan) Config(base *config.Config, s Shard) (*config.Config, error) {
 	}
 	p.placeCells(c, s)
 	all := c.UEs[0]
-	c.UEs = nil
+	c.UEs, c.Handover.Automatic = nil, new(false)
 	for i, cell := range c.Cells {
 		from, size := Shard{i, len(c.Cells)}.span(count)
 		if own := all; size > 0 {
 			own.Name, own.Count, own.Cells = all.NameAt(first+from), size, []string{cell.Name}
+			if p.Handovers > 0 {
+				own.Cells = append(own.Cells, c.Cells[(i+1)%len(c.Cells)].Name)
+			}
 			own.IMSI, own.IMEISV = all.IMSIAt(first+from), all.IMEISVAt(first+from)
 			c.UEs = append(c.UEs, own)
 		}
@@ -184,7 +195,7 @@ func (p Plan) placeCells(c *config.Config, s Shard) {
 
 func multiply(c *config.Config, count int) {
 	cell, gnbs, enbs := c.Cells[0], c.GNBs, c.ENBs
-	c.Cells, c.GNBs, c.ENBs = nil, []config.GNB{}, []config.ENB{}
+	cell.PCI, c.Cells, c.GNBs, c.ENBs = nil, nil, []config.GNB{}, []config.ENB{}
 	// Towards an outside core they share the first one's address. Within the process each takes a default.
 	place := func(address, user, advertise *config.Host) {
 		if !c.Core.Outside {

@@ -12,19 +12,20 @@ import (
 // Procedure names what a latency or a failure is of.
 type Procedure string
 
-// The procedures. Registration, Ready, Idle and Deregistration count from when the UE was due to start them.
+// The procedures. Registration, Ready, Idle, Handover and Deregistration count from when the UE was due to start them.
 const (
 	Registration   Procedure = "registration"
 	Session        Procedure = "session" // from the registration until the session can be used; in LTE they come together
 	Ready          Procedure = "ready"   // both
 	Idle           Procedure = "idle"
-	Service        Procedure = "service" // a ping on the idle UE, until its reply
-	Ping           Procedure = "ping"    // a second, on the connection that stands
+	Service        Procedure = "service"  // a ping on the idle UE, until its reply
+	Ping           Procedure = "ping"     // a second, on the connection that stands
+	Handover       Procedure = "handover" // until the source has let the UE go
 	Deregistration Procedure = "deregistration"
 )
 
 // Procedures lists them in the order of a run.
-var Procedures = []Procedure{Registration, Session, Ready, Idle, Service, Ping, Deregistration}
+var Procedures = []Procedure{Registration, Session, Ready, Idle, Service, Ping, Handover, Deregistration}
 
 // Report is how a run went, or how its shards did together.
 type Report struct {

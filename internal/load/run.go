@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -61,6 +62,9 @@ func (r *Run) Go(ctx context.Context) Report {
 	r.mu.Unlock()
 	for i := 0; i < r.plan.Cycles && err == nil; i++ {
 		err = r.each(ctx, "cycle "+strconv.Itoa(i+1), r.cycle)
+	}
+	for i := 0; i < r.plan.Handovers && err == nil; i++ {
+		err = r.each(ctx, "handover "+strconv.Itoa(i+1), r.handOver)
 	}
 	if r.plan.Deregister && err == nil {
 		err = r.each(ctx, "deregistering", r.deregister)
@@ -203,6 +207,15 @@ func (r *Run) cycle(u *lab.UE, due time.Duration, done func(Procedure, error)) {
 	}
 	r.timed(u.Idle(), Idle, due, done, func() {
 		ping(Service, func() { ping(Ping, func() { done(Ping, nil) }) })
+	})
+}
+
+// handOver sends the UE to the other of its two cells.
+func (r *Run) handOver(u *lab.UE, due time.Duration, done func(Procedure, error)) {
+	u.Status().Then(func(s lab.UEStatus, _ error) {
+		cells := u.Cells()
+		other := cells[(slices.Index(cells, s.Cell)+1)%len(cells)]
+		r.timed(u.Handover(other, ""), Handover, due, done, func() { done(Handover, nil) })
 	})
 }
 

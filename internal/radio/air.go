@@ -8,6 +8,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 )
 
 // RAT is a radio access technology.
@@ -20,17 +21,28 @@ const (
 	WLAN
 )
 
+// Mobility returns the name that measurements have for a radio with RRC.
+func (r RAT) Mobility() mobility.RAT {
+	if r == NR {
+		return mobility.NR
+	}
+	return mobility.EUTRA
+}
+
 // Cell is what never changes about a cell.
 type Cell struct {
 	Name      string
 	RAT       RAT
 	Frequency uint32 // ARFCN
+	PCI       mobility.PCI
 	Delay     time.Duration
 	Loss      float64 // of user data, and in a WLAN of every packet: 0 to 1
 
-	// Station is the base station. On its actor, Accept takes each UE that opens a link.
+	// Station is the base station. On its actor, Accept takes each UE that opens a link, and Admit each that has been
+	// handed over, or returns nil if it expects no such one.
 	Station *link.Node
 	Accept  func(*Link) Receiver
+	Admit   func(*Link, mobility.CRNTI) Receiver
 	// AccessPoint takes the packets of a WLAN, whose station is the N3IWF and has no Accept.
 	AccessPoint *AccessPoint
 }

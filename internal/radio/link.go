@@ -3,9 +3,11 @@ package radio
 import (
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/trace"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/qos"
 )
 
@@ -35,6 +37,9 @@ type Link struct {
 	UE   string
 	Cell *Cell
 
+	// Granted is the identity that the station has given the UE in the cell. It sets it before it sends anything.
+	Granted mobility.CRNTI
+
 	node     *link.Node
 	peer     *Link
 	receiver Receiver // nil once closed
@@ -49,6 +54,29 @@ type bearer struct {
 
 // Connect opens a link from a UE to a cell, as random access does.
 func Connect(from *link.Node, ue string, cell *Cell, r Receiver) *Link {
+	near := newLink(from, ue, cell, r)
+	cell.Station.PostAfter(cell.Delay, func() { near.peer.receiver = cell.Accept(near.peer) })
+	return near
+}
+
+// Synchronise opens a link to the target of a handover, as random access does with a dedicated preamble. It calls
+// answered if the cell expects a UE of that identity. Otherwise there is silence.
+func Synchronise(from *link.Node, ue string, cell *Cell, id mobility.CRNTI, r Receiver, answered func()) *Link {
+	near := newLink(from, ue, cell, r)
+	cell.Station.PostAfter(cell.Delay, func() {
+		if near.peer.receiver = cell.Admit(near.peer, id); near.peer.receiver == nil {
+			return
+		}
+		from.PostAfter(cell.Delay, func() {
+			if near.receiver != nil {
+				answered()
+			}
+		})
+	})
+	return near
+}
+
+func newLink(from *link.Node, ue string, cell *Cell, r Receiver) *Link {
 	near := &Link{UE: ue, Cell: cell, node: from, receiver: r}
 	far := &Link{UE: ue, Cell: cell, node: cell.Station, peer: near}
 	near.peer = far
@@ -56,9 +84,14 @@ func Connect(from *link.Node, ue string, cell *Cell, r Receiver) *Link {
 		near.losses.Store(from.Uint64())
 		far.losses.Store(from.Uint64())
 	}
-	cell.Station.PostAfter(cell.Delay, func() { far.receiver = cell.Accept(far) })
 	return near
 }
+
+// CRNTI returns what the station has granted, to a UE that has heard from it.
+func (l *Link) CRNTI() mobility.CRNTI { return l.peer.Granted }
+
+// HandTo gives this end of the link to another RRC entity.
+func (l *Link) HandTo(r Receiver) { l.receiver = r }
 
 // Peer names the other end.
 func (l *Link) Peer() string { return l.peer.node.NameFor(l.UE) }
@@ -74,13 +107,16 @@ func (l *Link) Send(srb SRB, name string, pdu []byte) {
 }
 
 // Close ends the link. The other end learns of it after all that was sent before, as it would by its own timers.
-func (l *Link) Close() {
+func (l *Link) Close() { l.Fail(0) }
+
+// Fail is Close for a link that has broken, which the other end takes that much longer to notice.
+func (l *Link) Fail(unnoticed time.Duration) {
 	if l.receiver == nil {
 		return
 	}
 	l.receiver = nil
 	l.bearers.Store(nil)
-	l.peer.node.PostAfter(l.Cell.Delay, func() {
+	l.peer.node.PostAfter(l.Cell.Delay+unnoticed, func() {
 		if r := l.peer.receiver; r != nil {
 			r.Lost()
 		}

@@ -52,6 +52,15 @@ func (s *Signalling) Accept(keys security.Keys, pdu []byte) bool {
 	return p.Verify
 }
 
+// Resume starts every protection at once, on the link that follows a handover or a re-establishment.
+func (s *Signalling) Resume(keys security.Keys) {
+	p := &s.pdcp
+	p.Keys, p.Sign, p.Cipher, p.Verify, p.Decipher = keys, true, true, true, true
+}
+
+// Keys returns those in use.
+func (s *Signalling) Keys() security.Keys { return s.pdcp.Keys }
+
 // role is what the bearers need to know of a message.
 type role uint8
 
@@ -61,12 +70,16 @@ const (
 	carriesNAS
 	securityCommand
 	securityComplete
+	onlySigned
 )
 
 func roleOf(m proto.Message) role {
 	switch m.(type) {
-	case *nrrrc.SetupRequest, *nrrrc.Setup, *nrrrc.Reject, *lterrc.SetupRequest, *lterrc.Setup, *lterrc.Reject:
+	case *nrrrc.SetupRequest, *nrrrc.Setup, *nrrrc.Reject, *lterrc.SetupRequest, *lterrc.Setup, *lterrc.Reject,
+		*nrrrc.ReestablishmentRequest, *lterrc.ReestablishmentRequest, *lterrc.Reestablishment, *lterrc.ReestablishmentReject:
 		return common
+	case *nrrrc.Reestablishment: // it names the keys
+		return onlySigned
 	case *nrrrc.ULInformationTransfer, *nrrrc.DLInformationTransfer, *lterrc.ULInformationTransfer, *lterrc.DLInformationTransfer:
 		return carriesNAS
 	case *nrrrc.SecurityModeCommand, *lterrc.SecurityModeCommand:
@@ -92,8 +105,9 @@ func (s *Signalling) Transmit(m proto.Message) error {
 	if role == carriesNAS && s.HasSRB2 {
 		srb = SRB2
 	}
+	s.pdcp.Cipher = s.pdcp.Cipher && role != onlySigned
 	s.Send(srb, m.MessageName(), s.pdcp.Seal(uint8(srb), pdu))
-	if role == securityCommand || role == securityComplete {
+	if role == securityCommand || role == securityComplete || role == onlySigned {
 		s.pdcp.Cipher = s.pdcp.Sign
 	}
 	return nil

@@ -1,8 +1,8 @@
 package ran
 
 import (
+	"cmp"
 	"errors"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -11,6 +11,8 @@ import (
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto"
+	"github.com/cellrig/cellrig/proto/mobility"
+	"github.com/cellrig/cellrig/proto/ngap"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/security"
 )
@@ -47,6 +49,14 @@ type Procedures interface {
 	OnRRC(proto.Message)
 	// Farewell returns the RRC message that sends the UE to idle.
 	Farewell() proto.Message
+	// Reconfiguration and Reestablishment return an RRC command, and what accepts the UE's answer.
+	Reconfiguration(Change) (proto.Message, func(proto.Message) bool)
+	Reestablishment(security.NCC) (proto.Message, func(proto.Message) bool)
+	// HandOverViaCore is the source's part of a handover over N2 or S1.
+	HandOverViaCore(*sim.Proc, *Neighbour, Reason) error
+	// SwitchPath tells the core of a UE that has come from another station, without the tunnels that were refused.
+	// It returns those that the core has not switched.
+	SwitchPath(p *sim.Proc, refused []uint8) (released []uint8, err error)
 }
 
 type state uint8
@@ -54,14 +64,23 @@ type state uint8
 const (
 	accessing state = iota
 	settingUp
+	expected // by handover
 	connected
 	gone
 )
+
+// Profile is what goes with a UE from station to station, beside its keys and its bearers.
+type Profile struct {
+	Algorithms      ngap.SecurityCapabilities // of both radios
+	RadioCapability []byte
+	From5GS         bool // it is in EPS for a call
+}
 
 // Connection is one UE's RRC connection or IKE SA, with its association towards the core. What the core asks of it is done in
 // order, by enqueued procedures.
 type Connection struct {
 	sim.Scope
+	Profile
 	Procedures  Owner
 	Cell        *Cell
 	SRB         radio.Signalling // of an RRC connection
@@ -70,22 +89,40 @@ type Connection struct {
 	CoreID      CoreID
 	KnownToCore bool
 	Tunnels     []*Tunnel
+	Cancelling  bool // what the core says of a handover is of one that was cancelled
+	Fresh       *Hop // from the core, and not yet used
 
 	station     *Station
 	path        Path
 	rrc         Procedures // nil in a WLAN
 	state       state
-	lost        bool // the UE is no longer on the link
-	releasing   bool // the core has been asked to release it
+	absent      error // why the UE is not on the link
+	key         Hop
+	since       sim.Time // in its cell
+	crnti       mobility.CRNTI
+	next        *berth
+	leaving     *departure
+	wish        *wish // that the UE's reports have led to
+	switching   bool  // its path in the core
+	queued      int32 // the core's requests that wait their turn
+	releasing   bool  // the core has been asked to release it
 	transaction uint8
 	lot         uint8        // below 100, to decide which share of the UEs an overloaded core is spared
 	lastActive  atomic.Int64 // by the network's clock; the forwarding path writes it too
 }
 
-func (s *Station) newConnection(cell *Cell, l *radio.Link) *Connection {
-	c := &Connection{Scope: s.Node.Scope(l.UE), station: s, lot: s.drawLot(), Cell: cell, SRB: radio.NewSignalling(l, security.Downlink)}
+func (s *Station) newConnection(ue string, cell *Cell) *Connection {
+	c := &Connection{Scope: s.Node.Scope(ue), station: s, lot: s.drawLot(), Cell: cell, path: nowhere{}}
 	c.rrc = s.kind.Accept(c)
-	c.Procedures, c.path = c.rrc, l
+	c.Procedures = c.rrc
+	return c
+}
+
+// accept answers a UE's random access.
+func (s *Station) accept(cell *Cell, l *radio.Link) *Connection {
+	c := s.newConnection(l.UE, cell)
+	c.SRB, c.path, c.crnti = radio.NewSignalling(l, security.Downlink), l, cell.grant(c)
+	l.Granted, c.since = c.crnti, s.Node.Now()
 	return c
 }
 
@@ -109,7 +146,9 @@ func (c *Connection) enrol() {
 		s.lastID = s.lastID%s.kind.MaxID + 1
 	}
 	c.ID = s.lastID
-	s.connections[c.ID], s.byName[c.UE] = c, c
+	if s.connections[c.ID] = c; c.state != expected {
+		s.byName[c.UE] = c
+	}
 }
 
 // Receive takes a PDU from the UE.
@@ -167,8 +206,8 @@ func (c *Connection) NextTransaction() uint8 {
 
 // Exchange sends an RRC command and waits for its answer.
 func (c *Connection) Exchange(p *sim.Proc, command proto.Message, accept func(proto.Message) bool) (proto.Message, error) {
-	if c.lost {
-		return nil, ErrLost
+	if c.absent != nil {
+		return nil, c.absent
 	}
 	answer, err := p.Exchange(timer.Response, func() { c.SendRRC(command) }, accept)
 	if errors.Is(err, sim.ErrAborted) {
@@ -205,43 +244,18 @@ func (c *Connection) SendCore(m proto.Message) {
 }
 
 // OnAir reports whether the UE can still be reached.
-func (c *Connection) OnAir() bool { return !c.lost && c.state != gone }
+func (c *Connection) OnAir() bool { return c.absent == nil && c.state != gone }
 
-// InTurn does work that needs no wait, after what the core asked for before.
+// Absence returns why it cannot.
+func (c *Connection) Absence() error { return cmp.Or(c.absent, ErrLost) }
+
+// InTurn does work that needs no wait, after what the core asked for before. A handover holds nothing up until its command.
 func (c *Connection) InTurn(work func()) {
-	if c.Busy() {
-		c.Enqueue(func(*sim.Proc) { work() })
+	if c.Busy() && (c.queued > 0 || !c.preparing()) {
+		c.Serve(func(*sim.Proc) { work() })
 	} else {
 		work()
 	}
-}
-
-// Algorithms is a set of algorithms as the core gives it.
-type Algorithms interface{ Has(uint8) bool }
-
-// Choose picks the first algorithms of the network's that the UE has (TS 33.501 §6.7.3.0).
-func (c *Connection) Choose(ciphering, integrity Algorithms) (security.Ciphering, security.Integrity, error) {
-	s := c.station
-	i := slices.IndexFunc(s.Ciphering, func(a security.Ciphering) bool { return ciphering.Has(uint8(a)) })
-	j := slices.IndexFunc(s.Integrity, func(a security.Integrity) bool { return integrity.Has(uint8(a)) })
-	if i < 0 || j < 0 {
-		return 0, 0, ErrNoAlgorithm
-	}
-	return s.Ciphering[i], s.Integrity[j], nil
-}
-
-// StartSecurity runs the security mode procedure (TS 38.331 and TS 36.331 §5.3.4).
-func StartSecurity[Complete, Failure proto.Message](p *sim.Proc, c *Connection, keys security.Keys, command proto.Message) error {
-	if c.SRB.Secure() {
-		return errors.New("security has already been started")
-	}
-	c.SRB.Offer(keys)
-	answer, err := c.Exchange(p, command, sim.Either[Complete, Failure])
-	if sim.Is[Failure](answer) {
-		c.SRB.Withdraw()
-		return errors.New("the UE could not verify the SecurityModeCommand")
-	}
-	return err
 }
 
 // AppendNAS adds a NAS message to those of a reconfiguration, if there is one.

@@ -152,7 +152,7 @@ func (c *Core) leave() {
 	c.association, c.Offer, c.Overload = nil, nil, Overload{}
 	_ = c.station.reviewService() // what was broadcast before can be again
 	c.each(func(connection *Connection) {
-		connection.lost = true
+		connection.absent = ErrLost
 		connection.ReleaseRadio()
 	})
 }

@@ -21,8 +21,10 @@ func (c *Connection) watchInactivity() {
 
 // Lost is the path's failure.
 func (c *Connection) Lost() {
-	c.lost = true
-	c.path.Close()
+	if c.path.Close(); c.absent != nil {
+		return // it was sent away
+	}
+	c.absent = ErrLost
 	c.RequestRelease(ErrLost)
 	c.Abort()
 }
@@ -47,7 +49,7 @@ func (c *Connection) ReleaseRadio() {
 	if c.state == gone {
 		return
 	}
-	if !c.lost && c.rrc != nil {
+	if c.absent == nil && c.rrc != nil {
 		c.SendRRC(c.rrc.Farewell())
 	}
 	s := c.station
@@ -61,6 +63,8 @@ func (c *Connection) ReleaseRadio() {
 		deleteOwn(c.Core.connections, c.CoreID, c)
 	}
 	deleteOwn(s.byName, c.UE, c)
+	deleteOwn(c.Cell.granted, c.crnti, c)
+	c.unreserve()
 	c.Close()
 }
 

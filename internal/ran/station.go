@@ -1,5 +1,5 @@
 // Package ran owns what a gNB, an eNB and an N3IWF do alike: keeping cells on the air, the life of a UE's connection,
-// and forwarding between bearers and tunnels. The procedures, and so every message, are their own or in package ng.
+// forwarding between bearers and tunnels, and the course of a handover. Every encoded message is their own or in package ng.
 package ran
 
 import (
@@ -15,6 +15,7 @@ import (
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -26,6 +27,7 @@ type Config struct {
 	Emergency      bool // the core takes emergency sessions
 	MaxConnections int  // zero is no limit
 	TEIDs          pool.Share
+	Neighbours     *Neighbours // shared by all that have RRC
 }
 
 // CellConfig describes a cell. The station fills in its own part of Cell.
@@ -37,13 +39,24 @@ type CellConfig struct {
 }
 
 // Cell is one of a station's cells.
-type Cell struct{ CellConfig }
+type Cell struct {
+	CellConfig
+	Known *Neighbour // nil in a WLAN
+
+	granted      map[mobility.CRNTI]*Connection
+	last         mobility.CRNTI
+	measurements *mobility.MeasConfig // made when first asked for
+}
 
 // Kind is what makes a station a gNB, an eNB or an N3IWF.
 type Kind struct {
 	RAT         radio.RAT
 	Control     *link.Application
 	User        trace.Interface
+	Sideways    trace.Interface // towards another of its kind
+	GNB         ident.GNBID
+	ENB         ident.ENBID
+	Slices      []ident.SNSSAI // none in EPS
 	MaxID       ID
 	MaxDRBs     int
 	Broadcast   func(*Cell) (radio.Signal, error) // encodes a cell's system information
@@ -77,22 +90,29 @@ type Station struct {
 	byName      map[string]*Connection // the latest of each UE, for the operator's commands
 	lastID      ID
 	lastLot     uint8
+
+	peer         peer
+	dialogues    map[dialogueID]*Connection
+	lastDialogue uint64
 }
 
 // New puts a station on the node. Its cells stay off the air until it has joined the core.
 func New(node *link.Node, config Config, air *radio.Air, kind Kind) *Station {
 	s := &Station{
 		Scope: node.Scope(""), Config: config, Node: node, kind: kind, air: air, tunnels: pool.NewTunnels[Tunnel](config.TEIDs),
-		connections: map[ID]*Connection{}, byName: map[string]*Connection{},
+		connections: map[ID]*Connection{}, byName: map[string]*Connection{}, dialogues: map[dialogueID]*Connection{},
 	}
 	s.user = node.NewEndpoint(kind.User, s.downlink)
+	s.user.OnEndMarker, s.user.Sideways = s.onEndMarker, kind.Sideways
+	s.peer.Port = link.NewPort(node, kind.Sideways, s.onPeer)
 	for _, own := range config.Cells {
-		c := &Cell{own}
+		c := &Cell{CellConfig: own, granted: map[mobility.CRNTI]*Connection{}}
 		c.RAT, c.Station = kind.RAT, node
 		if kind.RAT == radio.WLAN {
 			c.AccessPoint = kind.AccessPoint(c)
 		} else {
-			c.Accept = func(l *radio.Link) radio.Receiver { return s.newConnection(c, l) }
+			c.Accept, c.Admit = func(l *radio.Link) radio.Receiver { return s.accept(c, l) }, c.admit
+			s.introduce(c)
 		}
 		s.cells = append(s.cells, c)
 	}
@@ -192,7 +212,7 @@ func (s *Station) Release(ue string) error {
 // Inject sends a UE an RRC message that no procedure asked for, protected like any other.
 func (s *Station) Inject(ue string, m proto.Message) error {
 	c := s.byName[ue]
-	if c == nil || c.rrc == nil {
+	if c == nil || c.rrc == nil || !c.OnAir() {
 		return ErrNotConnected
 	}
 	return c.SRB.Transmit(m)

@@ -13,19 +13,15 @@ import (
 
 // Tunnel joins radio bearers to the core: those of a PDU session, or the one of an E-RAB.
 type Tunnel struct {
-	ID      uint8    // the PSI or the EBI
-	Bearers []Bearer // replaced and never changed; the first is the default
+	ID      uint8 // the PSI or the EBI
+	Slice   ident.SNSSAI
+	Bearers []*Bearer // replaced and never changed; the first is the default
 
 	connection *Connection
-	uplink     ident.Tunnel
 	teid       ident.TEID
-	downlink   atomic.Pointer[[]Bearer] // those that the UE has confirmed
-}
-
-// Bearer is a data radio bearer or a child SA. Its QFI is zero in EPS.
-type Bearer struct {
-	DRB radio.DRB
-	QFI qos.QFI
+	uplink     atomic.Pointer[ident.Tunnel]
+	downlink   atomic.Pointer[[]*Bearer] // those that take packets
+	handover   *forwarding               // nil until there has been one
 }
 
 // Tunnel returns the connection's tunnel with that identity, or nil.
@@ -38,27 +34,24 @@ func (c *Connection) Tunnel(id uint8) *Tunnel {
 
 // NewTunnel returns a tunnel with no bearer yet, or nil if the station has no TEID left.
 func (c *Connection) NewTunnel(id uint8, uplink ident.Tunnel) *Tunnel {
-	t := &Tunnel{ID: id, connection: c, uplink: uplink}
+	t := &Tunnel{ID: id, connection: c}
 	var ok bool
 	if t.teid, ok = c.station.tunnels.Add(t); !ok {
 		return nil
 	}
 	c.Tunnels = append(c.Tunnels, t)
-	c.station.user.Use(uplink, t)
+	t.SetUplink(uplink)
 	return t
 }
 
-func (c *Connection) drbs() (ids []radio.DRB) {
-	for _, t := range c.Tunnels {
-		for _, b := range t.Bearers {
-			ids = append(ids, b.DRB)
-		}
+// SetUplink says where the core takes uplink packets.
+func (t *Tunnel) SetUplink(to ident.Tunnel) {
+	user := t.connection.station.user
+	if old := t.uplink.Swap(&to); old != nil {
+		user.Leave(*old, t)
 	}
-	return ids
+	user.Use(to, t)
 }
-
-// FreeDRBs says how many more radio bearers the UE can have.
-func (c *Connection) FreeDRBs() int { return c.station.kind.MaxDRBs - len(c.drbs()) }
 
 // End returns where the core is to send downlink packets.
 func (t *Tunnel) End() ident.Tunnel {
@@ -67,18 +60,20 @@ func (t *Tunnel) End() ident.Tunnel {
 
 // Find returns the place of a flow's bearer, or -1.
 func (t *Tunnel) Find(qfi qos.QFI) int {
-	return slices.IndexFunc(t.Bearers, func(b Bearer) bool { return b.QFI == qfi })
+	return slices.IndexFunc(t.Bearers, func(b *Bearer) bool { return b.QFI == qfi })
 }
 
-// Add makes a radio bearer, which takes uplink packets from now on.
-func (t *Tunnel) Add(qfi qos.QFI) radio.DRB {
-	id, used := radio.DRB(1), t.connection.drbs()
-	for slices.Contains(used, id) {
-		id++
+// Add makes a radio bearer, which takes uplink packets from now on. It gets the lowest free identity if it asks for none,
+// or for one that is taken.
+func (t *Tunnel) Add(config BearerConfig) *Bearer {
+	c := t.connection
+	if config.DRB == 0 || c.bearer(config.DRB) != nil {
+		config.DRB = c.Unused(nil)
 	}
-	t.Bearers = append(slices.Clone(t.Bearers), Bearer{id, qfi})
-	t.connection.path.Bind(id, t)
-	return id
+	b := &Bearer{BearerConfig: config, tunnel: t, gate: link.Gate{Waiting: ignore}}
+	t.Bearers = append(slices.Clone(t.Bearers), b)
+	c.path.Bind(b.DRB, b)
+	return b
 }
 
 // Remove takes away the bearer at that place, which is not the first.
@@ -90,8 +85,20 @@ func (t *Tunnel) Remove(i int) radio.DRB {
 	return id
 }
 
-// Open lets downlink packets onto the bearers, once the UE has confirmed them.
-func (t *Tunnel) Open() { t.downlink.Store(new(t.Bearers)) }
+// Open lets downlink packets onto the bearers, once the UE has confirmed them. Those that the source of a handover
+// forwards go first, until its end marker (TS 38.300 §9.2.3.2.2, TS 36.300 §10.1.2.3).
+func (t *Tunnel) Open() {
+	t.downlink.Store(new(t.Bearers))
+	for _, b := range t.Bearers {
+		route := &overPath{b, t.connection.path}
+		if b.forwarded != nil {
+			b.forwarded.Open(route)
+		}
+		if b.forwarded == nil || !t.handover.awaited {
+			b.gate.Open(route)
+		}
+	}
+}
 
 // Close frees the tunnel and its bearers at this end.
 func (t *Tunnel) Close() {
@@ -99,8 +106,8 @@ func (t *Tunnel) Close() {
 	if c.Tunnel(t.ID) != t {
 		return
 	}
-	c.station.tunnels.Remove(t.teid)
-	c.station.user.Leave(t.uplink, t)
+	t.free()
+	c.station.user.Leave(*t.uplink.Load(), t)
 	for _, b := range t.Bearers {
 		c.path.Bind(b.DRB, nil)
 	}
@@ -109,18 +116,11 @@ func (t *Tunnel) Close() {
 
 // TunnelLost ends the connection, so that the UE's next one has its tunnels set up afresh (TS 23.527 §5.3.3).
 func (t *Tunnel) TunnelLost() {
-	t.connection.Problem("%v, at %v", ErrTunnel, t.uplink.Addr)
+	t.connection.Problem("%v, at %v", ErrTunnel, t.uplink.Load().Addr)
 	t.connection.RequestRelease(ErrTunnel)
 }
 
-// Packet takes an uplink packet from the radio.
-func (t *Tunnel) Packet(qfi qos.QFI, p link.Packet) {
-	c := t.connection
-	c.touch()
-	c.station.user.Send(c.UE, t.uplink, gtpu.Container{Present: c.Cell.RAT != radio.EUTRA, Uplink: true, QFI: qfi}, p)
-}
-
-// downlink takes a G-PDU's packet from the core.
+// downlink takes a G-PDU's packet from the core, or from the source of a handover.
 func (s *Station) downlink(h gtpu.Header, p link.Packet) (known bool) {
 	t := s.tunnels.Get(h.TEID)
 	if t == nil {
@@ -130,13 +130,19 @@ func (s *Station) downlink(h gtpu.Header, p link.Packet) (known bool) {
 	if bearers == nil {
 		return true
 	}
-	drb := (*bearers)[0].DRB
+	bearer := (*bearers)[0]
 	for _, b := range *bearers {
 		if b.QFI == h.Container.QFI {
-			drb = b.DRB
+			bearer = b
 		}
 	}
-	t.connection.touch()
-	t.connection.path.SendPacket(drb, h.Container.QFI, p)
+	switch {
+	case s.kind.RAT == radio.WLAN: // which has no handover, and so nothing to hold packets for
+		t.connection.path.SendPacket(bearer.DRB, h.Container.QFI, p)
+	case h.TEID != t.teid && bearer.forwarded != nil:
+		bearer.forwarded.Send(p)
+	default:
+		bearer.gate.Send(p)
+	}
 	return true
 }

@@ -189,3 +189,11 @@ func Is[M proto.Message](m proto.Message) bool {
 
 // Either accepts messages of two types.
 func Either[A, B proto.Message](m proto.Message) bool { return Is[A](m) || Is[B](m) }
+
+// Equals accepts a pointer to a message of that value.
+func Equals[M comparable](want M) func(proto.Message) bool {
+	return func(m proto.Message) bool {
+		got, ok := any(m).(*M)
+		return ok && *got == want
+	}
+}

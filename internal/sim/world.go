@@ -82,6 +82,14 @@ func (w *World) Wait(ctx context.Context, done <-chan struct{}) error {
 	}
 }
 
+// Pending counts the timers and delays that run, and the procedures that wait, in a virtual world.
+func (w *World) Pending() (timers, procedures int) {
+	for _, a := range w.actors {
+		procedures += len(a.parked)
+	}
+	return len(w.virtual.alarms.heap), procedures
+}
+
 // Close stops every actor and ends the procedures that they have parked.
 func (w *World) Close() {
 	w.mu.Lock()

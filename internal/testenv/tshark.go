@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -70,6 +71,9 @@ func flagsAsDigits(cell string) string {
 
 // WellFormed fails the test for each frame that tshark calls malformed or finds an error in, a wrong checksum
 // included, and for a capture with no frames.
+//
+// Wireshark reads a container on N26 as S1AP's even when it is for a gNB, and so NGAP's (TS 29.274 §8.48). Such a frame
+// passes if the very same container is in a frame of NGAP, where Wireshark can read it.
 func WellFormed(t testing.TB, capture []byte) {
 	t.Helper()
 	const severityError = "8388608" // Wireshark's PI_ERROR
@@ -77,9 +81,26 @@ func WellFormed(t testing.TB, capture []byte) {
 	if len(rows) == 0 {
 		t.Errorf("the capture has no frames")
 	}
+	forGNB := sync.OnceValue(func() []string { return framesWithNGAPContainers(t, capture) })
 	for _, row := range rows {
-		if row[2] != "" || slices.Contains(strings.Split(row[3], ","), severityError) {
+		if (row[2] != "" || slices.Contains(strings.Split(row[3], ","), severityError)) && !slices.Contains(forGNB(), row[0]) {
 			t.Errorf("frame %s (%s): %s %s", row[0], row[1], row[2], row[4])
 		}
 	}
+}
+
+// framesWithNGAPContainers returns the numbers of the frames of N26 that carry the container of a handover to a gNB.
+func framesWithNGAPContainers(t testing.TB, capture []byte) (frames []string) {
+	t.Helper()
+	const epsTo5GS = "ngap.HandoverType == 2 || ngap.HandoverRequestAcknowledge_element"
+	var containers []string
+	for _, row := range Tshark(t, capture, epsTo5GS, "ngap.SourceToTarget_TransparentContainer", "ngap.TargetToSource_TransparentContainer") {
+		containers = append(containers, row[0]+row[1])
+	}
+	for _, row := range Tshark(t, capture, "gtpv2.message_type in {133, 134}", "frame.number", "udp.payload") {
+		if slices.ContainsFunc(containers, func(container string) bool { return container != "" && strings.Contains(row[1], container) }) {
+			frames = append(frames, row[0])
+		}
+	}
+	return frames
 }

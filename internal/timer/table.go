@@ -13,7 +13,10 @@ type ID uint8
 // The timers. The zero ID is a plain delay, which has no row and leaves no trace.
 const (
 	T300 ID = iota + 1
+	T301
 	T302
+	T304
+	T311
 	T3325
 	T3346
 	T3396
@@ -73,6 +76,10 @@ const (
 	LoopDelay
 	BearerProcedure
 	Fallback
+	HandoverPreparation
+	HandoverOverall
+	Forwarding
+	RadioLink
 	T3Response
 	Echo
 	Setup
@@ -101,7 +108,10 @@ const (
 
 var table = [count]Row{
 	T300:  {"T300", 1 * s, 0, "UE", "waits for the RRC connection; broadcast by the cell", "TS 38.331 §7.1.1"},
+	T301:  {"T301", 1 * s, 0, "UE", "waits for the answer to a request for re-establishment", "TS 38.331 §7.1.1"},
 	T302:  {"T302", 0, 0, "UE", "bars access after the cell has rejected a connection", "TS 38.331 §7.1.1"},
+	T304:  {"T304", 1 * s, 0, "UE", "waits for access to the target of a handover; sent in the command", "TS 38.331 §7.1.1"},
+	T311:  {"T311", 1 * s, 0, "UE", "waits for a cell in which to re-establish the connection", "TS 38.331 §7.1.1"},
 	T3325: {"T3325", 60 * s, 0, "UE", "bars service requests in EPS after five failed attempts", "TS 24.301 §10.2"},
 	T3346: {"T3346", 0, 0, "UE", "mobility management back-off", "TS 24.501 §5.3.9"},
 	T3396: {"T3396", 0, 0, "UE", "session management back-off, per DNN", "TS 24.501 §6.2.7"},
@@ -162,6 +172,10 @@ var table = [count]Row{
 	LoopDelay:              {"T_delay_modeB", 0, 0, "UE", "holds back the packets of a closed test loop", "TS 36.509 §5.4.4"},
 	BearerProcedure:        {"bearer_procedure", 2 * m, 0, "SMF", "waits for the MME to page the UE and change a bearer", ""},
 	Fallback:               {"fallback", 20 * s, 0, "SMF", "waits for a UE to reach EPS, where its voice bearer is to be", "TS 23.502 §4.13.6.1"},
+	HandoverPreparation:    {"handover_preparation", 5 * s, 0, "gNB, eNB", "TRELOCprep: waits for the target's command, and then cancels", "TS 38.413 §9.6"},
+	HandoverOverall:        {"handover_overall", 5 * s, 0, "network", "TRELOCoverall: waits for the UE to arrive at the target", "TS 38.413 §9.6"},
+	Forwarding:             {"forwarding", 1 * s, 0, "RAN, UPF", "waits for an end marker, and keeps a forwarding tunnel after its handover", "TS 38.300 §9.2.3.2"},
+	RadioLink:              {"radio_link", 3 * s, 0, "gNB, eNB", "is how long a station takes to notice that a UE's radio link has failed", ""},
 	T3Response:             {"t3_response", 3 * s, 2, "AMF, MME, RAN, UPF", "waits for the answer to a GTPv2-C message or a GTP-U echo", "TS 29.274 §7.6"},
 	Echo:                   {"echo", 60 * s, 0, "RAN, UPF", "spaces the GTP-U echoes to a peer in another process", "TS 29.281 §7.2.1"},
 	Setup:                  {"setup", 20 * s, 0, "RAN", "waits for the answer to NG Setup or S1 Setup", "TS 38.413 §8.7.1"},

@@ -53,6 +53,8 @@ const (
 	N8    Interface = "N8"
 	N11   Interface = "N11"
 	N26   Interface = "N26"
+	Xn    Interface = "Xn"
+	X2    Interface = "X2"
 	S1MME Interface = "S1-MME"
 	S1U   Interface = "S1-U"
 	S6a   Interface = "S6a"

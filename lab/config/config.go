@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/qos"
 	"github.com/cellrig/cellrig/proto/security"
 )
@@ -26,6 +27,7 @@ type Config struct {
 	GNBs        []GNB
 	ENBs        []ENB
 	N3IWFs      []N3IWF
+	Handover    Handover
 	Core        Core
 	SCTP        SCTP
 	Networks    []Network
@@ -67,14 +69,43 @@ type Cell struct {
 	N3IWF     string  // the name of its N3IWF; empty unless RAT is WLAN
 	ID        *uint16 // its number in its gNB, which ends its NR cell identity; nil for its place among the gNB's cells, from 1
 	Frequency ARFCN
-	Level     int // in dBm, as UEs receive it
+	PCI       *mobility.PCI // its physical identity; once resolved, nil only in a WLAN
+	Level     int           // in dBm, as UEs receive it
 	Off       bool
 	Barred    bool
 	Delay     time.Duration // one way
 	Loss      float64       // the share of user data that is lost, 0 to 1
 	EAB       *EAB          // nil for none; E-UTRA only
 	Voice     bool          // keeps calls on NR instead of falling back to E-UTRA; NR only
+	Fallback  Fallback      // NR only
 }
+
+// Fallback is how a cell sends a UE to EPS for a call (TS 23.502 §4.13.6.1).
+type Fallback string
+
+// The ways.
+const (
+	FallbackRedirect Fallback = "redirect"
+	FallbackHandover Fallback = "handover"
+)
+
+// Handover says when and how base stations hand a connected UE over. No pointer is nil once resolved.
+type Handover struct {
+	Route              HandoverRoute
+	Automatic          *bool // UEs measure and report, and so follow the levels of cells
+	Offset, Hysteresis *int  // of event A3, in dB; the hysteresis is that of A2 and B1 too
+	TimeToTrigger      *time.Duration
+	Threshold          int // in dBm: a UE goes to the other system when its cell is below it and one there is above
+}
+
+// HandoverRoute is how a handover between two stations of one radio is prepared.
+type HandoverRoute string
+
+// The routes.
+const (
+	HandoverDirect  HandoverRoute = "direct" // over Xn or X2, and then a path switch
+	HandoverViaCore HandoverRoute = "core"   // over N2 or S1
+)
 
 // EAB is the extended access barring that a cell broadcasts in SIB14 (TS 36.331 §5.3.3.12).
 type EAB struct {

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 	"github.com/cellrig/cellrig/proto/security"
 )
 
@@ -40,6 +41,7 @@ func configForm(c *Config) form {
 		{"gnbs", listOf(&c.GNBs, gnbForm).atMost(maxCells)},
 		{"enbs", listOf(&c.ENBs, enbForm).atMost(maxCells)},
 		{"n3iwfs", listOf(&c.N3IWFs, n3iwfForm).atMost(maxCells)},
+		{"handover", handoverForm(&c.Handover)},
 		{"core", mapping{keys: []key{
 			{"outside", flag(&c.Core.Outside)},
 			{"amfs", listOf(&c.Core.AMFs, peerForm).atMost(maxPeers)},
@@ -120,6 +122,7 @@ func cellForm(c *Cell, plmn form) form {
 		{"n3iwf", nameForm(&c.N3IWF)},
 		{"id", optionalOf(&c.ID, func(v *uint16) form { return number(v, 0, int64(gnbKind.maxCells)) })},
 		{"frequency", number(&c.Frequency, 1, maxNRARFCN).wanting("a channel number (ARFCN) from 1 to 3279165")},
+		{"pci", optionalOf(&c.PCI, func(v *mobility.PCI) form { return number(v, 0, int64(rats[NR].pcis-1)) })},
 		{"level", number(&c.Level, -156, -1).wanting("a whole number of dBm from -156 to -1")},
 		{"off", boolean(&c.Off)},
 		{"barred", boolean(&c.Barred)},
@@ -127,6 +130,21 @@ func cellForm(c *Cell, plmn form) form {
 		{"loss", fraction(&c.Loss)},
 		{"eab", optionalOf(&c.EAB, eabForm)},
 		{"voice", boolean(&c.Voice)},
+		{"fallback", oneOf(&c.Fallback, "redirect or handover", FallbackRedirect, FallbackHandover)},
+	}}
+}
+
+func handoverForm(h *Handover) form {
+	return mapping{keys: []key{
+		{"route", oneOf(&h.Route, "direct or core", HandoverDirect, HandoverViaCore)},
+		{"automatic", optionalBoolean(&h.Automatic)},
+		{"offset", optionalOf(&h.Offset, func(v *int) form { return number(v, -15, 15) })},
+		{"hysteresis", optionalOf(&h.Hysteresis, func(v *int) form { return number(v, 0, 15) })},
+		{"time_to_trigger", optionalOf(&h.TimeToTrigger, func(v *time.Duration) form {
+			all := mobility.TimesToTrigger()
+			return duration(v, 0, slices.Max(all), "").wanting(carriedBy("RRC", all)).only(func() bool { return slices.Contains(all, *v) })
+		})},
+		{"threshold", number(&h.Threshold, -140, -44).wanting("a whole number of dBm from -140 to -44")},
 	}}
 }
 

@@ -43,6 +43,7 @@ func (r *resolver) resolve() {
 	r.outside()
 	r.cells()
 	r.baseStations()
+	r.handover()
 	r.networks()
 	r.routes()
 	r.security()

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/proto/ident"
+	"github.com/cellrig/cellrig/proto/mobility"
 )
 
 // rats holds what differs between the technologies.
@@ -15,10 +16,11 @@ var rats = map[RAT]struct {
 	stem                    string
 	tac, maxTAC             ident.TAC
 	frequency, maxFrequency ARFCN
+	pcis                    mobility.PCI
 }{
-	NR:    {"nr", 1, 1<<24 - 1, 632448, maxNRARFCN}, // 3486.72 MHz in n78, on the synchronisation raster
-	EUTRA: {"lte", 2, 1<<16 - 1, 1575, 262143},      // 1842.5 MHz, the middle of band 3
-	WLAN:  {"wlan", 3, 1<<24 - 1, 36, 233},
+	NR:    {"nr", 1, 1<<24 - 1, 632448, maxNRARFCN, 1008}, // 3486.72 MHz in n78, on the synchronisation raster
+	EUTRA: {"lte", 2, 1<<16 - 1, 1575, 262143, 504},       // 1842.5 MHz, the middle of band 3
+	WLAN:  {"wlan", 3, 1<<24 - 1, 36, 233, 0},
 }
 
 const (
@@ -60,6 +62,10 @@ func (r *resolver) cells() {
 		r.onlyFor(NR, c, at.key("gnb"), c.GNB != "")
 		r.onlyFor(NR, c, at.key("id"), c.ID != nil)
 		r.onlyFor(NR, c, at.key("voice"), c.Voice)
+		r.onlyFor(NR, c, at.key("fallback"), c.Fallback != "")
+		if c.RAT == NR {
+			c.Fallback = cmp.Or(c.Fallback, FallbackRedirect)
+		}
 		r.onlyFor(WLAN, c, at.key("n3iwf"), c.N3IWF != "")
 		r.onlyFor(EUTRA, c, at.key("enb"), c.ENB != "")
 		r.onlyFor(EUTRA, c, at.key("eab"), c.EAB != nil)

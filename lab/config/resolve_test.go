@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net/netip"
+	"slices"
 	"testing"
 	"time"
 
@@ -43,7 +44,13 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 	ues := func(c *Config) string {
 		return fmt.Sprint(collect(c.UEs, func(u UE) string { return fmt.Sprint(u.Name, " ", u.IMSI, " ", u.PLMN) }))
 	}
-	cells := func(c *Config) string { return fmt.Sprint(c.Cells) }
+	cells := func(c *Config) string {
+		all := slices.Clone(c.Cells)
+		for i := range all {
+			all[i].PCI = nil
+		}
+		return fmt.Sprint(all)
+	}
 	sessions := func(c *Config) string { return fmt.Sprint(c.UEs[0].Sessions) }
 	integrity := func(c *Config) string { return fmt.Sprint(c.UEs[0].Integrity) }
 	subscriber := func(c *Config) string {
@@ -55,7 +62,7 @@ func TestOmittedValuesTakeTheirDefaults(t *testing.T) {
 		view func(*Config) string
 		want string
 	}{
-		{"", cells, "[{nr1 nr 001/01 1 gnb1   <nil> 632448 -80 false false 0s 0 <nil> false} {lte1 eutra 001/01 2  enb1  <nil> 1575 -80 false false 0s 0 <nil> false}]"},
+		{"", cells, "[{nr1 nr 001/01 1 gnb1   <nil> 632448 <nil> -80 false false 0s 0 <nil> false redirect} {lte1 eutra 001/01 2  enb1  <nil> 1575 <nil> -80 false false 0s 0 <nil> false }]"},
 		{"", gnbs, "[gnb1 {1 24} 127.0.1.1]"},
 		{"cells: [{gnb: a}, {gnb: b}, {gnb: a}]", gnbs, "[a {1 24} 127.0.1.1 b {2 24} 127.0.1.2]"},
 		{"cells: [{gnb: a}, {}]", gnbs, "[gnb1 {1 24} 127.0.1.1 a {2 24} 127.0.1.2]"},

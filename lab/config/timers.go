@@ -4,16 +4,29 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/mobility"
 )
 
 // maxTimer is the longest time that NAS can carry: 31 units of 320 hours (TS 24.008 §10.5.7.4a).
 const maxTimer = 31 * 320 * time.Hour
 
-// t300Values are those that SIB1 can carry (TS 38.331 §6.3.2, UE-TimersAndConstants).
-var t300Values = []time.Duration{100e6, 200e6, 300e6, 400e6, 600e6, 1000e6, 1500e6, 2000e6}
+// carried holds the timers that a message brings to the UE, with the values that it can (TS 38.331 §6.3.2).
+var carried = map[timer.ID]struct {
+	by     string
+	values []time.Duration
+}{
+	timer.T300: {"SIB1", []time.Duration{100e6, 200e6, 300e6, 400e6, 600e6, 1000e6, 1500e6, 2000e6}},
+	timer.T304: {"a handover command", mobility.T304Values()},
+}
+
+func carriedBy(message string, values []time.Duration) string {
+	words, last := collect(values, formatDuration), len(values)-1
+	return fmt.Sprintf("a value that %s can carry: %s or %s", message, strings.Join(words[:last], ", "), words[last])
+}
 
 // timerNames lists the timers that can be set, in the table's order.
 func timerNames() (names []string) {
@@ -51,8 +64,8 @@ func (t timersForm) read(r *report, at path, n *node) {
 			continue
 		case c.kind != nullNode:
 			duration(&d, time.Millisecond, maxTimer, "15s").read(r, at, c)
-			if id == timer.T300 && d != 0 && !slices.Contains(t300Values, d) {
-				r.add(c.position, at, "must be a value that SIB1 can carry: 100ms, 200ms, 300ms, 400ms, 600ms, 1s, 1.5s or 2s")
+			if only, ok := carried[id]; ok && d != 0 && !slices.Contains(only.values, d) {
+				r.add(c.position, at, "must be "+carriedBy(only.by, only.values))
 			}
 		}
 		seen[id], (*t.values)[Timer(id.String())] = c, d

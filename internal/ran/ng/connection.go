@@ -19,12 +19,14 @@ type Access interface {
 	Transfer(nas []byte)
 	// SetUp secures the way with the context's key.
 	SetUp(*sim.Proc, *ngap.InitialContextSetupRequest) error
-	// Secure reports whether that has been done.
-	Secure() bool
+	// Admitting reports whether that has been done, or a handover will do it.
+	Admitting() bool
 	// Apply changes the UE's bearers, and passes on the NAS messages that go with them.
 	Apply(*sim.Proc, *Change) error
 	// NeedsFallback reports whether the UE must go to EPS for that flow.
 	NeedsFallback(qos.Flow) bool
+	// FallBack sends it there.
+	FallBack()
 }
 
 // Change is one change of a UE's bearers.
@@ -45,10 +47,9 @@ type Bearer struct {
 // Connection is a UE-associated NG connection. The ran.Owner of each of a Node's connections embeds one.
 type Connection struct {
 	*ran.Connection
-	FallingBack bool // the release is to send the UE to EPS
-
-	node   *Node
-	access Access
+	fallingBack bool // once the request that has caused it is answered
+	node        *Node
+	access      Access
 }
 
 type owner interface{ connection() *Connection }
@@ -70,17 +71,29 @@ func (c *Connection) onN2(m ngap.UEMessage) {
 	case *ngap.DownlinkNASTransport:
 		c.InTurn(func() { c.SendNAS(m.NAS) })
 	case *ngap.InitialContextSetupRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onContextSetup(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
 	case *ngap.SessionSetupRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onSessionSetup(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onSessionSetup(p, m) })
 	case *ngap.SessionModifyRequest:
-		c.Enqueue(func(p *sim.Proc) { c.onSessionModify(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onSessionModify(p, m) })
 	case *ngap.SessionReleaseCommand:
-		c.Enqueue(func(p *sim.Proc) { c.onSessionRelease(p, m) })
+		c.Serve(func(p *sim.Proc) { c.onSessionRelease(p, m) })
 	case *ngap.UEContextModificationRequest:
 		c.InTurn(func() { c.onContextModification(m) })
 	case *ngap.UEContextReleaseCommand:
-		c.InTurn(c.onReleaseCommand)
+		c.Dismiss(c.onReleaseCommand)
+	case *ngap.HandoverCommand, *ngap.HandoverPreparationFailure:
+		if !c.Cancelling {
+			c.Deliver(m)
+		}
+	case *ngap.HandoverCancelAcknowledge:
+		c.Cancelling = false
+	case *ngap.PathSwitchRequestAcknowledge, *ngap.PathSwitchRequestFailure:
+		c.Deliver(m)
+	case *ngap.DownlinkRANStatusTransfer:
+		for _, b := range m.Bearers {
+			c.Continue(ran.Status{DRB: radio.DRB(b.DRB), Uplink: b.Uplink, Downlink: b.Downlink})
+		}
 	default:
 		ids := c.IDs()
 		c.SendCore(&ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseMessageNotCompatibleWithState})
@@ -97,9 +110,7 @@ func (c *Connection) SendInitial(m *ngap.InitialUEMessage, hints Hints) {
 
 // Uplink passes on a later NAS message of the UE (TS 38.413 §8.6.3).
 func (c *Connection) Uplink(nas []byte) {
-	if c.KnownToCore {
-		c.SendCore(&ngap.UplinkNASTransport{UEIDs: c.IDs(), NAS: nas, Location: c.access.Location()})
-	}
+	c.Upward(func() { c.SendCore(&ngap.UplinkNASTransport{UEIDs: c.IDs(), NAS: nas, Location: c.access.Location()}) })
 }
 
 // SendNAS passes NAS messages to the UE, or else back (TS 38.413 §8.6.2 and §8.6.4).
@@ -108,7 +119,7 @@ func (c *Connection) SendNAS(pdus ...[]byte) {
 		if c.OnAir() {
 			c.access.Transfer(pdu)
 		} else {
-			c.SendCore(&ngap.NASNonDeliveryIndication{UEIDs: c.IDs(), NAS: pdu, Cause: ngap.CauseRadioConnectionLost})
+			c.SendCore(&ngap.NASNonDeliveryIndication{UEIDs: c.IDs(), NAS: pdu, Cause: CauseOf(c.Absence())})
 		}
 	}
 }
@@ -122,13 +133,13 @@ func (c *Connection) onContextSetup(p *sim.Proc, req *ngap.InitialContextSetupRe
 	}
 	if err != nil {
 		c.Problem("the context setup failed: %v", err)
-		c.SendCore(&ngap.InitialContextSetupFailure{UEIDs: c.IDs(), Cause: causeOf(err), Failed: response.Failed})
+		c.SendCore(&ngap.InitialContextSetupFailure{UEIDs: c.IDs(), Cause: CauseOf(err), Failed: response.Failed})
 		return
 	}
 	c.SendCore(response)
 }
 
-// TS 38.413 §8.3.4. A new key would need a handover within the cell, which is not modelled.
+// TS 38.413 §8.3.4. A new key for a connection that stands is not modelled.
 func (c *Connection) onContextModification(req *ngap.UEContextModificationRequest) {
 	if req.Key != nil {
 		c.SendCore(&ngap.UEContextModificationFailure{UEIDs: c.IDs(), Cause: ngap.CauseRadioProcedureFailure})
@@ -146,13 +157,24 @@ var causes = map[error]ngap.Cause{
 	ran.ErrNoAlgorithm: ngap.CauseAlgorithmsNotSupported,
 	ran.ErrTunnel:      ngap.CauseTransportResourceUnavailable,
 	ran.ErrRedirected:  ngap.CauseRedirection,
+
+	ran.ErrInterrupted:     ngap.CauseInteractionWithOtherProcedure,
+	ran.ErrReturned:        ngap.CauseHandoverCancelled,
+	ran.ErrNotPrepared:     ngap.CauseTNGRelocPrepExpiry,
+	ran.ErrNotArrived:      ngap.CauseTNGRelocOverallExpiry,
+	ran.ErrLeftDirect:      ngap.CauseXnHandoverTriggered,
+	ran.ErrLeftViaCore:     ngap.CauseIntraSystemHandoverTriggered,
+	ran.ErrCellUnavailable: ngap.CauseCellNotAvailable,
+	ran.ErrNoRoom:          ngap.CauseNoRadioResourcesInTargetCell,
+	ran.ErrNoBearer:        ngap.CauseNoRadioResourcesInTargetCell,
 }
 
-func causeOf(err error) ngap.Cause { return cmp.Or(causes[err], ngap.CauseRadioProcedureFailure) }
+// CauseOf puts a failure in NGAP's terms.
+func CauseOf(err error) ngap.Cause { return cmp.Or(causes[err], ngap.CauseRadioProcedureFailure) }
 
 // ReleaseRequest is TS 38.413 §8.3.2.
 func (c *Connection) ReleaseRequest(why error) proto.Message {
-	return &ngap.UEContextReleaseRequest{UEIDs: c.IDs(), Sessions: c.sessionIDs(), Cause: causeOf(why)}
+	return &ngap.UEContextReleaseRequest{UEIDs: c.IDs(), Sessions: c.sessionIDs(), Cause: CauseOf(why)}
 }
 
 // TS 38.413 §8.3.3.

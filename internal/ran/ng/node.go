@@ -20,9 +20,10 @@ const maxBearers = 16
 // Kind is what makes a node a gNB or an N3IWF. New fills in what ran.Kind says of the core.
 type Kind struct {
 	ran.Kind
-	GNB   ident.GNBID
-	N3IWF *uint16                         // in place of GNB
-	Page  func(ue string, m *ngap.Paging) // nil where there is no paging
+	N3IWF *uint16 // in place of GNB
+	// These are nil where there is no paging and no handover.
+	Page     func(ue string, m *ngap.Paging)
+	Handover func(amf *ran.Core, ue string, m *ngap.HandoverRequest)
 }
 
 // Node is a station of the 5G core. Its exported methods run on its actor.
@@ -36,7 +37,7 @@ type Node struct {
 func New(node *link.Node, config ran.Config, slices []ident.SNSSAI, air *radio.Air, kind Kind) *Node {
 	n := &Node{kind: kind, slices: slices}
 	kind.Control, kind.User, kind.Receive, kind.Reset = link.N2, trace.N3, n.onN2, reset
-	kind.MaxID, kind.MaxDRBs = math.MaxUint32, maxBearers
+	kind.MaxID, kind.MaxDRBs, kind.Slices = math.MaxUint32, maxBearers, slices
 	n.Station = ran.New(node, config, air, kind.Kind)
 	return n
 }
@@ -46,6 +47,12 @@ func (n *Node) onN2(amf *ran.Core, ue string, m proto.Message) {
 	case *ngap.Paging:
 		if n.kind.Page != nil {
 			n.kind.Page(ue, m)
+		}
+	case *ngap.HandoverRequest:
+		if n.kind.Handover != nil {
+			n.kind.Handover(amf, ue, m)
+		} else {
+			amf.Send(ue, &ngap.HandoverFailure{AMF: m.AMF, Cause: ngap.CauseHandoverTargetNotAllowed})
 		}
 	case *ngap.ErrorIndication:
 		n.Problem("the AMF reports an error: %v", m.Cause)

@@ -97,6 +97,9 @@ export function ueControls(verbs, hooks) {
 	const type = el("select", { "aria-label": "Session type" }, el("option", { value: "" }, "any type"), ...["ipv4", "ipv6", "ipv4v6"].map((t) => el("option", {}, t)));
 	const slice = field("Slice", "Slice");
 	const target = field("Address to ping; by default the gateway", "Ping address");
+	const cell = field("Cell to hand over to", "Cell");
+	const route = el("select", { "aria-label": "Handover route" }, el("option", { value: "" }, "usual route"), ...["direct", "core"].map((r) => el("option", {}, r)));
+	const handOver = () => verbs.send("handover", { cell: cell.value.trim(), route: route.value || undefined });
 	const command = field("AT command", "AT+CFUN?");
 	const emergency = tick("emergency"), normal = tick("normal priority"), downlink = tick("downlink"), ipv6 = tick("IPv6");
 	const pingOptions = () => ({
@@ -118,7 +121,8 @@ export function ueControls(verbs, hooks) {
 		row(...onEnter(number, verbs.button("Call", () => verbs.send("call", { number: number.value.trim() }), (u) => u.ims && !callOf(u))),
 			verbs.button("Answer", () => verbs.send("answer"), (u) => callOf(u)?.state === "incoming"),
 			verbs.button("Hang up", () => verbs.send("hangup"), callOf)),
-		el("details", {}, el("summary", {}, "Sessions, ping options, AT and test loop"),
+		el("details", {}, el("summary", {}, "Handover, sessions, ping options, AT and test loop"),
+			row(...onEnter(cell, verbs.button("Hand over", handOver, (u) => u.registered)), route),
 			row(network, type, slice),
 			row(verbs.button("Connect", connect), verbs.button("Disconnect", () => verbs.send("disconnect", session())), emergency.label, normal.label),
 			row(target, downlink.label, ipv6.label),
