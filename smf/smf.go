@@ -111,6 +111,14 @@ func (f *SMF) SetLoopback(imsi ident.IMSI, on bool, done func()) {
 // Sessions counts the sessions.
 func (f *SMF) Sessions() int { return len(f.sessions) }
 
+// Addresses counts those that are given out, of both families.
+func (f *SMF) Addresses() (count int) {
+	for _, n := range f.networks {
+		count += n.freeIPv4.Taken() + n.freeIPv6.Taken()
+	}
+	return count
+}
+
 // Session describes one that is active.
 type Session struct {
 	Network ident.DNN

@@ -14,13 +14,13 @@ const Size = 1 << 24
 // Numbers hands out the numbers of a range. The one returned last goes out first, so a UE that comes back to a
 // quiet network has its old address.
 type Numbers struct {
-	next, end uint32
-	returned  []uint32
+	first, next, end uint32
+	returned         []uint32
 }
 
 // Range returns the numbers from first up to, but not including, end or Size.
 func Range(first uint32, end uint64) Numbers {
-	return Numbers{next: first, end: uint32(min(end, Size))}
+	return Numbers{first: first, next: first, end: uint32(min(end, Size))}
 }
 
 // Take returns a free number, or false if there is none.
@@ -36,6 +36,9 @@ func (n *Numbers) Take() (uint32, bool) {
 	n.next++
 	return n.next - 1, true
 }
+
+// Taken counts those that have not been returned.
+func (n *Numbers) Taken() int { return int(n.next-n.first) - len(n.returned) }
 
 // Return frees a number.
 func (n *Numbers) Return(number uint32) { n.returned = append(n.returned, number) }
