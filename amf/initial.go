@@ -56,7 +56,9 @@ func (in initial) contextFor(c *connection) *ueContext {
 	a := c.ran.amf
 	if u := in.claimed; in.genuine && u.Current() && u.security != nil {
 		u.bind(c)
-		u.holder().SettleTMSI(in.tmsi)
+		if other := u.other(); other == nil || other.conn == nil { // or else a new identity may be on its way over there
+			u.holder().SettleTMSI(in.tmsi)
+		}
 		c.Secured, c.KeyCount = true, u.security.LastUplink()
 		return u
 	}

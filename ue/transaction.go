@@ -191,6 +191,9 @@ func (u *UE) modify(network ident.DNN, c flowChange, done func(error)) {
 	if err == nil {
 		err = s.access.unavailable()
 	}
+	if err == nil && !s.access.nas.carries(s) {
+		err = errSessionGone // it will be, once the UE is registered in the system that it has just reached
+	}
 	if err != nil {
 		done(err)
 		return
