@@ -161,6 +161,7 @@ func (u *ueContext) welcome(c *connection, movers []*mover) {
 	}
 	u.allowed = allowed
 	u.bind(c)
+	c.AwaitUpdate(u.Release)
 	u.Register()
 }
 

@@ -1,6 +1,7 @@
 package mme
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -89,7 +90,7 @@ func (u *ueContext) connectPDN(p *sim.Proc, req *naseps.PDNConnectivityRequest) 
 func (u *ueContext) createPDN(p *sim.Proc, req *naseps.PDNConnectivityRequest) (*pdn, *naseps.ActivateDefaultBearerRequest, error) {
 	m, apn, emergency := u.mme, u.apnOf(req), req.RequestType == naseps.RequestEmergency
 	// The UE has no such connection, whatever the network thought (TS 24.301 §6.5.1.6 a)).
-	if old := u.findPDN(func(c *pdn) bool { return !emergency && c.APN.Is(apn) && c.asked == req.Type }); old != nil {
+	if old := u.findPDN(func(c *pdn) bool { return !emergency && c.APN.Is(apn) && cmp.Or(c.asked, req.Type) == req.Type }); old != nil {
 		u.dropPDN(old)
 	}
 	ebi := u.freeEBI()

@@ -144,6 +144,7 @@ func (u *ueContext) welcome(conn *connection, ends []link.BearerEnd, sessions []
 		}
 	}
 	u.bind(conn)
+	conn.AwaitUpdate(u.Release)
 	u.Register()
 	return requests
 }

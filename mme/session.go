@@ -16,10 +16,10 @@ import (
 type pdn struct {
 	link.PDN // without its bearers
 	context  link.SMContext
-	asked    ident.SessionType
-	bearers  []*bearer  // the first is the default
-	pti      naseps.PTI // of the UE's request that is being served
-	extended bool       // its options go in the extended IE (TS 24.301 §6.6.1.1)
+	asked    ident.SessionType // zero if it came from 5GS
+	bearers  []*bearer         // the first is the default
+	pti      naseps.PTI        // of the UE's request that is being served
+	extended bool              // its options go in the extended IE (TS 24.301 §6.6.1.1)
 }
 
 // bearer is an EPS bearer context.

@@ -70,6 +70,11 @@ func (s *session) prepareFor5GS(r link.CreateSession) nasie.PCO {
 	if err != nil || psi > ident.MaxPSI {
 		return nil
 	}
+	for _, other := range s.smf.byIMSI[s.imsi] {
+		if other.psi == psi && other.mme != nil {
+			other.psi = 0 // the UE no longer has it, so it must not go to 5GS under this identity
+		}
+	}
 	s.psi = psi
 	return options
 }

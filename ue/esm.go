@@ -166,6 +166,11 @@ func (e *emm) onSM(message naseps.SMMessage) {
 // onReject ignores one that answers nothing (§7.3.1).
 func (e *emm) onReject(p Procedure, pti nasie.PTI, cause naseps.SMCause, backOff nasie.Timer) {
 	if s := e.transactionOf(pti); s != nil && s.answers(p, pti) {
+		if req, ok := s.transaction.request.(*naseps.ResourceModificationRequest); ok && cause == naseps.SMCauseInvalidEBI {
+			s.finish(&Rejection{p, cause})
+			e.keepBearers(e.bearerStatus().Without(req.FilterEBI)) // §6.5.4.4
+			return
+		}
 		s.onRejected(&Rejection{p, cause}, nas5gs.SMCause(cause), backOff)
 	}
 }

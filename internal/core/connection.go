@@ -46,6 +46,16 @@ func (c *Connection) Restart(update bool) bool {
 	return !c.Releasing
 }
 
+// AwaitUpdate calls release unless a UE that has been handed over from the other system soon begins to register here. Until
+// it has, the HSS does not know of this core, and so would never cancel the UE in it.
+func (c *Connection) AwaitUpdate(release func()) {
+	c.Start(timer.HandoverOverall, func() {
+		if !c.Serving && !c.Busy() {
+			release()
+		}
+	})
+}
+
 // Expects reports whether a protected message may be genuine. The UE ciphers once it has been answered.
 func (c *Connection) Expects(ciphered bool) bool { return ciphered || c.Secured && !c.Answered }
 
