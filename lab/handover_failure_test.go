@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ngap"
@@ -67,6 +68,7 @@ func TestUEComesBackWhenT304Expires(t *testing.T) {
 }
 
 func TestUERecoversWhateverMessageOfAHandoverIsLost(t *testing.T) {
+	testenv.OneGoroutine(t)
 	eachHop(t, func(t *testing.T, h hop) {
 		for lost, more := 0, true; more; lost++ {
 			t.Run(fmt.Sprint(lost), func(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/gtpv2"
@@ -283,25 +284,16 @@ func TestSessionWithNoUserPlaneOrNoBearerInTheOtherSystem(t *testing.T) {
 }
 
 func TestThousandUEsMakeAHundredHandoversEachAndNothingGrows(t *testing.T) {
+	testenv.OneGoroutine(t)
 	const ues, rounds = 1000, 100
-	c, err := config.Parse("test.yaml", []byte(four+fmt.Sprintf("ues: [{count: %d, sessions: [{network: internet}]}]\ntimers: {inactivity: 1h}", ues)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	n, err := lab.New(c, lab.Options{Virtual: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer n.Close()
-	r := &rig{Network: n, t: t}
-	n.Watch(lab.ProblemEvent, func(e lab.Event) { t.Errorf("%s: %s", e.Node, e.Detail) })
-	r.do(r.Start())
+	r := quiet(t, four+fmt.Sprintf("ues: [{count: %d, sessions: [{network: internet}]}]\ntimers: {inactivity: 1h}", ues), lab.Options{Virtual: true})
+	r.Watch(lab.ProblemEvent, func(e lab.Event) { t.Errorf("%s: %s", e.Node, e.Detail) })
 	// Ten handovers take each UE through every kind, and back to where it began.
 	cells := []string{"nr2", "nr1", "nr2", "lte1", "lte2", "lte1", "lte2", "nr2", "lte2", "nr1"}
 	want := lab.Held{Registrations: ues, CoreConnections: ues, RadioConnections: ues, Sessions: ues, CoreTunnels: ues, RadioTunnels: ues}
 	for round := 0; round < rounds && !t.Failed(); round++ {
 		var all []lab.Action
-		for _, u := range n.UEs() {
+		for _, u := range r.UEs() {
 			all = append(all, u.Handover(cells[round%len(cells)], []config.HandoverRoute{"", config.HandoverViaCore}[round%2]))
 		}
 		for _, a := range all {
@@ -312,7 +304,7 @@ func TestThousandUEsMakeAHundredHandoversEachAndNothingGrows(t *testing.T) {
 		if round%len(cells) == len(cells)-1 {
 			r.sleep(20 * time.Second) // GTPv2-C keeps an answer for 18 s
 			r.holds(want)
-			timers, procedures := n.Pending()
+			timers, procedures := r.Pending()
 			equal(t, []int{timers, procedures}, []int{ues, 0}) // one inactivity timer each
 		}
 	}

@@ -43,6 +43,9 @@ func wired(t *testing.T, yaml string) *rig {
 
 func wiredWith(t *testing.T, yaml string, o lab.Options) *rig {
 	t.Helper()
+	if o.Virtual {
+		testenv.OneGoroutine(t)
+	}
 	c, err := config.Parse("test.yaml", []byte(yaml))
 	if err != nil {
 		t.Fatal(err)

@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -23,6 +24,7 @@ import (
 
 // TestSimulation runs the seeds that CELLRIG_SEEDS names: a count, or FIRST-LAST. With one seed it prints the whole run.
 func TestSimulation(t *testing.T) {
+	testenv.OneGoroutine(t)
 	first, last := uint64(0), uint64(299)
 	if text := os.Getenv("CELLRIG_SEEDS"); strings.Contains(text, "-") {
 		if _, err := fmt.Sscanf(text, "%d-%d", &first, &last); err != nil {

@@ -14,13 +14,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 )
 
@@ -51,9 +50,7 @@ func TestMain(m *testing.M) {
 
 // build gives the binary the race detector if the tests have it, and lets any user run it.
 func build(dir string) error {
-	info, _ := debug.ReadBuildInfo()
-	race := slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
-	if out, err := exec.Command("go", "build", fmt.Sprint("-race=", race), "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", fmt.Sprint("-race=", testenv.Race()), "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
 	if err := os.Chmod(binary, 0o755); err != nil {

@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -74,4 +76,17 @@ func Corpus(t testing.TB, prefix string) []Row {
 		t.Fatalf("the corpus has no row of %s", prefix)
 	}
 	return rows
+}
+
+// Race reports whether the test has the race detector.
+func Race() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
+// OneGoroutine skips a test in virtual time under the race detector, which could only make it ten times as slow.
+func OneGoroutine(t testing.TB) {
+	if Race() {
+		t.Skip("it runs on one goroutine, so the race detector has nothing to find")
+	}
 }
