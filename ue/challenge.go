@@ -24,7 +24,7 @@ type challenge struct {
 type authentication struct {
 	rand, autn [16]byte
 	keyInUse   bool
-	accept     func(security.Response) proto.Message // also derives the keys
+	accept     func(security.Response) proto.Message // also derives the keys; nil if they show the request to be false
 	refuse     func(cause nas5gs.Cause, auts []byte) (failure proto.Message, own fmt.Stringer)
 }
 
@@ -34,14 +34,25 @@ func (a *access) forgetChallenge() {
 	a.Stop(sys.keepResponse, sys.macWait, sys.syncWait)
 }
 
-// onChallenge is §5.4.1.3.3, and TS 24.301 §5.4.2.3.
-func (a *access) onChallenge(asked authentication) {
+// challenged reports whether the UE has lately answered a challenge. Only then does it believe an AUTHENTICATION REJECT
+// that is not protected (§5.4.1.3.7 m), TS 24.301 §5.4.2.7 l)).
+func (a *access) challenged() bool {
+	sys := a.system()
+	return a.Running(sys.keepResponse, sys.macWait, sys.syncWait)
+}
+
+func (a *access) takeChallenge() *challenge {
 	a.onActivity()
+	a.Stop(a.system().macWait, a.system().syncWait)
 	if a.challenge == nil {
 		a.challenge = &challenge{}
 	}
-	c, sys := a.challenge, a.system()
-	a.Stop(sys.macWait, sys.syncWait)
+	return a.challenge
+}
+
+// onChallenge is §5.4.1.3.3, and TS 24.301 §5.4.2.3.
+func (a *access) onChallenge(asked authentication) {
+	c, sys := a.takeChallenge(), a.system()
 	if c.response != nil && c.rand == asked.rand {
 		a.send(c.response) // it is a repeat, which the USIM would find stale
 		return
@@ -58,7 +69,12 @@ func (a *access) onChallenge(asked authentication) {
 	case err != nil:
 		a.refuseChallenge(asked, nas5gs.CauseMACFailure, nil)
 	default:
-		*c = challenge{rand: asked.rand, response: asked.accept(r)}
+		response := asked.accept(r)
+		if response == nil {
+			a.refuseChallenge(asked, nas5gs.CauseProtocolError, nil)
+			return
+		}
+		*c = challenge{rand: asked.rand, response: response}
 		a.Start(sys.keepResponse, func() { c.response = nil })
 		a.resumeGuard()
 		a.send(c.response)
@@ -124,5 +140,6 @@ func (a *access) refuseSecurityMode(reject proto.Message, cause fmt.Stringer) {
 func (a *access) onSecured() {
 	a.onActivity()
 	a.forgetChallenge()
+	a.resumeGuard()
 	a.conn.secureNAS = true
 }

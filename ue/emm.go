@@ -110,7 +110,7 @@ func (e *emm) receive(pdu []byte) {
 		if status := protect.EPSStatus(plain, err); genuine && status != nil {
 			e.send(status)
 		}
-	case genuine || allowedUnprotectedInEPS(message, h):
+	case genuine || e.allowedUnprotected(message, h):
 		admit(e.access, message, plain, func(message proto.Message) { e.handle(message, p, genuine) })
 	default:
 		e.Problem("%s is discarded: it is not integrity protected", message.MessageName())
@@ -118,17 +118,28 @@ func (e *emm) receive(pdu []byte) {
 }
 
 // §4.4.4.2.
-func allowedUnprotectedInEPS(message proto.Message, h header) bool {
+func (e *emm) allowedUnprotected(message proto.Message, h header) bool {
 	switch message := message.(type) {
-	case *naseps.AuthenticationRequest, *naseps.AuthenticationReject, *naseps.AttachReject, *naseps.TAUReject,
-		*naseps.ServiceReject, *naseps.DetachAccept:
+	case *naseps.AuthenticationRequest, *naseps.DetachAccept:
 		return h.plain
+	case *naseps.AuthenticationReject:
+		return h.plain && e.challenged()
+	case *naseps.AttachReject:
+		return h.plain && !needsProtectionInEPS(message.Cause)
+	case *naseps.TAUReject:
+		return h.plain && !needsProtectionInEPS(message.Cause)
+	case *naseps.ServiceReject:
+		return h.plain && !needsProtectionInEPS(message.Cause)
 	case *naseps.IdentityRequest:
 		return h.plain && message.Type == naseps.IdentityIMSI
 	case *naseps.SecurityModeCommand:
 		return h.newContext
 	}
 	return false
+}
+
+func needsProtectionInEPS(c naseps.Cause) bool {
+	return c == naseps.CauseNotAuthorizedForCSG || c == naseps.CausePLMNNotAllowedAtLocation
 }
 
 func (e *emm) handle(message proto.Message, protected naseps.Protected, genuine bool) {

@@ -145,7 +145,7 @@ func (m *mm) receive(pdu []byte) {
 		if cause := protect.StatusCause(err); genuine && cause != 0 && !testloop.Is(plain) {
 			m.send(&nas5gs.MMStatus{Cause: cause})
 		}
-	case !genuine && !allowedUnprotected(message, p.Header):
+	case !genuine && !m.allowedUnprotected(message, p.Header):
 		m.Problem("%s is discarded: it is not integrity protected", message.MessageName())
 	default:
 		admit(m.access, message, plain, func(message proto.Message) { m.handle(message, p, genuine) })
@@ -153,17 +153,26 @@ func (m *mm) receive(pdu []byte) {
 }
 
 // §4.4.4.2.
-func allowedUnprotected(message proto.Message, header nas5gs.SecurityHeader) bool {
+func (m *mm) allowedUnprotected(message proto.Message, header nas5gs.SecurityHeader) bool {
 	switch message := message.(type) {
 	case *nas5gs.SecurityModeCommand:
 		return header == nas5gs.IntegrityNewContext
 	case *nas5gs.IdentityRequest:
 		return header == nas5gs.Plain && message.Type == nas5gs.IdentitySUCI
-	case *nas5gs.AuthenticationRequest, *nas5gs.AuthenticationResult, *nas5gs.AuthenticationReject, *nas5gs.RegistrationReject,
-		*nas5gs.DeregistrationAccept, *nas5gs.ServiceReject:
+	case *nas5gs.AuthenticationReject:
+		return header == nas5gs.Plain && m.challenged()
+	case *nas5gs.RegistrationReject:
+		return header == nas5gs.Plain && !needsProtection(message.Cause)
+	case *nas5gs.ServiceReject:
+		return header == nas5gs.Plain && !needsProtection(message.Cause)
+	case *nas5gs.AuthenticationRequest, *nas5gs.AuthenticationResult, *nas5gs.DeregistrationAccept:
 		return header == nas5gs.Plain
 	}
 	return false
+}
+
+func needsProtection(c nas5gs.Cause) bool {
+	return c == nas5gs.CauseNotAuthorizedForCAG || c == nas5gs.CausePLMNNotAllowedAtLocation
 }
 
 func (m *mm) handle(message proto.Message, protected nas5gs.Protected, genuine bool) {

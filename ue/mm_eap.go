@@ -22,11 +22,12 @@ func (m *mm) onEAP(req *nas5gs.AuthenticationRequest) {
 	case *eap.Challenge:
 		switch {
 		case !slices.Contains(request.KDFs, eap.KDFPrime) || request.NetworkName != m.tai.PLMN.ServingNetworkName():
-			m.send(respond(&eap.AuthenticationReject{}))
+			m.takeChallenge()
+			m.refuseChallenge(m.eapChallenge(req, packet.ID, request, respond), nas5gs.CauseMACFailure, nil) // §5.4.1.2.2.4
 		case request.KDFs[0] != eap.KDFPrime:
 			m.send(respond(&eap.KDFChoice{KDF: eap.KDFPrime}))
 		default:
-			m.onEAPChallenge(req, packet.ID, request, respond)
+			m.onChallenge(m.eapChallenge(req, packet.ID, request, respond))
 		}
 	case *eap.IdentityRequest:
 		identity, _ := m.concealed()
@@ -38,14 +39,14 @@ func (m *mm) onEAP(req *nas5gs.AuthenticationRequest) {
 	}
 }
 
-func (m *mm) onEAPChallenge(req *nas5gs.AuthenticationRequest, id uint8, c *eap.Challenge, respond func(eap.Message) proto.Message) {
-	m.onChallenge(authentication{
+func (m *mm) eapChallenge(req *nas5gs.AuthenticationRequest, id uint8, c *eap.Challenge, respond func(eap.Message) proto.Message) authentication {
+	return authentication{
 		rand: c.RAND, autn: c.AUTN, keyInUse: m.ksi() == req.KSI,
 		accept: func(r security.Response) proto.Message {
 			kaut, kausf := security.AKAPrimeKeys(r.CK, r.IK, m.tai.PLMN, c.AUTN, m.usim.imsi)
 			signed, err := eap.Sign(eap.Packet{ID: id, Message: &eap.ChallengeResponse{RES: r.RES[:]}}, kaut)
 			if err != nil || eap.Verify(req.EAP, kaut) != nil {
-				return respond(&eap.ClientError{})
+				return nil
 			}
 			m.deriveKeys(kausf, req)
 			return &nas5gs.AuthenticationResponse{EAP: signed}
@@ -54,12 +55,14 @@ func (m *mm) onEAPChallenge(req *nas5gs.AuthenticationRequest, id uint8, c *eap.
 			switch cause {
 			case nas5gs.CauseKSIAlreadyInUse:
 				return &nas5gs.AuthenticationFailure{Cause: cause}, cause
+			case nas5gs.CauseProtocolError:
+				return respond(&eap.ClientError{}), cause
 			case nas5gs.CauseSynchFailure:
 				return respond(&eap.SynchronizationFailure{AUTS: [14]byte(auts), KDFs: c.KDFs}), cause
 			}
 			return respond(&eap.AuthenticationReject{}), cause
 		},
-	})
+	}
 }
 
 // onAuthenticationResult is §5.4.1.2.5.2. After a success, the keys wait for their SECURITY MODE COMMAND.

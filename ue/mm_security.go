@@ -69,6 +69,9 @@ func (m *mm) checkSecurityMode(command *nas5gs.SecurityModeCommand, protected na
 	if eps := m.emm.security; m.moving() && !m.conn.mapped && eps != nil && command.KSI == nasie.MappedKSI(eps.KSI.Value()) {
 		named = eps.To5GS() // TS 33.501 §8.6.2
 		m.node().TapMappedKey(m.Name(), &named.KAMF)
+		if m.security != nil && m.security.KAMF == named.KAMF {
+			named = m.security // or a replayed command would pass, and set the COUNTs back
+		}
 	}
 	if named == nil || named.KSI != command.KSI || command.HorizontalDerivation || !m.supports(command.Ciphering, command.Integrity) {
 		return nil, nas5gs.CauseSecurityModeRejected

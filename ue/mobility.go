@@ -212,6 +212,7 @@ func (a *access) onNewArea(before ident.TAI) {
 func (a *access) changeSystem() {
 	sys := a.system()
 	a.Stop(sys.periodic, sys.serviceHold)
+	a.forgetChallenge() // §5.4.1.3.7
 	a.areas, a.serviceArea, a.restricted, a.serviceAttempts = nil, nil, false, 0
 	if a.nas = nas(&a.mm); a.cell.Cell.RAT == radio.EUTRA {
 		a.nas = &a.emm
