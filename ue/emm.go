@@ -107,8 +107,8 @@ func (e *emm) receive(pdu []byte) {
 	switch message, err := protect.DecodeEPS(plain, nasie.FromNetwork); {
 	case err != nil:
 		e.Problem("a NAS message is not understood: %v", err)
-		if status := protect.EPSStatus(plain, err); genuine && status != nil {
-			e.send(status)
+		if genuine && e.power == on {
+			e.onUndecodable(plain, err)
 		}
 	case genuine || e.allowedUnprotected(message, h):
 		admit(e.access, message, plain, func(message proto.Message) { e.handle(message, p, genuine) })

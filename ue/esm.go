@@ -2,8 +2,10 @@ package ue
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
+	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -137,25 +139,30 @@ func (e *emm) onSM(message naseps.SMMessage) {
 	case *naseps.ActivateDefaultBearerRequest:
 		e.send(e.activateDefault(m))
 	case *naseps.ActivateDedicatedBearerRequest:
-		e.send(e.activateDedicated(m))
+		if !e.disconnecting(m.LinkedEBI) {
+			e.send(e.activateDedicated(m))
+		}
 	case *naseps.ModifyBearerRequest:
-		e.send(e.modifyBearer(m))
+		if !e.disconnecting(m.EBI) {
+			e.send(e.modifyBearer(m))
+		}
 	case *naseps.DeactivateBearerRequest:
 		e.onDeactivation(m)
 	case *naseps.PDNConnectivityReject:
-		e.onReject(Establishment, m.PTI, m.Cause, m.BackOff)
+		e.onReject(Establishment, m.SMHeader, m.Cause, m.BackOff)
 	case *naseps.PDNDisconnectReject:
-		e.onReject(Release, m.PTI, m.Cause, nasie.Timer{})
+		e.onReject(Release, m.SMHeader, m.Cause, nasie.Timer{})
 	case *naseps.ResourceAllocationReject:
-		e.onReject(Modification, m.PTI, m.Cause, m.BackOff)
+		e.onReject(Modification, m.SMHeader, m.Cause, m.BackOff)
 	case *naseps.ResourceModificationReject:
-		e.onReject(Modification, m.PTI, m.Cause, m.BackOff)
+		e.onReject(Modification, m.SMHeader, m.Cause, m.BackOff)
 	case *naseps.SMStatus:
-		// §6.7.
+		// §6.7. Any cause ends the transaction that it names, as some cores refuse a request so.
 		e.Problem("the network reports ESM status %v", m.Cause)
 		if s := e.transactionOf(m.PTI); s != nil {
 			s.abort(&Rejection{s.transaction.procedure, m.Cause})
-		} else if m.Cause == naseps.SMCauseInvalidEBI {
+		}
+		if _, b := e.findBearer(m.EBI); b != nil && m.Cause == naseps.SMCauseInvalidEBI {
 			e.keepBearers(e.bearerStatus().Without(m.EBI))
 		}
 	default:
@@ -163,14 +170,51 @@ func (e *emm) onSM(message naseps.SMMessage) {
 	}
 }
 
-// onReject ignores one that answers nothing (§7.3.1).
-func (e *emm) onReject(p Procedure, pti nasie.PTI, cause naseps.SMCause, backOff nasie.Timer) {
-	if s := e.transactionOf(pti); s != nil && s.answers(p, pti) {
-		if req, ok := s.transaction.request.(*naseps.ResourceModificationRequest); ok && cause == naseps.SMCauseInvalidEBI {
-			s.finish(&Rejection{p, cause})
-			e.keepBearers(e.bearerStatus().Without(req.FilterEBI)) // §6.5.4.4
+// onUndecodable is §7.4 and §7.5.
+func (e *emm) onUndecodable(plain []byte, err error) {
+	const cause = naseps.SMCauseInvalidMandatoryInformation
+	answer := protect.EPSStatus(plain, err)
+	if invalid, ok := errors.AsType[*naseps.MandatoryError](err); ok {
+		switch m := invalid.Message.(type) {
+		case *naseps.ActivateDefaultBearerRequest:
+			answer = &naseps.ActivateDefaultBearerReject{SMHeader: naseps.SMHeader{EBI: m.EBI}, Cause: cause}
+		case *naseps.ActivateDedicatedBearerRequest:
+			answer = &naseps.ActivateDedicatedBearerReject{SMHeader: naseps.SMHeader{EBI: m.EBI}, Cause: cause}
+		case *naseps.ModifyBearerRequest:
+			answer = &naseps.ModifyBearerReject{SMHeader: naseps.SMHeader{EBI: m.EBI}, Cause: cause}
+		case *naseps.DeactivateBearerRequest:
+			m.Cause = cause
+			e.onDeactivation(m)
 			return
 		}
-		s.onRejected(&Rejection{p, cause}, nas5gs.SMCause(cause), backOff)
 	}
+	if answer != nil {
+		e.send(answer)
+	}
+}
+
+// checkPTI returns the cause with which the network's request about a session is refused, or zero (§7.3.1 i) to m)).
+func (e *emm) checkPTI(s *session, pti nasie.PTI) naseps.SMCause {
+	switch {
+	case pti > nasie.MaxPTI:
+		return naseps.SMCauseInvalidPTI
+	case pti == nasie.NoPTI || e.transactionOf(pti) != nil || s != nil && s.lastAnswered == pti:
+		return 0
+	}
+	return naseps.SMCausePTIMismatch
+}
+
+// onReject ignores one that answers nothing, or names a bearer (§7.3.1, §7.3.2).
+func (e *emm) onReject(p Procedure, h naseps.SMHeader, cause naseps.SMCause, backOff nasie.Timer) {
+	s := e.transactionOf(h.PTI)
+	if s == nil || !s.answers(p, h.PTI) || h.EBI != 0 {
+		return
+	}
+	why := &Rejection{p, cause}
+	if b, removing := s.modified(); b != nil && (cause == naseps.SMCauseInvalidEBI || removing && cause == naseps.SMCauseRequestRejected) {
+		s.finish(why)
+		s.dropBearer(b) // §6.5.4.5 b), d)
+		return
+	}
+	s.onRejected(why, nas5gs.SMCause(cause), backOff)
 }

@@ -42,10 +42,27 @@ func (e *emm) modification(s *session, c flowChange) (*transaction, error) {
 	return e.newTransaction(Modification, timer.T3481, req), nil
 }
 
-// onChanged ends the UE's request, if the network's procedure has answered one.
-func (s *session) onChanged(pti nasie.PTI) {
-	if s.route(); s.answers(Modification, pti) {
+// modified returns the bearer that the UE is asking to change, if there is one, and whether it is to go.
+func (s *session) modified() (b *bearer, removing bool) {
+	if s.transaction == nil {
+		return nil, false
+	}
+	req, ok := s.transaction.request.(*naseps.ResourceModificationRequest)
+	if !ok {
+		return nil, false
+	}
+	_, b = s.access.findBearer(req.FilterEBI)
+	return b, req.Cause == naseps.SMCauseRegularDeactivation
+}
+
+// onChanged ends the UE's request, if the network's procedure has answered it or, being about the same bearer, has taken
+// its place (§6.4.3.5 a), §6.5.4.5 c)).
+func (s *session) onChanged(pti nasie.PTI, changed *bearer) {
+	if s.answers(Modification, pti) {
+		s.lastAnswered = pti
 		s.finish(nil)
+	} else if b, _ := s.modified(); b == changed {
+		s.finish(errCollision)
 	}
 }
 
@@ -60,16 +77,18 @@ func (e *emm) activateDedicated(m *naseps.ActivateDedicatedBearerRequest) naseps
 	case m.TFTError == 0 && m.TFT.Operation != naseps.TFTCreate:
 		cause = naseps.SMCauseSemanticErrorInTFT
 	}
-	if cause = cmp.Or(m.TFTError, cause); cause != 0 {
+	if cause = cmp.Or(e.checkPTI(s, m.PTI), m.TFTError, cause); cause != 0 {
 		return &naseps.ActivateDedicatedBearerReject{SMHeader: header, Cause: cause}
 	}
 	if owner, old := e.findBearer(m.EBI); owner != nil {
 		owner.dropBearer(old) // §6.4.2.5
 	}
-	s.bearers = append(s.bearers, &bearer{m.EBI, m.QoS, filters})
+	b := &bearer{m.EBI, m.QoS, filters}
+	s.bearers = append(s.bearers, b)
 	e.clearBackOff(s.context.Network)
 	s.takeMapped(m.EBI, slices.Concat(m.PCO, m.ExtendedPCO))
-	s.onChanged(m.PTI)
+	s.route()
+	s.onChanged(m.PTI, b)
 	return &naseps.ActivateDedicatedBearerAccept{SMHeader: header}
 }
 
@@ -79,6 +98,9 @@ func (e *emm) modifyBearer(m *naseps.ModifyBearerRequest) naseps.SMMessage {
 		return &naseps.ModifyBearerReject{SMHeader: naseps.SMHeader{EBI: m.EBI}, Cause: cause}
 	}
 	s, b := e.findBearer(m.EBI)
+	if cause := e.checkPTI(s, m.PTI); cause != 0 {
+		return refuse(cause)
+	}
 	if b == nil {
 		return refuse(naseps.SMCauseInvalidEBI)
 	}
@@ -94,7 +116,8 @@ func (e *emm) modifyBearer(m *naseps.ModifyBearerRequest) naseps.SMMessage {
 	}
 	e.clearBackOff(s.context.Network)
 	s.takeMapped(m.EBI, slices.Concat(m.PCO, m.ExtendedPCO))
-	s.onChanged(m.PTI)
+	s.route()
+	s.onChanged(m.PTI, b)
 	return &naseps.ModifyBearerAccept{SMHeader: naseps.SMHeader{EBI: m.EBI}}
 }
 

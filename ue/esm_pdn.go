@@ -23,15 +23,18 @@ func (e *emm) establishment(s *session) *transaction {
 	return e.newTransaction(Establishment, timer.T3482, req)
 }
 
-// §6.6.1.2.3.
+// §6.6.1.2.3, §7.3.1 e) and §7.3.2 e).
 func (e *emm) onInformationRequest(m *naseps.SMInformationRequest) {
-	s := e.transactionOf(m.PTI)
-	if s == nil || !s.answers(Establishment, m.PTI) {
-		e.send(&naseps.SMStatus{SMHeader: m.SMHeader, Cause: naseps.SMCauseInvalidPTI})
-		return
+	switch s := e.transactionOf(m.PTI); {
+	case m.PTI == nasie.NoPTI || m.PTI > nasie.MaxPTI:
+	case s == nil || !s.answers(Establishment, m.PTI):
+		e.send(&naseps.SMStatus{SMHeader: m.SMHeader, Cause: naseps.SMCausePTIMismatch})
+	case m.EBI != 0:
+		e.send(&naseps.SMStatus{SMHeader: m.SMHeader, Cause: naseps.SMCauseInvalidEBI})
+	default:
+		req := s.transaction.request.(*naseps.PDNConnectivityRequest)
+		e.send(&naseps.SMInformationResponse{SMHeader: m.SMHeader, APN: req.APN, PCO: req.PCO})
 	}
-	req := s.transaction.request.(*naseps.PDNConnectivityRequest)
-	e.send(&naseps.SMInformationResponse{SMHeader: m.SMHeader, APN: req.APN, PCO: req.PCO})
 }
 
 // activateDefault is §6.4.1.3, and returns the answer.
@@ -40,6 +43,8 @@ func (e *emm) activateDefault(m *naseps.ActivateDefaultBearerRequest) naseps.SMM
 	owner, old := e.findBearer(m.EBI)
 	s := e.transactionOf(m.PTI)
 	switch {
+	case m.PTI == nasie.NoPTI || m.PTI > nasie.MaxPTI:
+		return &naseps.ActivateDefaultBearerReject{SMHeader: header, Cause: naseps.SMCauseInvalidPTI}
 	case s == nil && owner != nil && owner.lastAnswered == m.PTI:
 		return &naseps.ActivateDefaultBearerAccept{SMHeader: header} // a retransmission (§7.3.1)
 	case s == nil || !s.answers(Establishment, m.PTI):
@@ -73,15 +78,25 @@ func (e *emm) release(s *session) *transaction {
 	return e.newTransaction(Release, timer.T3492, &naseps.PDNDisconnectRequest{LinkedEBI: s.bearers[0].ebi})
 }
 
+// disconnecting reports whether a bearer is of a connection that the UE has asked to release, and so is not to be
+// changed or added to (§6.5.2.5 b), c)).
+func (e *emm) disconnecting(ebi ident.EBI) bool {
+	s, _ := e.findBearer(ebi)
+	return s != nil && s.transaction != nil && s.transaction.procedure == Release
+}
+
 // §6.4.4.3. A bearer that the UE does not have is accepted as gone.
 func (e *emm) onDeactivation(m *naseps.DeactivateBearerRequest) {
 	switch s, b := e.findBearer(m.EBI); {
 	case b == nil:
+	case e.checkPTI(s, m.PTI) != 0:
+		e.send(&naseps.SMStatus{SMHeader: m.SMHeader, Cause: naseps.SMCausePTIMismatch})
+		return
 	case b == s.bearers[0]:
 		s.onReleased(fmt.Errorf("released by the network (%v)", m.Cause), nas5gs.SMCause(m.Cause), m.BackOff)
 	default:
+		s.onChanged(m.PTI, b)
 		s.dropBearer(b)
-		s.onChanged(m.PTI)
 	}
 	e.send(&naseps.DeactivateBearerAccept{SMHeader: naseps.SMHeader{EBI: m.EBI}})
 }

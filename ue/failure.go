@@ -21,6 +21,7 @@ var (
 	errWait            = errors.New("T302 runs")
 	errExtendedBarring = errors.New("extended access barring keeps its access class from the cell")
 	errNonAllowedArea  = errors.New("the UE is in a non-allowed area")
+	errCollision       = errors.New("a change that the network made meanwhile took its place")
 	errSessionGone     = errors.New("the session has been released")
 )
 

@@ -3,10 +3,13 @@ package ue
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
@@ -80,6 +83,7 @@ func (m *mm) sendSM(message nas5gs.SMMessage, c *dataContext) {
 // TS 24.501 §5.4.5.3.3.
 func (m *mm) onTransport(transport *nas5gs.DLNASTransport) {
 	m.onActivity()
+	m.Stop(timer.T3346)
 	if transport.PayloadType != nas5gs.PayloadSM {
 		return
 	}
@@ -87,7 +91,6 @@ func (m *mm) onTransport(transport *nas5gs.DLNASTransport) {
 		m.onNotForwarded(transport)
 		return
 	}
-	m.Stop(timer.T3346)
 	decoded, err := nas5gs.Decode(transport.Payload)
 	message, ok := decoded.(nas5gs.SMMessage)
 	if !ok {
@@ -130,20 +133,68 @@ func (m *mm) placeRefusals() {
 	}
 }
 
-// TS 24.501 §7.4 and §7.5.
+// TS 24.501 §7.2 to §7.5.
 func (m *mm) onUndecodable(transport *nas5gs.DLNASTransport, err error) {
 	m.Problem("a 5GSM message for session %d is not understood: %v", transport.PSI, err)
 	status := &nas5gs.SMStatus{SMHeader: nas5gs.SMHeader{PSI: transport.PSI}, Cause: nas5gs.SMCauseUnknownMessageType}
-	if _, mandatory := errors.AsType[*nas5gs.MandatoryError](err); mandatory {
-		status.Cause = nas5gs.SMCauseInvalidMandatoryInformation
+	if unknown, ok := errors.AsType[*nas5gs.UnknownMessageError](err); ok && unknown.SM != nil {
+		status.SMHeader = *unknown.SM
 	}
-	if transport.PSI != 0 && !errors.Is(err, nas5gs.ErrTooShort) {
+	if invalid, ok := errors.AsType[*nas5gs.MandatoryError](err); ok {
+		if message, ok := invalid.Message.(nas5gs.SMMessage); ok {
+			m.onInvalid(message)
+			return
+		}
+	}
+	if !ignored(status) && !errors.Is(err, nas5gs.ErrTooShort) {
 		m.sendSM(status, nil)
 	}
 }
 
+// onInvalid takes a message of which only the header could be read (TS 24.501 §7.5.3).
+func (m *mm) onInvalid(message nas5gs.SMMessage) {
+	const invalid = nas5gs.SMCauseInvalidMandatoryInformation
+	s, cause := m.session(message.Header().PSI), invalid
+	switch command, release := message.(*nas5gs.SessionReleaseCommand); {
+	case ignored(message):
+		return
+	case s == nil:
+		cause = nas5gs.SMCauseInvalidPSI
+	case release:
+		command.Cause = invalid
+		cause = s.onReleaseCommand(command, invalid)
+	case !sim.Is[*nas5gs.SessionEstablishmentAccept](message):
+	case !s.answers(Establishment, message.Header().PTI):
+		cause = nas5gs.SMCausePTIMismatch
+	default:
+		s.onAccepted(0, "")
+		s.disown(fmt.Errorf("its accept cannot be read (%v)", invalid), invalid)
+		return
+	}
+	if cause != 0 {
+		m.sendSM(&nas5gs.SMStatus{SMHeader: *message.Header(), Cause: cause}, nil)
+	}
+}
+
+// ignored reports whether a message has an identity that is reserved, or lacks one that it needs (TS 24.501 §7.3.1 e), f)
+// and §7.3.2 a)).
+func ignored(message nas5gs.SMMessage) bool {
+	h := message.Header()
+	switch message.(type) {
+	case *nas5gs.SessionEstablishmentAccept, *nas5gs.SessionEstablishmentReject, *nas5gs.SessionModificationReject, *nas5gs.SessionReleaseReject:
+		if h.PTI == nas5gs.NoPTI {
+			return true
+		}
+	}
+	return h.PTI > nas5gs.MaxPTI || h.PSI == 0 || h.PSI > ident.MaxPSI
+}
+
 // handleSM answers a message that fits no session or transaction as TS 24.501 §7.3 says.
 func (m *mm) handleSM(message nas5gs.SMMessage) {
+	if h := message.Header(); ignored(message) {
+		m.Problem("%s is ignored: it has session %d and PTI %d", message.MessageName(), h.PSI, h.PTI)
+		return
+	}
 	s := m.session(message.Header().PSI)
 	if status, ok := message.(*nas5gs.SMStatus); ok {
 		m.Problem("the network reports 5GSM status %v for session %d", status.Cause, status.PSI)
@@ -173,17 +224,17 @@ func (s *session) handle(message nas5gs.SMMessage) nas5gs.SMCause {
 	case *nas5gs.SessionModificationReject:
 		return s.onReject(Modification, message, message.Cause, message.BackOff)
 	case *nas5gs.SessionReleaseCommand:
-		return s.onReleaseCommand(message)
+		return s.onReleaseCommand(message, 0)
 	case *nas5gs.SessionReleaseReject:
 		return s.onReject(Release, message, message.Cause, nasie.Timer{})
 	}
 	return nas5gs.SMCauseUnknownMessageType
 }
 
-// TS 24.501 §6.5.3.
+// onStatus is TS 24.501 §6.5.2. Any cause ends the transaction that it names, as some cores refuse a request so.
 func (s *session) onStatus(status *nas5gs.SMStatus) {
 	switch t := s.transaction; {
-	case t != nil && t.pti == status.PTI:
+	case t != nil && (t.pti == status.PTI || status.Cause == nas5gs.SMCauseUnknownMessageType):
 		s.abort(&Rejection{t.procedure, status.Cause})
 	case status.Cause == nas5gs.SMCauseInvalidPSI && s.active:
 		s.end(errSessionGone)

@@ -44,8 +44,7 @@ func (s *session) onEstablishmentAccept(accept *nas5gs.SessionEstablishmentAccep
 	s.onAccepted(accept.Type, accept.DNN)
 	s.slice = accept.SNSSAI
 	if cause := cmp.Or(accept.QoSError, s.applyQoS(accept.Rules, accept.Flows)); cause != 0 {
-		s.giveUp(fmt.Errorf("its QoS rules cannot be used (%v)", cause))
-		s.ask(s.access.mm.newTransaction(s, Release, timer.T3582, &nas5gs.SessionReleaseRequest{Cause: cause}))
+		s.disown(fmt.Errorf("its QoS rules cannot be used (%v)", cause), cause)
 		return 0
 	}
 	s.applyMapped(accept.EPSBearers)
@@ -53,22 +52,45 @@ func (s *session) onEstablishmentAccept(accept *nas5gs.SessionEstablishmentAccep
 	return 0
 }
 
-// applyMapped keeps what the session's flows will be in EPS (TS 24.501 §6.1.4.1). A bearer that cannot be read is left
-// out, and so does not move.
+// applyMapped keeps what the session's flows will be in EPS (TS 24.501 §6.1.4.1, §6.3.2.3). A bearer that cannot be read is
+// left out, and so does not move. None moves without the default one.
 func (s *session) applyMapped(changes []nas5gs.MappedEPSBearer) {
+	var dedicated []*bearer
 	for _, change := range changes {
-		s.bearers = slices.DeleteFunc(s.bearers, func(b *bearer) bool { return b.ebi == change.EBI })
-		profile, err := naseps.ParseQoS(change.QoS, change.ExtendedQoS)
-		var tft naseps.TFT
-		if err == nil && change.TFT != nil {
-			tft, err = naseps.ParseTFT(change.TFT)
+		b, i := bearer{ebi: change.EBI}, slices.IndexFunc(s.bearers, func(b *bearer) bool { return b.ebi == change.EBI })
+		if i >= 0 && change.Operation != nas5gs.FlowCreate {
+			b = *s.bearers[i]
 		}
-		switch b := (&bearer{ebi: change.EBI, qos: profile, filters: tft.Filters}); {
-		case err != nil || change.Operation == nas5gs.FlowDelete:
+		switch kept := change.Operation != nas5gs.FlowDelete && b.takeMapped(change); {
+		case !kept && i == 0:
+			s.bearers = nil
+		case !kept && i > 0:
+			s.bearers = slices.Delete(s.bearers, i, i+1)
+		case !kept:
+		case i >= 0:
+			s.bearers[i] = &b
 		case b.filters == nil:
-			s.bearers = slices.Insert(s.bearers, 0, b)
-		case len(s.bearers) > 0:
-			s.bearers = append(s.bearers, b)
+			s.bearers = slices.Insert(s.bearers, 0, &b)
+		default:
+			dedicated = append(dedicated, &b) // the default one may come later in the list
 		}
 	}
+	if len(s.bearers) > 0 {
+		s.bearers = append(s.bearers, dedicated...)
+	}
+}
+
+// takeMapped keeps the parameters that a change leaves out, and reports whether the bearer can be used.
+func (b *bearer) takeMapped(change nas5gs.MappedEPSBearer) bool {
+	var err error
+	if change.QoS != nil || b.qos.Class == 0 {
+		b.qos, err = naseps.ParseQoS(change.QoS, change.ExtendedQoS)
+	}
+	if err != nil || change.TFT == nil {
+		return err == nil
+	}
+	tft, err := naseps.ParseTFT(change.TFT)
+	var cause naseps.SMCause
+	b.filters, cause = applyTFT(b.filters, tft)
+	return err == nil && cause == 0
 }

@@ -39,7 +39,7 @@ func (s *session) onModificationCommand(command *nas5gs.SessionModificationComma
 	own := s.answers(Modification, command.PTI)
 	switch t := s.transaction; {
 	case !s.active:
-		return nas5gs.SMCauseInvalidPSI
+		return nas5gs.SMCauseMessageTypeNotCompatible
 	case t != nil && t.procedure == Release:
 		return 0 // §6.4.3.5 b)
 	case command.PTI != nas5gs.NoPTI && !own && command.PTI != s.lastAnswered:
@@ -59,6 +59,8 @@ func (s *session) onModificationCommand(command *nas5gs.SessionModificationComma
 	if own {
 		s.lastAnswered = command.PTI
 		s.finish(outcome)
+	} else if command.PTI == nas5gs.NoPTI {
+		s.finish(errCollision) // §6.3.2.6 b)
 	}
 	return 0
 }
@@ -99,10 +101,11 @@ func (s *session) applyQoS(ruleChanges []nas5gs.QoSRule, flowChanges []nas5gs.Fl
 			flows = append(flows, change)
 		case change.Operation == nas5gs.FlowExtend:
 			old := flows[i]
-			change.Class, change.EBI = cmp.Or(change.Class, old.Class), cmp.Or(change.EBI, old.EBI)
+			change.Class = cmp.Or(change.Class, old.Class)
 			change.Guaranteed, change.Maximum = cmp.Or(change.Guaranteed, old.Guaranteed), cmp.Or(change.Maximum, old.Maximum)
 			fallthrough
 		default:
+			change.EBI = cmp.Or(change.EBI, flows[i].EBI) // §6.3.2.3
 			flows[i] = change
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
+	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
 	"github.com/cellrig/cellrig/proto/qos"
 )
@@ -61,8 +62,9 @@ func (s *session) abort(err error) {
 		s.end(err)
 		s.access.fail(s.context, err)
 	case Release:
-		// The network learns of it from the UE's next status. In EPS that takes an update (TS 24.301 §6.5.2.5).
-		if s.end(err); s.access.system().rat == radio.EUTRA && s.access.isRegistered() {
+		// An update tells the network (TS 24.301 §6.5.2.5 a)). In 5GS, a request that never left waits for the next status.
+		tell := s.transaction.sent > 0 || s.access.system().rat == radio.EUTRA
+		if s.end(err); tell && s.access.isRegistered() {
 			s.access.update = mobilityUpdate
 		}
 	default:
@@ -107,11 +109,20 @@ func (a *access) sendSignalling() {
 			t.sent++
 			s.Start(t.guard, a.settling(func() {
 				if t.due = t.sent <= t.guard.Row().Retries; !t.due {
-					s.abort(noAnswer(t.procedure, t.guard))
+					s.onUnanswered(t)
 				}
 			}))
 			a.nas.sendTransaction(s)
 		}
+	}
+}
+
+// onUnanswered is the last expiry. A bearer that was to go does so all the same (TS 24.301 §6.5.4.5 a)).
+func (s *session) onUnanswered(t *transaction) {
+	b, removing := s.modified()
+	if s.abort(noAnswer(t.procedure, t.guard)); removing && b != nil {
+		s.dropBearer(b)
+		s.access.update = mobilityUpdate
 	}
 }
 
@@ -136,11 +147,11 @@ func (s *session) onRejected(why error, cause nas5gs.SMCause, backOff nasie.Time
 		s.access.setBackOff(s.context, backOff)
 	}
 	switch {
-	case cause == nas5gs.SMCauseInvalidPSI && s.active:
-		s.end(why)
-	case s.transaction.procedure == Release && s.usable:
+	case s.transaction.procedure == Release && s.usable && naseps.SMCause(cause) == naseps.SMCauseLastPDNDisconnection:
 		s.finish(why)
 		s.context.wanted, s.context.failed = true, why
+	case s.transaction.procedure == Release, cause == nas5gs.SMCauseInvalidPSI && s.active:
+		s.end(why) // TS 24.501 §6.4.3.4, §6.4.2.5 b); TS 24.301 §6.5.2.4, §6.5.3.5 b)
 	default:
 		s.abort(why)
 	}
