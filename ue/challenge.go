@@ -124,7 +124,7 @@ func (a *access) onAuthenticationReject() {
 		err.Cause = c.cause
 	}
 	a.forgetChallenge()
-	a.obey(err, nas5gs.CauseIllegalUE)
+	a.obey(refusal{err: err, cause: nas5gs.CauseIllegalUE})
 	a.awaitRelease(false)
 }
 

@@ -73,7 +73,7 @@ func (a *access) onDeregistered(again bool, r refusal) {
 		a.Stop(timer.T3346)
 	case r.cause == nas5gs.CauseCongestion && a.backOff(r.t3346, true):
 		a.failed = r.err
-	case r.cause == nas5gs.CauseUEIdentityNotDerived || r.cause == nas5gs.CauseImplicitlyDeregistered || !a.obey(r.err, r.cause):
+	case r.cause == nas5gs.CauseUEIdentityNotDerived || r.cause == nas5gs.CauseImplicitlyDeregistered || !a.obey(r):
 		// §5.5.2.3.4 b).
 		if a.attempts = maxAttempts; r.cause == 0 {
 			r.err = errDeregistered

@@ -25,8 +25,13 @@ func (e *emm) radioKeys(yield func(radioKeys) bool) {
 	}
 }
 
+// capability leaves out N1 mode while that is disabled (TS 24.501 §4.9.2).
 func (e *emm) capability() naseps.NetworkCapability {
-	return naseps.NewNetworkCapability(e.profile().Ciphering, e.profile().Integrity, naseps.FeatureExtendedPCO, naseps.FeatureN1Mode)
+	p := e.profile()
+	if e.noN1Mode {
+		return naseps.NewNetworkCapability(p.Ciphering, p.Integrity, naseps.FeatureExtendedPCO)
+	}
+	return naseps.NewNetworkCapability(p.Ciphering, p.Integrity, naseps.FeatureExtendedPCO, naseps.FeatureN1Mode)
 }
 
 func (e *emm) additionalCapability() naseps.AdditionalSecurityCapability {

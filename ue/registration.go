@@ -108,11 +108,11 @@ func (a *access) onRegistrationRejected(r refusal) {
 		// Asking again would bring the same answer, so it waits for the longer timer.
 		a.attempts = maxAttempts
 	case nas5gs.CauseUEIdentityNotDerived, nas5gs.CauseImplicitlyDeregistered:
-		if a.isRegistered() && a.obey(r.err, r.cause) {
+		if a.isRegistered() && a.obey(r) {
 			return
 		}
 	default:
-		if a.obey(r.err, r.cause) {
+		if a.obey(r) {
 			return
 		}
 	}
@@ -164,16 +164,45 @@ func (a *access) failAttempt(err error) {
 	a.StartFor(sys.longRetry, wait, a.settling(func() { a.attempts = 0 }))
 }
 
-// forgetIdentity deletes the GUTI, the last visited registered TAI, the TAI list and the keys.
+// forgetIdentity deletes the last visited registered TAI and the TAI list. The GUTI and the keys go too, unless the other
+// access is registered with them (§5.5.1.2.5, §5.5.1.2.7).
 func (a *access) forgetIdentity() {
 	a.updated, a.areas = false, nil
-	a.nas.forgetIdentity()
+	if other := a.otherIn5GS(); other != nil && other.isRegistered() {
+		a.mm.lastVisited = ident.TAI{}
+	} else {
+		a.nas.forgetIdentity()
+	}
+}
+
+// otherIn5GS returns the other access if both are in 5GS, in one PLMN.
+func (a *access) otherIn5GS() *access {
+	if other := a.other(); other != nil && other.nas == nas(&other.mm) && a.nas == nas(&a.mm) && other.tai.PLMN == a.tai.PLMN {
+		return other
+	}
+	return nil
 }
 
 // obey acts on the causes that mean the same in a registration reject, a service reject and a deregistration
-// (§5.5.1.2.5, §5.5.1.3.5, §5.5.2.3.2, §5.6.1.5), and reports whether this is one.
-func (a *access) obey(why error, cause nas5gs.Cause) bool {
-	here := area{a.system().rat, a.tai}
+// (§5.5.1.2.5, §5.5.1.3.5, §5.5.2.3.2, §5.6.1.5), and reports whether this is one. One about the USIM holds for the other
+// access too, and so does a protected one about the PLMN.
+func (a *access) obey(r refusal) bool {
+	if !a.obeyHere(r.err, r.cause) {
+		return false
+	}
+	wholePLMN := r.cause == nas5gs.CausePLMNNotAllowed || r.cause == nas5gs.CauseServingNetworkNotAuthorized || r.cause == nas5gs.CauseN1ModeNotAllowed
+	if other := a.other(); other != nil && other.state > deregistered && (a.usim.invalid || r.genuine && wholePLMN && a.otherIn5GS() != nil) {
+		other.obeyHere(r.err, r.cause)
+		other.awaitRelease(false)
+		if !a.isRegistered() {
+			a.forgetIdentity()
+		}
+	}
+	return true
+}
+
+func (a *access) obeyHere(why error, cause nas5gs.Cause) bool {
+	here, stays := area{a.system().rat, a.tai}, false
 	switch cause {
 	case nas5gs.CauseIllegalUE, nas5gs.CauseIllegalME, nas5gs.CauseServicesNotAllowed:
 		a.usim.invalid = true
@@ -184,16 +213,11 @@ func (a *access) obey(why error, cause nas5gs.Cause) bool {
 	case nas5gs.CauseTrackingAreaNotAllowed:
 		a.forbiddenAreas = append(a.forbiddenAreas, here)
 	case nas5gs.CauseRoamingNotAllowed, nas5gs.CauseNoSuitableCells:
-		a.forbiddenAreas = append(a.forbiddenAreas, here)
-		if a.isRegistered() {
-			a.enter(registered)
-			a.areas = slices.DeleteFunc(a.areas, func(tai ident.TAI) bool { return tai == a.tai })
-			a.failed, a.attempts, a.updated, a.update = why, 0, false, mobilityUpdate
-			return true
-		}
+		a.forbiddenAreas, stays = append(a.forbiddenAreas, here), true
 	case nas5gs.CauseN1ModeNotAllowed:
-		a.noN1Mode = true
+		a.noN1Mode, stays = true, !a.isWLAN() // its sessions can go on in EPS
 	case nas5gs.CauseUEIdentityNotDerived:
+		a.nas.forgetIdentity()
 		why = nil // it registers again at once
 	case nas5gs.CauseImplicitlyDeregistered:
 		a.leave()
@@ -201,9 +225,14 @@ func (a *access) obey(why error, cause nas5gs.Cause) bool {
 	default:
 		return false
 	}
+	if a.failed, a.attempts = why, 0; stays && a.isRegistered() {
+		a.enter(registered)
+		a.areas = slices.DeleteFunc(a.areas, func(tai ident.TAI) bool { return tai == a.tai })
+		a.updated, a.update = false, mobilityUpdate
+		return true
+	}
 	a.leave()
 	a.forgetIdentity()
-	a.failed, a.attempts = why, 0
 	return true
 }
 

@@ -205,7 +205,7 @@ func prefer(this, that bool) int {
 // suitable returns the tracking area in which the UE would be on a cell (TS 38.304 §4.5).
 func (a *access) suitable(c *cell) (tai ident.TAI, ok bool) {
 	si := c.system
-	if si == nil || (c.Cell.RAT == radio.WLAN) != a.isWLAN() || !c.On || si.barred || c.Level < si.minLevel || a.noN1Mode && c.Cell.RAT == radio.NR ||
+	if si == nil || (c.Cell.RAT == radio.WLAN) != a.isWLAN() || !c.On || si.barred || c.Level < si.minLevel || a.noN1Mode && c.Cell.RAT != radio.EUTRA ||
 		slices.Contains(a.shunned, c) || !slices.Contains(a.profile().Cells, c.Cell.Name) {
 		return tai, false
 	}

@@ -77,7 +77,7 @@ func (a *access) onServiceRejected(r refusal) {
 		a.backOff(r.t3346, r.genuine)
 	}
 	fromIdle := a.onServed().fromIdle
-	if a.obey(r.err, r.cause) {
+	if a.obey(r) {
 		a.awaitRelease(false)
 		return
 	}
