@@ -71,6 +71,9 @@ func (a *access) onDeregistered(again bool, r refusal) {
 	switch {
 	case again:
 		a.Stop(timer.T3346)
+		for len(a.backOffs) > 0 {
+			a.clearBackOff(a.backOffs[0].network)
+		}
 	case r.cause == nas5gs.CauseCongestion && a.backOff(r.t3346, true):
 		a.failed = r.err
 	case r.cause == nas5gs.CauseUEIdentityNotDerived || r.cause == nas5gs.CauseImplicitlyDeregistered || !a.obey(r):

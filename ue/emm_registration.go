@@ -82,8 +82,7 @@ func (e *emm) onAttachAccept(accept *naseps.AttachAccept) (expected bool) {
 	answer := e.activateDefault(activate)
 	if _, accepted := answer.(*naseps.ActivateDefaultBearerAccept); !accepted {
 		e.failAttempt(errors.New("the default bearer of the attach cannot be used"))
-		e.leave()
-		e.endConnection(givenUp)
+		e.deregister() // §5.5.1.2.6 j)
 		return true
 	}
 	esm, _ := naseps.Encode(answer) // it is a header and no more
@@ -168,8 +167,11 @@ func (e *emm) onUpdateAccept(accept *naseps.TAUAccept) (expected bool) {
 	return true
 }
 
-// §5.4.1.3.
+// onGUTIReallocation is §5.4.1.3. A UE that is detaching ignores the command (§5.5.2.2.4 e)).
 func (e *emm) onGUTIReallocation(command *naseps.GUTIReallocationCommand) {
+	if e.state == deregisteredInitiated {
+		return
+	}
 	if e.setGUTI(command.GUTI); command.TAIs != nil {
 		e.areas = command.TAIs
 	}
@@ -181,9 +183,14 @@ func (e *emm) deregistration(switchOff bool) (proto.Message, error) {
 	return &naseps.DetachRequest{Type: naseps.EPSDetach, SwitchOff: switchOff, KSI: e.ksi(), Identity: e.identity()}, nil
 }
 
-// §5.5.2.3.2.
+// onDetachRequest is §5.5.2.3.2. One that is only about non-EPS services changes nothing, and during an attach or an update
+// has no answer (§5.5.1.2.6 g), §5.5.3.2.6 f)).
 func (e *emm) onDetachRequest(req *naseps.NetworkDetachRequest) {
-	if e.send(&naseps.NetworkDetachAccept{}); req.Type != naseps.NetworkIMSIDetach {
+	nonEPS := req.Type == naseps.NetworkIMSIDetach || req.Type != naseps.ReattachRequired && req.Cause == naseps.CauseIMSIUnknown
+	if nonEPS && e.registering() {
+		return
+	}
+	if e.send(&naseps.NetworkDetachAccept{}); !nonEPS {
 		r := e.refusal(Attach, req.Cause, nasie.Timer{}, true)
 		r.err = fmt.Errorf("%w (%v)", errDeregistered, req.Cause)
 		e.onDeregistered(req.Type == naseps.ReattachRequired, r)

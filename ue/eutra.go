@@ -108,9 +108,9 @@ func (c *eutraConnection) handleConnected(m proto.Message, pdu []byte) {
 	}
 }
 
-// deferral takes an extended wait time. It binds only a UE whose request said low priority (TS 24.301 §5.6.1.6 l)).
+// deferral takes an extended wait time. It binds only a UE whose request had low priority (TS 24.301 §5.6.1.6 l)).
 func (c *eutraConnection) deferral(wait time.Duration, otherwise ending) ending {
-	if a := c.access; a.request != nil && a.request.lowPriority() && a.backOff(nasie.After(wait), true) {
+	if a := c.access; a.askedAtLowPriority() && a.backOff(nasie.After(wait), true) {
 		return deferred
 	}
 	return otherwise

@@ -59,7 +59,7 @@ func (c *rrcConnection) measure(config mobility.MeasConfig) {
 	m.review()
 }
 
-// pause forgets what has been seen, as a change of cell does (§5.5.2.3, §5.5.6.1).
+// pause forgets what has been seen, as a change of cell does (TS 36.331 §5.5.6.1).
 func (m *meter) pause() {
 	if m == nil {
 		return

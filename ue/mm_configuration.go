@@ -17,6 +17,7 @@ func (m *mm) onConfigurationUpdate(command *nas5gs.ConfigurationUpdateCommand) {
 	m.Stop(timer.T3346)
 	if !command.GUTI.IsZero() {
 		m.setGUTI(command.GUTI)
+		m.forgetSUCI()
 	}
 	if command.TAIs != nil && !m.isWLAN() {
 		m.areas = command.TAIs

@@ -129,6 +129,12 @@ func (m *mm) onDeregistrationRequest(req *nas5gs.NetworkDeregistrationRequest) {
 	if m.state == registeredInitiated {
 		return // §5.5.1.2.7 g)
 	}
+	switch req.Cause {
+	case nas5gs.CausePLMNNotAllowed, nas5gs.CauseTrackingAreaNotAllowed, nas5gs.CauseRoamingNotAllowed, nas5gs.CauseNoSuitableCells:
+		if m.state == updateInitiated {
+			return // §5.5.1.3.7 g): it is about the area that the UE has left
+		}
+	}
 	m.send(&nas5gs.NetworkDeregistrationAccept{})
 	for a := range m.accesses() {
 		if req.Access&a.mm.accessType() != 0 && a.nas == nas(&a.mm) {

@@ -195,7 +195,7 @@ func (a *access) onNewArea(before ident.TAI) {
 	a.Stop(sys.retry, sys.longRetry)
 	if !before.PLMN.IsZero() && before.PLMN != a.tai.PLMN {
 		a.Stop(timer.T3346, sys.serviceHold)
-		a.mm.refused = nil
+		a.mm.refused, a.longRetry = nil, nasie.Timer{}
 	}
 	if a.registering() || a.state == serviceRequestInitiated {
 		a.abortRegistration() // §5.5.1.2.7 h), §5.5.1.3.7 f), §5.6.1.7 d)
@@ -228,7 +228,9 @@ func (a *access) changeSystem() {
 	}
 }
 
+// onPaging is §5.6.2.2.1, and TS 24.301 §5.6.2.2.1.
 func (a *access) onPaging() {
+	a.Stop(timer.T3346)
 	a.paged = true
 	a.settle()
 }
@@ -244,7 +246,7 @@ func (a *access) onIdle(how ending) {
 	case a.state == serviceRequestInitiated:
 		a.onServiceCut(how)
 	case a.state == deregisteredInitiated:
-		a.leave() // §5.5.2.2.6 b)
+		a.leave() // §5.5.2.2.6 a)
 	}
 	if a.state != registered {
 		return

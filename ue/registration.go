@@ -44,6 +44,9 @@ func (a *access) registrationPurpose(paged bool) purpose {
 
 func (a *access) register(kind registrationKind, paged bool) {
 	sys := a.system()
+	if kind == initial && a.conn == nil {
+		a.forgetMappedKeys()
+	}
 	message, err := a.nas.registration(kind, paged)
 	if a.failed = err; err != nil {
 		return
@@ -61,9 +64,22 @@ func (a *access) register(kind registrationKind, paged bool) {
 	a.begin(state, a.registrationPurpose(paged), r)
 }
 
+// forgetMappedKeys is for a UE that has been deregistered, which keeps only native ones (§4.4.2.1, TS 24.301 §4.4.2.1).
+func (a *access) forgetMappedKeys() {
+	if keys := a.mm.security; keys != nil && keys.KSI.Mapped() {
+		a.mm.security = nil
+	}
+	if keys := a.emm.security; keys != nil && keys.KSI.Mapped() {
+		a.emm.security = nil
+	}
+}
+
 // onRegistered is what every accept does. A session that cannot be in this system ends (§6.1.4.1).
 func (a *access) onRegistered(areas []ident.TAI, periodic, longRetry nasie.Timer) {
 	moved := a.moving()
+	if a.update == periodicUpdate {
+		longRetry = cmp.Or(longRetry, a.longRetry) // §5.3.8, TS 24.301 §5.3.6
+	}
 	if moved {
 		a.periodic = nasie.Timer{}
 		if keys := a.mm.security; a.origin == nas(&a.mm) && keys != nil && (keys.KSI.Mapped() || !a.profile().KeepNativeKeys) {
@@ -246,7 +262,7 @@ func (a *access) backOff(t nasie.Timer, genuine bool) bool {
 	if !genuine {
 		d = a.between(15*time.Minute, 30*time.Minute)
 	}
-	a.lowBackOff = a.request != nil && a.request.lowPriority()
+	a.lowBackOff = a.askedAtLowPriority()
 	a.hold(timer.T3346, d)
 	return true
 }

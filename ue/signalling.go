@@ -19,9 +19,14 @@ type request struct {
 	repeats  int
 }
 
-// lowPriority reports what the request said (TS 24.301 §4.2A).
-func (r *request) lowPriority() bool {
-	switch m := r.message.(type) {
+// askedAtLowPriority reports what the request under way said (TS 24.301 §4.2A), or would have if it had room.
+func (a *access) askedAtLowPriority() bool {
+	if a.request == nil {
+		return false
+	}
+	switch m := a.request.message.(type) {
+	case *naseps.ServiceRequest:
+		return a.emm.mmPriority(false) == naseps.LowPriority
 	case *naseps.AttachRequest:
 		return m.Priority == naseps.LowPriority
 	case *naseps.TAURequest:
