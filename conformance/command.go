@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/lterrc"
 	"github.com/cellrig/cellrig/proto/nrrrc"
@@ -68,13 +69,36 @@ func (st *Step) SwitchCell(name string, on bool) *Command {
 	if on {
 		text = "Cell " + name + " comes on the air"
 	}
+	return st.onCell(text, name, func(c *lab.Cell) lab.Action { return c.Switch(on) })
+}
+
+// SetLevel sets the level, in dBm, at which the UE receives a cell.
+func (st *Step) SetLevel(name string, dBm int) *Command {
+	return st.onCell(fmt.Sprintf("Cell %s is at %d dBm", name, dBm), name, func(c *lab.Cell) lab.Action { return c.SetLevel(dBm) })
+}
+
+// BarCell has a cell turn UEs away, those that are to be handed over included, or take them again.
+func (st *Step) BarCell(name string, barred bool) *Command {
+	text := "Cell " + name + " is no longer barred"
+	if barred {
+		text = "Cell " + name + " is barred"
+	}
+	return st.onCell(text, name, func(c *lab.Cell) lab.Action { return c.Bar(barred) })
+}
+
+// HandOver has the UE's base station send it to a cell, as lab.UE.Handover does.
+func (st *Step) HandOver(cell string, route config.HandoverRoute) *Command {
+	return st.Do("The base station begins a handover to "+cell, func(_ *lab.Network, ue *lab.UE) lab.Action { return ue.Handover(cell, route) })
+}
+
+func (st *Step) onCell(text, name string, change func(*lab.Cell) lab.Action) *Command {
 	return st.command(text, func(r *run, done func(error)) {
 		cell, err := r.network.Cell(name)
 		if err != nil {
 			r.network.After(0, func() { done(err) })
 			return
 		}
-		cell.Switch(on).Then(done)
+		change(cell).Then(done)
 	})
 }
 

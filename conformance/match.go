@@ -25,6 +25,7 @@ type Matcher struct {
 	isType    func(proto.Message) bool
 	fields    []field
 	keep      []func(proto.Message)
+	node      string    // of OnlyAt
 	narrowed  bool      // Only has named it
 	choices   []Matcher // of OneOf, which has no type or direction of its own
 	meaning   string
@@ -87,7 +88,8 @@ func Uplink[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(Fro
 // Downlink matches a message for the UE, before the network protects it.
 func Downlink[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(ToUE, fields) }
 
-// Network matches a message of NGAP, S1AP or N26 about the UE, as it reaches the function that it is for.
+// Network matches a message of NGAP, S1AP, Xn, X2 or N26 about the UE, or an EndMarker, as it reaches the function that
+// it is for.
 func Network[M proto.Message](fields ...Field[M]) Matcher { return newMatcher(InNetwork, fields) }
 
 // Leaving is Network as the message leaves its sender, where it can still be edited on its way to another process.
@@ -148,6 +150,12 @@ func (m Matcher) At(node string) Matcher {
 	return m
 }
 
+// OnlyAt narrows the matcher to what is seen at the function of that name. The same message elsewhere flows as usual.
+func (m Matcher) OnlyAt(node string) Matcher {
+	m.node, m.name = node, m.name+" at "+node
+	return m
+}
+
 // String lists the fields that matter.
 func (m Matcher) String() string {
 	var parts []string
@@ -166,10 +174,13 @@ func (m Matcher) nameOf(message proto.Message) string {
 
 // selects reports whether there is a message, of the matcher's type and direction.
 func (m Matcher) selects(c *lab.Crossing) bool {
+	if c == nil || m.node != "" && c.Node != m.node {
+		return false
+	}
 	if m.choices != nil {
 		return slices.ContainsFunc(m.choices, func(choice Matcher) bool { return choice.selects(c) })
 	}
-	return c != nil && directionOf(c) == m.direction && m.isType(c.Message)
+	return directionOf(c) == m.direction && m.isType(c.Message)
 }
 
 // chosen returns the choice that selects a selected message, with the fields that all choices share.
@@ -206,8 +217,13 @@ func nameAndCause(m proto.Message) string {
 func directionOf(c *lab.Crossing) Direction {
 	inbound, outbound := FromUE, ToUE
 	switch c.Message.(type) {
-	case ngap.Message, s1ap.Message, gtpv2.Message:
+	case ngap.Message, s1ap.Message, gtpv2.Message, *EndMarker:
 		inbound, outbound = InNetwork, leaving
+	default:
+		// Xn and X2 have no codec under proto, so their messages are known by name alone.
+		if name := c.Message.MessageName(); strings.HasPrefix(name, "XnAP ") || strings.HasPrefix(name, "X2AP ") {
+			return InNetwork
+		}
 	}
 	if c.Way == lab.Inbound {
 		return inbound
@@ -234,22 +250,33 @@ type Packet struct {
 	IP []byte
 	// Station names the base station at the tunnel's other end.
 	Station string
-	TEID    ident.TEID
-	QFI     qos.QFI // zero on S1-U
+	// From names the sender. One that a source forwards straight to the target of a handover is a downlink packet.
+	From string
+	TEID ident.TEID
+	QFI  qos.QFI // zero on S1-U
 }
 
 // MessageName returns "IP packet".
 func (*Packet) MessageName() string { return "IP packet" }
 
+// EndMarker says that no more packets will come down a tunnel (TS 29.281 §7.3.2). Its fates are those of a Packet.
+type EndMarker struct{ From string }
+
+// MessageName returns "End Marker".
+func (*EndMarker) MessageName() string { return gtpu.EndMarker.String() }
+
 // userPlane is the name of the node at the network's end of each tunnel.
 const userPlane = "upf"
 
 func packetIn(f *lab.Frame) (*lab.Crossing, bool) {
+	if f.Name == gtpu.EndMarker.String() {
+		return &lab.Crossing{Node: f.To, UE: f.UE, Way: lab.Inbound, Message: &EndMarker{From: f.From}}, true
+	}
 	if f.Name != gtpu.GPDU.String() {
 		return nil, false
 	}
 	h, payload, err := gtpu.Parse(f.Bytes)
-	p := &Packet{IP: bytes.Clone(payload), Station: f.To, TEID: h.TEID, QFI: h.Container.QFI}
+	p := &Packet{IP: bytes.Clone(payload), Station: f.To, From: f.From, TEID: h.TEID, QFI: h.Container.QFI}
 	c := &lab.Crossing{Node: userPlane, UE: f.UE, Way: lab.Outbound, Message: p}
 	if f.To == userPlane {
 		c.Way, p.Station = lab.Inbound, f.From

@@ -36,6 +36,12 @@ func (st *Step) Finding(text string) {
 	st.script.run.findings = append(st.script.run.findings, text)
 }
 
+// GiveUp ends the case as INCONCLUSIVE, where the subject has taken a legal way that the script cannot follow.
+func (st *Step) GiveUp(reason string) {
+	st.halt(reason)
+	st.script.proceed()
+}
+
 // Pause lets the network run for that long.
 func (st *Step) Pause(d time.Duration) {
 	st.describe("The SS waits " + inSeconds(d))
@@ -176,7 +182,8 @@ func (e *Expectation) Delay(d time.Duration) Time {
 // signalling guards a fate that the tunnel's tap cannot give.
 func (e *Expectation) signalling(decide func(*lab.Crossing)) func(*lab.Crossing) {
 	return func(c *lab.Crossing) {
-		if _, isPacket := c.Message.(*Packet); isPacket {
+		switch c.Message.(type) {
+		case *Packet, *EndMarker:
 			e.step.halt("a packet can only be passed, dropped or delayed")
 			panic(unwind{})
 		}

@@ -96,9 +96,10 @@ func (r *run) show(c *lab.Crossing) {
 
 // owns reports whether a packet is the UE's. One that may be from another process is known by its address.
 func (r *run) owns(c *lab.Crossing) bool {
-	if r.subject == UE && r.ue != nil {
+	p, isPacket := c.Message.(*Packet)
+	if !isPacket || r.subject == UE && r.ue != nil {
 		return c.UE == r.name
 	}
-	from, to, ok := inet.Addresses(c.Message.(*Packet).IP)
+	from, to, ok := inet.Addresses(p.IP)
 	return ok && (c.Way == lab.Inbound && from == r.address || c.Way == lab.Outbound && to == r.address)
 }

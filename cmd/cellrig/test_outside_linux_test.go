@@ -57,7 +57,9 @@ func TestNetworkSuitePassesAgainstASecondProcessOverWellFormedSCTP(t *testing.T)
 	stop := sniff(t)
 	s := newShell(t).patient()
 	s.upExample("core.yaml", "--no-tun")
-	ran := s.run("test --suite network --json --out results -c", examplePath(t, "ran.yaml")).cases(0)
+	// The update after a handover needs a second tracking area.
+	s.write("areas.yaml", "cells: [{name: nr1, tac: 1}, {name: nr2, tac: 11}, {name: lte1, rat: eutra, tac: 2}, {name: lte2, rat: eutra, tac: 12}]")
+	ran := s.run("test --suite network --json --out results -c", examplePath(t, "ran.yaml"), "-c", "areas.yaml").cases(0)
 	if listed := s.run("test --suite network --list --json").cases(0); len(ran) != len(listed) || slices.ContainsFunc(ran, func(c printedCase) bool { return c.Verdict != "PASS" }) {
 		t.Errorf("%d cases are listed, and these ran: %+v", len(listed), ran)
 	}
@@ -86,7 +88,7 @@ func TestCoreThatIsNotThereHoldsUpOneCaseAndTheOtherRadioDoesNotApply(t *testing
 	}
 	s := newShell(t)
 	s.write("lab.yaml", "sctp: {mode: udp}\ncore: {amfs: [127.0.0.5]}")
-	s.run("test --suite network -c lab.yaml --out .").prints(1, "network/5g-setup did not pass", "core.mmes is empty", "0 passed", "29 inapplicable")
+	s.run("test --suite network -c lab.yaml --out .").prints(1, "network/5g-setup did not pass", "core.mmes is empty", "0 passed", "34 inapplicable")
 	if !bytes.Contains(s.read("junit.xml"), []byte("<skipped")) {
 		t.Error("junit.xml has nothing skipped")
 	}

@@ -28,7 +28,8 @@ func All() []conformance.Case {
 	for _, m := range []move{toEPS, to5GS} {
 		all = append(all, m.whenIdle(), m.withUnknownGUTI(), m.withBadMAC(), m.withSilentPeer())
 	}
-	return append(all, unmappedSession(), bothAccesses(), non3GPPDeregistration(), idleData5GS(), idleDataEPS())
+	all = append(all, unmappedSession(), bothAccesses(), non3GPPDeregistration(), idleData5GS(), idleDataEPS())
+	return append(all, handoverCases()...)
 }
 
 // Network returns the cases that judge a core.

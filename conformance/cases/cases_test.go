@@ -100,6 +100,9 @@ func TestNothingIsRefusedOrDiscardedInACase(t *testing.T) {
 		"unknown-guti": {"#64"},
 		"bad-mac":      {"#92", "integrity check failed"},
 		"silent-peer":  {"t3_response"},
+		"-refused":     {"off the air or barred", "cell-not-available"},
+		"-cancelled":   {"did not answer in time"},
+		"-t304":        {"has asked to re-establish"},
 	}
 	eachCase(t, func(t *testing.T, c conformance.Case) {
 		var allowed []string

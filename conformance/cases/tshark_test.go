@@ -98,6 +98,14 @@ var contents = []struct{ id, condition, fields, want string }{
 	{"to-eps-unknown-guti", "gtpv2.cause", "gtpv2.cause", "64"},
 	{"to-5gs-bad-mac", "gtpv2.cause", "gtpv2.cause", "92"},
 	{"to-eps-silent-peer", "gtpv2.message_type", "gtpv2.message_type", "130 | 130 | 130"},
+
+	{"handover-xn", "ngap.nextHopChainingCount", "ngap.nextHopChainingCount", "2 | 3"},
+	{"handover-s1", "s1ap.nextHopChainingCount", "s1ap.nextHopChainingCount", "2 | 3"},
+	{"handover-to-eps", "gtpv2.message_type", "gtpv2.message_type", "133 | 134 | 135 | 136"},
+	{"handover-to-5gs-cancelled", "gtpv2.message_type", "gtpv2.message_type", "133 | 134 | 139 | 140 | 133 | 134 | 135 | 136"},
+	// The causes are 1 handoverFailure and 2 otherFailure.
+	{"handover-n2-t304", "nr-rrc.reestablishmentCause", "nr-rrc.physCellId nr-rrc.reestablishmentCause", "1 1"},
+	{"link-failure-lte", "lte-rrc.reestablishmentCause", "lte-rrc.physCellId lte-rrc.reestablishmentCause", "2 2"},
 }
 
 // Each capture is a section of one file, so that tshark starts only twice.
@@ -110,7 +118,7 @@ func TestTsharkReadsEveryCapture(t *testing.T) {
 	}
 	testenv.WellFormed(t, joined)
 
-	fields := strings.Fields("frame.section_number frame.protocols frame.time_epoch nas_5gs.mm.serv_type nas_5gs.ul_data_sts_psi_1_b1 rtp.ssrc")
+	fields := strings.Fields("frame.section_number frame.protocols frame.time_epoch nas_5gs.mm.serv_type nas_5gs.ul_data_sts_psi_1_b1 rtp.ssrc gtp.message")
 	for _, c := range contents {
 		condition, _, _ := strings.Cut(c.condition, "=")
 		fields = append(fields, strings.Fields(condition+" "+c.fields)...)
@@ -126,9 +134,10 @@ func TestTsharkReadsEveryCapture(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// A payload that was left unread would never be called malformed.
+		// A payload that was left unread would never be called malformed. An end marker has none.
 		id, layers := all[section-1].ID, f["frame.protocols"]
-		if last := layers[strings.LastIndex(layers, ":")+1:]; slices.Contains([]string{"sctp", "udp", "gtp", "exported_pdu"}, last) || last == "data" && !strings.Contains(layers, "icmp") {
+		last := layers[strings.LastIndex(layers, ":")+1:]
+		if slices.Contains([]string{"sctp", "udp", "exported_pdu"}, last) || last == "gtp" && !f.has("gtp.message=0xfe") || last == "data" && !strings.Contains(layers, "icmp") {
 			t.Errorf("%s: tshark reads only %s", id, layers)
 		}
 		frames[id] = append(frames[id], f)
@@ -149,7 +158,7 @@ func TestTsharkReadsEveryCapture(t *testing.T) {
 		}
 	})
 	t.Run("speech", func(t *testing.T) {
-		for _, id := range []string{"11.1.4", "branch-a", "fallback-from-idle", "terminating-call", "voice-on-nr", "voice-on-lte"} {
+		for _, id := range []string{"11.1.4", "branch-a", "fallback-from-idle", "terminating-call", "voice-on-nr", "voice-on-lte", "fallback-by-handover"} {
 			if got := len(strings.Split(values(of(id), "rtp.ssrc", "rtp.ssrc"), "|")); got < 50 {
 				t.Errorf("%s has %d RTP packets", id, got)
 			}

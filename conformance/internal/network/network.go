@@ -29,6 +29,7 @@ func All() (all []conformance.Case) {
 			y.setupCase(), y.registration(), y.resynchronisation(), y.unknownSubscriber(), y.wrongRES(), y.replay(), y.unprotected(),
 			y.session(), y.unknownNetwork(), y.ping(), y.serviceRequest(), y.paging(), y.update(false), y.update(true),
 			y.deregistration(), y.switchOff(), y.resetCase(),
+			y.pathSwitch(), y.handover(), y.handoverRefused(), y.handoverCancelled(), y.handoverUpdate(),
 		)
 		for _, ciphering := range allCiphering {
 			for _, integrity := range allIntegrity {
@@ -51,15 +52,24 @@ type trial struct {
 	steps  int
 	known  identity
 	chosen string // the algorithms of the last security mode command
+	hop    hop    // the last that the core has given a station
 }
 
 // step numbers the rows as they come, since a core has many legal ways through a case.
-func (t *trial) step() *conformance.Step {
+func (t *trial) step() *conformance.Step { return t.Step(t.label()) }
+
+func (t *trial) label() string {
 	if t.steps < 0 {
-		return t.Step("")
+		return ""
 	}
 	t.steps++
-	return t.Step(fmt.Sprint(t.steps))
+	return fmt.Sprint(t.steps)
+}
+
+// meanwhile runs steps, under one number, whose messages have no certain order with those that follow.
+func (t *trial) meanwhile(steps func(step func() *conformance.Step)) {
+	label := t.label()
+	t.Parallel(func(s *conformance.Script) { steps(func() *conformance.Step { return s.Step(label) }) })
 }
 
 func (t *trial) preamble(steps ...func(*trial)) {
@@ -110,7 +120,7 @@ func (y *system) fit(c *config.Config) error {
 		}
 		*cores = (*cores)[:1]
 	}
-	at := slices.IndexFunc(c.Cells, func(cell config.Cell) bool { return cell.RAT == y.rat && !cell.Off && !cell.Barred })
+	at := slices.IndexFunc(c.Cells, y.usable)
 	if at < 0 {
 		return fmt.Errorf("the config has no usable cell with rat %s", y.rat)
 	}
@@ -123,6 +133,8 @@ func (y *system) fit(c *config.Config) error {
 	c.Timers["inactivity"] = time.Hour
 	return nil
 }
+
+func (y *system) usable(cell config.Cell) bool { return cell.RAT == y.rat && !cell.Off && !cell.Barred }
 
 // subscribers returns up to two UEs for the cell, with one session each. Those that the config puts there come first.
 func subscribers(ranges []config.UE, cell string) (ues []config.UE) {

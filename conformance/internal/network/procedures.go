@@ -21,6 +21,8 @@ const refusedSubscriber = "the core refused a subscriber that the config says it
 
 func (t *trial) cell() config.Cell { return t.Config().Cells[0] }
 
+func stationOf(cell config.Cell) string { return cmp.Or(cell.GNB, cell.ENB) }
+
 func (t *trial) joins(purposes ...int) {
 	start := t.step().Do("The base station joins the "+t.core, func(n *lab.Network, _ *lab.UE) lab.Action { return n.Start() })
 	t.step().Expect(t.setupResponse(t.cell().PLMN)).Unless(t.setupFailure, "the core refused the base station").Check(purposes...).Pass()
@@ -104,7 +106,7 @@ func (t *trial) inject(text string, m proto.Message) {
 }
 
 func (t *trial) station(n *lab.Network) lab.Function {
-	f, _ := n.Function(cmp.Or(t.cell().GNB, t.cell().ENB)) // a cell's station is always in this process
+	f, _ := n.Function(stationOf(t.cell())) // a cell's station is always in this process
 	return f
 }
 

@@ -57,6 +57,8 @@ type system struct {
 	networkOf     func(accept proto.Message) (ident.DNN, bool)
 	endSession    func(*trial, int)
 
+	handovers
+
 	// For faults.
 	refusal, serviceRefusal, updateRefusal, deregistered proto.Message
 	encode                                               func(proto.Message) ([]byte, error)

@@ -19,7 +19,7 @@ import (
 func fiveGS() *system {
 	return &system{
 		name: "5g", title: "5G", core: "AMF", coresKey: "core.amfs", algorithmMark: "N", rat: config.NR,
-		cores: func(c *config.Core) *[]config.Peer { return &c.AMFs },
+		cores: func(c *config.Core) *[]config.Peer { return &c.AMFs }, handovers: handoversOnN2(),
 
 		setupResponse: func(plmn ident.PLMN) matcher {
 			return conformance.Network(conformance.Rule("supports PLMN "+plmn.String(), func(m *ngap.NGSetupResponse) string {

@@ -17,7 +17,7 @@ import (
 func eps() *system {
 	return &system{
 		name: "lte", title: "LTE", core: "MME", coresKey: "core.mmes", algorithmMark: "E", rat: config.EUTRA,
-		cores: func(c *config.Core) *[]config.Peer { return &c.MMEs },
+		cores: func(c *config.Core) *[]config.Peer { return &c.MMEs }, handovers: handoversOnS1(),
 
 		setupResponse: func(plmn ident.PLMN) matcher {
 			return conformance.Network(conformance.Rule("serves PLMN "+plmn.String(), func(m *s1ap.S1SetupResponse) string {
