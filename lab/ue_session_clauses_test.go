@@ -294,3 +294,26 @@ func TestModificationKeepsWhatItLeavesOutOfAMappedBearer(t *testing.T) {
 	r.moves(false)
 	equal(t, r.status().Sessions[0].Flows, before)
 }
+
+// TS 24.501 §6.1.4.1.
+func TestFlowWithNoBearerDoesNotComeBackFromEPS(t *testing.T) {
+	r := started(t, "")
+	on(r, "ue1", func(_ *lab.Crossing, m *nas5gs.SessionModificationCommand) { m.Flows[0].EBI, m.EPSBearers = 0, nil })
+	get(r, r.ue.Subscriber().AddFlow("internet", qos.Flow{Class: 7}, icmp))
+	r.do(r.ue.Idle())
+	r.moves(false)
+	r.moves(true)
+	equal(t, len(r.status().Sessions[0].Flows), 1)
+}
+
+// TS 24.501 §5.5.1.3.4.
+func TestFlowWhoseBearerTheNetworkLostEndsOnArrivalIn5GS(t *testing.T) {
+	r, _ := withFlow(t, lteFirst)
+	on(r, "ue1", func(_ *lab.Crossing, m *nas5gs.RegistrationAccept) {
+		m.EPSBearerStatus = new(nas5gs.EBISet(0).With(5).With(6))
+	})
+	r.do(r.ue.Idle())
+	r.moves(true)
+	s := r.status().Sessions
+	equal(t, fmt.Sprint(len(s), len(s[0].Flows)), "2 1")
+}

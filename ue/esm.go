@@ -44,13 +44,16 @@ func (e *emm) bearerStatus() *naseps.EBISet {
 
 // keepBearers deactivates the other bearers locally. A UE that is left with none is detached (§6.4.4.6).
 func (e *emm) keepBearers(kept naseps.EBISet) {
+	if e.dropBearersBut(kept); *e.bearerStatus() == 0 {
+		e.leave()
+	}
+}
+
+func (e *emm) dropBearersBut(kept naseps.EBISet) {
 	for ebi := range (*e.bearerStatus() &^ kept).All() {
 		if s, b := e.findBearer(ebi); b != nil {
 			s.dropBearer(b)
 		}
-	}
-	if *e.bearerStatus() == 0 {
-		e.leave()
 	}
 }
 
@@ -65,6 +68,15 @@ func (s *session) dropBearer(b *bearer) {
 	s.flows = slices.DeleteFunc(s.flows, func(f nas5gs.FlowDescription) bool { return f.EBI == b.ebi })
 	s.rules = slices.DeleteFunc(s.rules, func(r nas5gs.QoSRule) bool { return r.QFI == qfi && !r.Default })
 	s.route()
+}
+
+// dropUnmappedFlows follows a move to EPS, which only the flows that have a bearer survive (TS 24.501 §6.1.4.1).
+func (s *session) dropUnmappedFlows() {
+	lost := func(qfi qos.QFI) bool {
+		return !slices.ContainsFunc(s.bearers, func(b *bearer) bool { return s.qfiOf(b) == qfi })
+	}
+	s.rules = slices.DeleteFunc(s.rules, func(r nas5gs.QoSRule) bool { return !r.Default && lost(r.QFI) })
+	s.flows = slices.DeleteFunc(slices.Clone(s.flows), func(f nas5gs.FlowDescription) bool { return lost(f.QFI) })
 }
 
 // qfiOf returns zero for a bearer that is no flow in 5GS.

@@ -74,7 +74,9 @@ func (m *mm) onRegistrationAccept(accept *nas5gs.RegistrationAccept) (expected b
 	m.forgetSUCI()
 	m.lastVisited, m.serviceArea = m.tai, accept.ServiceArea
 	m.takeSlices(accept.AllowedNSSAI, accept.RejectedNSSAI)
-	m.synchronise(accept.SessionStatus)
+	if m.synchronise(accept.SessionStatus); accept.EPSBearerStatus != nil {
+		m.emm.dropBearersBut(*accept.EPSBearerStatus)
+	}
 	if !accept.GUTI.IsZero() {
 		m.setGUTI(accept.GUTI)
 		m.send(&nas5gs.RegistrationComplete{})

@@ -88,6 +88,8 @@ func (a *access) onRegistered(areas []ident.TAI, periodic, longRetry nasie.Timer
 		for s := range a.sessions() {
 			if !a.nas.carries(s) {
 				s.end(errSessionGone)
+			} else if a.nas == nas(&a.emm) {
+				s.dropUnmappedFlows()
 			}
 		}
 	}
