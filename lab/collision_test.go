@@ -67,3 +67,21 @@ func TestCoreLetsGoOfAUEThatIsHandedOverAndNeverRegisters(t *testing.T) {
 		r.holds(lab.Held{})
 	}
 }
+
+func TestUEThatReturnsToACoreWhichNeverHeardItLeaveGetsSessionsThatWork(t *testing.T) {
+	for _, h := range hops[4:] {
+		r := h.start(t, "")
+		heal := r.Intercept(func(c *lab.Crossing) {
+			name := c.Message.MessageName()
+			c.Dropped = name == "Forward Relocation Complete Notification" || name == "UplinkNASTransport"
+		})
+		r.ue.Handover(h.to, "")
+		r.sleep(time.Second)
+		for _, cell := range []string{"nr1", "nr2", "lte1", "lte2"} {
+			r.cell(cell).Switch(cell == h.from())
+		}
+		heal()
+		r.sleep(time.Minute)
+		r.pings(lab.PingOptions{})
+	}
+}

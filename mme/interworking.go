@@ -1,6 +1,8 @@
 package mme
 
 import (
+	"slices"
+
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/protect"
@@ -31,6 +33,13 @@ func (m *MME) onContextRequest(_ string, r *gtpv2.ContextRequest, t *link.Contex
 			u.Problem("the context did not reach the AMF: %v", err)
 		}
 	})
+}
+
+// onSessionMoved forgets a connection with no word to the UE or the eNB, which the UE has left.
+func (m *MME) onSessionMoved(_ string, moved link.SessionMoved) {
+	if u := m.ues.ByIMSI(moved.IMSI); u != nil {
+		u.pdns = slices.DeleteFunc(slices.Clone(u.pdns), func(c *pdn) bool { return c.context == moved.Context })
+	}
 }
 
 // describe adds to the keys what else the AMF is to know of the UE.

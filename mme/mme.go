@@ -60,6 +60,7 @@ func New(node *link.Node, config Config, hss link.S6a, gateway link.Gateway) *MM
 	m.s11 = link.MME{
 		Notify: link.NewService(node, trace.S11, m.onDownlinkData),
 		Change: link.NewService(node, trace.S11, m.onBearerRequest).Within(timer.BearerProcedure),
+		Moved:  link.NewPort(node, trace.S11, m.onSessionMoved),
 	}
 	m.n26 = node.NewControlEndpoint(gtpv2.InterfaceN26MME, m.onContextRequest)
 	m.n26.ServeRelocations(m.onRelocationRequest)

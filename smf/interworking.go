@@ -99,6 +99,12 @@ func (f *SMF) movable(teid ident.TEID, imsi ident.IMSI) *session {
 // move keeps the session's addresses and what the UPF has buffered. Its packets then wait, unless route gives them
 // tunnels. A procedure under way is told at once, so that it takes back what the UE has not confirmed.
 func (s *session) move(amf *link.AMF, mme *link.MME, context link.SMContext, route, then func()) {
+	// The function that had it may hear nothing more on N26, and be the one to which the UE returns.
+	if s.amf != nil {
+		s.amf.Released.Send(s.smf.node, s.UE, link.SMContextReleased{Context: s.context, IMSI: s.imsi})
+	} else {
+		s.mme.Moved.Send(s.smf.node, s.UE, link.SessionMoved{Context: s.context, IMSI: s.imsi})
+	}
 	s.serveBy(amf, mme, context)
 	s.accepting = nas5gs.NoPTI
 	s.Stop(timer.HandoverOverall)

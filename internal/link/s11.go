@@ -25,6 +25,7 @@ type Gateway struct {
 type MME struct {
 	Notify Service[DownlinkDataNotification, BearerOutcome] // answers once the UE is found, or is not
 	Change Service[BearerRequest, BearerOutcome]
+	Moved  Port[SessionMoved]
 }
 
 // FirstEPSContext is where an MME's names for sessions start, so that none is an AMF's.
@@ -138,6 +139,12 @@ type DeleteSession struct {
 	Context SMContext
 }
 
+// SessionMoved says that a PDN connection has gone to 5GS.
+type SessionMoved struct {
+	Context SMContext
+	IMSI    ident.IMSI
+}
+
 // DownlinkDataNotification says that packets wait for the UE.
 type DownlinkDataNotification struct {
 	IMSI ident.IMSI
@@ -177,6 +184,7 @@ type BearerOutcome struct {
 func (CreateSession) MessageName() string    { return "Create Session Request" }
 func (SessionCreated) MessageName() string   { return "Create Session Response" }
 func (BearersSwitched) MessageName() string  { return "Modify Bearer Response" }
+func (SessionMoved) MessageName() string     { return "Delete Bearer Request (EPS to 5GS mobility)" }
 func (SwitchBearers) MessageName() string    { return "Modify Bearer Request" }
 func (CreateForwarding) MessageName() string { return "Create Indirect Data Forwarding Tunnel Request" }
 func (ForwardingCreated) MessageName() string {
