@@ -2,6 +2,7 @@ package lab_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -149,6 +150,11 @@ func TestClosingTheModemEndsAReadAndFreesThePort(t *testing.T) {
 func FuzzModemSurvivesAnyInput(f *testing.F) {
 	for _, seed := range []string{"ATS3=65S4=0\rAT+CSQA", "AT?\rAT=\rAT;=?\rAT\"\r", "\b\bA/AT\b\b\r", "AT+CFUN=0;+CFUN=1\rATD100;\rATZ\r", "ATS99999999999999999999=1\r"} {
 		f.Add([]byte(seed))
+	}
+	for command := range strings.FieldsSeq(`+CMEE=2 +FCLASS=0 +CGSN=1 +CPIN="1" +CFUN=4,0 +CGATT=0 +COPS=1,2,"00101",7 +CREG=2 +CGREG=1 +CEREG=2
+		+C5GREG=2 +CGDCONT=3,"IPV4V6","internet" +CGACT=0,1,2 +CGPADDR=1,2 +CGCONTRDP=1 +CGEREP=1,0 +CHUP +CLCC +CLIP=1 +CRC=1 E0V0Q1&F S0=1`) {
+		name, _, _ := strings.Cut(command, "=")
+		f.Add(fmt.Appendf(nil, "AT%s\rAT%s?\rAT%[2]s=?\r", command, name))
 	}
 	f.Fuzz(func(t *testing.T, typed []byte) {
 		testenv.Running.Hold(t, len(typed), func() {

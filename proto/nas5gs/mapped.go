@@ -42,9 +42,9 @@ func ParseMappedSession(options nasie.PCO) (m MappedSession, cause SMCause) {
 	for _, o := range options {
 		switch b := o.Contents; {
 		case o.ID == nasie.OptionSNSSAI && len(b) > plmnLen:
-			if slice, ok := parseSlice(b[:len(b)-plmnLen]); ok {
-				m.SNSSAI = &slice
-				m.PLMN, _ = ident.PLMNFromNAS([plmnLen]byte(b[len(b)-plmnLen:]))
+			plmn, err := ident.PLMNFromNAS([plmnLen]byte(b[len(b)-plmnLen:]))
+			if slice, ok := parseSlice(b[:len(b)-plmnLen]); ok && err == nil {
+				m.SNSSAI, m.PLMN = &slice, plmn
 			}
 		case o.ID == nasie.OptionSessionAMBR && len(b) == 6:
 			m.AMBR = parseAMBR([6]byte(b))
