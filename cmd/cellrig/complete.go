@@ -136,6 +136,13 @@ func verbsOf(s subject) (words []cobra.Completion) {
 	return words
 }
 
+// verbFlagValues has the values of those flags of ctl's verbs that take one of a few.
+var verbFlagValues = map[string][]cobra.Completion{
+	"--route":    {string(config.HandoverDirect), string(config.HandoverViaCore)},
+	"--type":     {"ipv4", "ipv6", "ipv4v6"},
+	"--category": {"a", "b", "c"},
+}
+
 // offerAfterVerb offers the verb's own flags, of which cobra knows nothing, and the names that its argument can be.
 func offerAfterVerb(cmd *cobra.Command, line *ctlLine, name, begun string) (words []cobra.Completion) {
 	own := pflag.NewFlagSet("", pflag.ContinueOnError)
@@ -145,6 +152,9 @@ func offerAfterVerb(cmd *cobra.Command, line *ctlLine, name, begun string) (word
 			words = append(words, cobra.CompletionWithDesc("--"+f.Name, usage))
 		})
 		return words
+	}
+	if n := len(line.rest); n > 0 && verbFlagValues[line.rest[n-1]] != nil && own.Lookup(line.rest[n-1][2:]) != nil {
+		return slices.Clone(verbFlagValues[line.rest[n-1]])
 	}
 	line.flags.AddFlagSet(own)
 	if given, err := line.arguments(); err != nil || len(given) > 0 {
