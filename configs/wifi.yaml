@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=cellrig.schema.json
 #
 # Wi-Fi alone: the UE reaches the 5G core through an N3IWF, over IKEv2 and ESP.
-# For both accesses at once, take the # from the start of the two entries below.
+# For both accesses at once, put a space in place of the # before each of the two entries below.
 cells:
   - {name: wlan1, rat: wlan}
 # - {name: nr1, rat: nr}

@@ -34,6 +34,8 @@ func (s scalar) read(r *report, at path, n *node) {
 	case s.parse(n.text):
 	case strings.Contains(n.text, " //") || strings.Contains(n.text, " /*") || strings.Contains(n.text, "#"):
 		r.add(n.position, at, "must be "+s.want+"; start a comment with a space and #")
+	case isUnmarkedHex(n.text) && s.parse("0x"+n.text):
+		r.add(n.position, at, "must be "+s.want+"; put 0x before hex")
 	default:
 		r.add(n.position, at, "must be "+s.want+lookAlike(n.text))
 	}

@@ -107,6 +107,7 @@ func TestSliceIsReadAsItsAuthorMeant(t *testing.T) {
 
 func TestOtherSpellingsOfValuesReadTheSame(t *testing.T) {
 	for text, plain := range map[string]string{
+		"cells: [{tac: 0x00 01 1F}]":                                  "cells: [{tac: 287}]",
 		"ues: [{imsi: 001010000000007}]":                              `ues: [{imsi: "001010000000007"}]`,
 		"ues: [{k: 0x465B5CE8B199B49FAA5F0A2EE238A6BC}]":              "",
 		"ues: [{k: 46 5b 5c e8 b1 99 b4 9f aa 5f 0a 2e e2 38 a6 bc}]": "",

@@ -130,6 +130,9 @@ func parseInteger(text string) (int64, bool) {
 	text, base := strings.ReplaceAll(strings.ToLower(text), "_", ""), 10
 	if rest, ok := strings.CutPrefix(text, "0x"); ok {
 		text, base = rest, 16
+		if groups := hexGroups(rest); len(groups) > 1 && !hasOddGroup(groups) {
+			text = strings.Join(groups, "")
+		}
 	} else {
 		text = strings.TrimSuffix(text, ".0") // as a program that knows only floats writes it
 	}
@@ -155,13 +158,23 @@ func hexGroups(text string) []string {
 	return groups
 }
 
+// hasOddGroup is true of 1:2:3, which could be 123 or 010203.
+func hasOddGroup(groups []string) bool {
+	return slices.ContainsFunc(groups, func(g string) bool { return len(g)%2 == 1 })
+}
+
+// isUnmarkedHex is true of hex that has no 0x and cannot be decimal, as a TAC copied from a trace may be.
+func isUnmarkedHex(text string) bool {
+	bare := strings.ReplaceAll(text, " ", "")
+	return strings.Trim(bare, hexDigits) == "" && strings.Trim(bare, digits) != ""
+}
+
 // hexNumber is the form of a number that is hex with or without 0x.
 func hexNumber[T ~uint16 | ~uint32 | ~uint64](v *T, width int, example string) form {
 	return scalar{fmt.Sprintf("up to %d hex digits, such as %q", width, example), assign(v, func(text string) (T, bool) {
 		groups := hexGroups(text)
 		n, err := strconv.ParseUint(strings.Join(groups, ""), 16, 4*width)
-		// 1:2:3 could be 123 or 010203.
-		ambiguous := len(groups) > 1 && slices.ContainsFunc(groups, func(g string) bool { return len(g)%2 == 1 })
+		ambiguous := len(groups) > 1 && hasOddGroup(groups)
 		return T(n), err == nil && !ambiguous && !strings.HasPrefix(text, "-")
 	}), func() *node { return textOf(fmt.Sprintf("%0*x", width, uint64(*v))) }}
 }

@@ -20,6 +20,10 @@ func decodeText(r *report, file string, raw []byte) (string, bool) {
 		r.add(position{file: file}, "", fmt.Sprintf("is larger than %d MiB; use count for a range of UEs", maxFileSize>>20))
 		return "", false
 	}
+	if len(raw) > 0 && len(bytes.TrimLeft(raw, "\x00")) == 0 {
+		r.add(position{file, 1}, "", "holds only zero bytes, as a crash while saving can leave; restore the file")
+		return "", false
+	}
 	var decoded strings.Builder
 	decoded.Grow(len(raw))
 	_, _ = io.Copy(&decoded, charset.NewReader(bytes.NewReader(raw))) // from memory to memory
