@@ -159,6 +159,7 @@ func (u *ueContext) securityMode(p *sim.Proc, context *protect.NAS5GS, eapSucces
 	u.takeKeys(context)
 	u.epsAlgorithms = forEPS
 	c.Secured, c.KeyCount = true, context.LastUplink()
+	c.recount()
 	return complete, nil
 }
 

@@ -30,12 +30,59 @@ type leg struct {
 	unnamed bool // the target of a handover has yet to give its identity
 }
 
-func (r *ranNode) newConnection(ue string, id ngap.RANUEID) *connection {
-	a := r.amf
+func (l leg) place() core.Place {
+	if l.unnamed {
+		return core.Unnamed(l.ids.AMF)
+	}
+	return core.Named(l.ids.RAN)
+}
+
+// newID returns an identity that no connection has.
+func (a *AMF) newID() ngap.AMFUEID {
 	a.lastID = a.lastID%ngap.MaxAMFUEID + 1
-	c := &connection{Connection: core.Connection{Scope: a.node.Scope(ue), Outside: r.Outside()}, leg: leg{ran: r, ids: ngap.UEIDs{AMF: a.lastID, RAN: id}}}
-	a.connections[c.ids.AMF] = c
+	return a.lastID
+}
+
+// newConnection makes one under the station's identity for it, or with none for the target of a handover.
+func (r *ranNode) newConnection(ue string, id *ngap.RANUEID) *connection {
+	a := r.amf
+	c := &connection{Connection: core.Connection{Scope: a.node.Scope(ue), Outside: r.Outside()}}
+	c.enter(leg{ran: r, ids: ngap.UEIDs{AMF: a.newID(), RAN: *cmp.Or(id, new(ngap.RANUEID))}, unnamed: id == nil})
 	return c
+}
+
+// enter puts the connection on a leg, and leave takes it off.
+func (c *connection) enter(l leg) {
+	c.leg, l.ran.amf.connections[l.ids.AMF] = l, c
+	l.ran.roster.Add(l.place(), c)
+	c.recount()
+}
+
+func (c *connection) leave() leg {
+	c.ran.amf.ran.Count(c.ran, &c.Connection, false)
+	c.ran.roster.Remove(c.place(), c)
+	delete(c.ran.amf.connections, c.ids.AMF)
+	return c.leg
+}
+
+func (c *connection) move(to leg) {
+	c.leave()
+	c.enter(to)
+}
+
+// recount follows a change in whether the connection has a UE that has proved itself.
+func (c *connection) recount() {
+	c.ran.amf.ran.Count(c.ran, &c.Connection, c.ran.connection(c.ids.AMF) == c && (c.ue == nil || !c.Secured))
+}
+
+// awaitSetup gives up a connection on which the station leaves a request for resources unanswered.
+func (c *connection) awaitSetup() {
+	c.ran.amf.ran.AwaitSetup(c.ran, &c.Connection, func() {
+		if c.ue != nil && !c.Releasing && c.ue.awaitsRAN() {
+			c.Problem("%s has not answered the request to set up the UE's resources", c.ran.Peer())
+			c.release(ngap.CauseRadioNetworkUnspecified)
+		}
+	})
 }
 
 // tell sends a message that is for the present RAN node, and no other.
@@ -113,12 +160,18 @@ func (c *connection) onN2(m ngap.UEMessage) {
 	case *ngap.SessionReleaseResponse:
 		c.Outbox.Settle(sim.Is[*ngap.SessionReleaseCommand])
 		u.relay(link.ReleaseResponse, m.Sessions)
+	case *ngap.UplinkRANStatusTransfer: // of a handover that is over
+	default:
+		c.ran.Misplaced(c.UE, m)
 	}
 }
 
 // setUp has the RAN pass on a NAS message and set up sessions, making the UE's context there if it has none.
 func (c *connection) setUp(nas []byte, sessions []ngap.SessionSetup) {
 	u, config := c.ue, &c.ran.amf.config
+	if len(sessions) > 0 {
+		c.awaitSetup()
+	}
 	switch {
 	case c.HasContext && len(sessions) == 0:
 		c.sendNAS(nas)
@@ -181,7 +234,7 @@ func (c *connection) releaseLocally() {
 	for _, r := range c.deactivations() {
 		a.smf.UserPlane.Ask(a.node, c.UE, r, func(link.UserPlaneResponse) {})
 	}
-	delete(a.connections, c.ids.AMF)
+	c.leave()
 	if u := c.ue; u != nil {
 		c.ue, u.conn, c.Ended = nil, nil, true
 		u.OnIdle()

@@ -54,6 +54,7 @@ func (u *ueContext) guti() ident.GUTI5G {
 func (u *ueContext) bind(c *connection) {
 	u.unbind()
 	u.conn, c.ue = c, u
+	c.recount()
 	u.OnConnected()
 }
 
@@ -61,6 +62,7 @@ func (u *ueContext) unbind() {
 	if old := u.conn; old != nil {
 		old.release(ngap.CauseCoreDetectedMobility)
 		u.conn, old.ue, old.Ended = nil, nil, true
+		old.recount()
 	}
 }
 

@@ -179,8 +179,10 @@ func (h *handover) within5GS(p *sim.Proc, required *ngap.HandoverRequired) error
 		return err
 	}
 	old := h.target
-	c.leg, old.leg, c.TAI, c.former = old.leg, c.leg, old.TAI, nil
-	a.connections[c.ids.AMF], a.connections[old.ids.AMF] = c, old
+	from := c.leave()
+	c.enter(old.leave())
+	old.enter(from)
+	c.TAI, c.former = old.TAI, nil
 	c.Hops.Arrived()
 	// 7 to 14.
 	movers = u.keepActive(movers)
@@ -236,8 +238,11 @@ func (h *handover) step(p *sim.Proc, state link.HandoverState, movers []*mover) 
 // allocate completes a request for the target, and has the SMF prepare the sessions that are admitted (TS 38.413 §8.4.2).
 // It returns those, and the target's container.
 func (h *handover) allocate(p *sim.Proc, to *ranNode, u *ueContext, request *ngap.HandoverRequest, movers []*mover) ([]byte, []*mover, error) {
-	t := to.newConnection(h.UE, 0)
-	h.target, t.handover, t.unnamed = t, h, true
+	if h.amf.ran.Crowded(to) {
+		return nil, nil, core.Reject(ngap.CauseControlProcessingOverload, "%s: %v", to.Peer(), core.ErrCrowded)
+	}
+	t := to.newConnection(h.UE, nil)
+	h.target, t.handover = t, h
 	request.AMF, request.AMBR, request.Capabilities, request.AllowedSlices = t.ids.AMF, h.amf.config.AMBR, u.radioAlgorithms(), u.allowed
 	request.GUAMI = ident.GUAMI{PLMN: u.tai.PLMN, AMF: h.amf.config.ID}
 	for _, m := range movers {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
+	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -29,8 +30,13 @@ type initial struct {
 func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 	a := r.amf
 	in, err := a.readInitial(m.NAS, r.access)
+	if r.reclaim(m.RAN); a.ran.Crowded(r) {
+		r.turnAway(ue, m.RAN, in.message)
+		return
+	}
 	open := func() *connection {
-		c := r.newConnection(ue, m.RAN)
+		r.reclaim(m.RAN) // a tap may have held the message back
+		c := r.newConnection(ue, &m.RAN)
 		c.TAI, c.wantsContext = r.areaOf(m.Location), m.ContextRequested || r.access == nas5gs.AccessNon3GPP
 		return c
 	}
@@ -51,15 +57,29 @@ func (r *ranNode) onInitialMessage(ue string, m *ngap.InitialUEMessage) {
 		func(reject proto.Message) { in.contextFor(open()).reject(reject) })
 }
 
+// turnAway refuses a connection and keeps nothing of it. The reject has no T3346, for which a UE would take a quarter of
+// an hour or more from a message that is not protected (TS 24.501 §5.5.1.2.5).
+func (r *ranNode) turnAway(ue string, id ngap.RANUEID, request nas5gs.Message) {
+	ids := ngap.UEIDs{AMF: r.amf.newID(), RAN: id}
+	reject := rejectRegistration
+	if sim.Is[*nas5gs.ServiceRequest](request) {
+		reject = rejectService
+	}
+	if sim.Either[*nas5gs.RegistrationRequest, *nas5gs.ServiceRequest](request) {
+		r.Send(ue, &ngap.DownlinkNASTransport{UEIDs: ids, NAS: r.amf.node.EncodeNAS(ue, ue, trace.N1, reject(nas5gs.CauseCongestion))})
+	}
+	r.Send(ue, &ngap.UEContextReleaseCommand{UEIDs: ids, Cause: ngap.CauseControlProcessingOverload})
+}
+
 // contextFor joins a new connection to the UE's context, or to a fresh one if the message proved nothing.
 func (in initial) contextFor(c *connection) *ueContext {
 	a := c.ran.amf
 	if u := in.claimed; in.genuine && u.Current() && u.security != nil {
+		c.Secured, c.KeyCount = true, u.security.LastUplink()
 		u.bind(c)
 		if other := u.other(); other == nil || other.conn == nil { // or else a new identity may be on its way over there
 			u.holder().SettleTMSI(in.tmsi)
 		}
-		c.Secured, c.KeyCount = true, u.security.LastUplink()
 		return u
 	}
 	u := a.newContext(c.UE, c.ran.access)

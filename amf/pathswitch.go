@@ -14,7 +14,13 @@ func (r *ranNode) onPathSwitch(ue string, req *ngap.PathSwitchRequest) {
 	refuse := func(cause ngap.Cause) {
 		r.Send(ue, &ngap.PathSwitchRequestFailure{UEIDs: ids, Released: notSwitched(req, nil, cause)})
 	}
+	// A request that is plainly wrong leaves alone the UE that it names, which may be another station's.
 	if c != nil && c.ue != nil {
+		if cause := c.faultIn(r, req); !cause.IsZero() {
+			refuse(cause)
+			return
+		}
+		r.reclaim(req.RAN)
 		c.cancelHandover()
 	}
 	if c == nil || c.ue == nil || c.handover != nil || c.Releasing || !c.HasContext || c.ue.overWLAN() || r.access != nas5gs.Access3GPP {
@@ -29,7 +35,8 @@ func (r *ranNode) onPathSwitch(ue string, req *ngap.PathSwitchRequest) {
 		}
 	}
 	h := a.newHandover(c.UE, c)
-	c.former, c.leg, c.TAI = new(c.leg), leg{ran: r, ids: ids}, req.Location.TAI
+	c.former, c.TAI = new(c.leg), req.Location.TAI
+	c.move(leg{ran: r, ids: ids})
 	h.run(func(p *sim.Proc) error {
 		switched, err := h.step(p, link.PathSwitch, u.keepActive(movers))
 		if err != nil {
@@ -51,9 +58,27 @@ func (r *ranNode) onPathSwitch(ue string, req *ngap.PathSwitchRequest) {
 	}, func(cause ngap.Cause) {
 		// The target lets the UE go when it is refused, and the source is yet to be told to.
 		refuse(cause)
-		c.handover, c.leg, c.former, c.Outbox = nil, *c.former, nil, core.Outbox{}
+		c.move(*c.former)
+		c.handover, c.former, c.Outbox = nil, nil, core.Outbox{}
 		c.release(cause)
 	})
+}
+
+// faultIn returns why a request cannot be one for this connection, or zero (TS 38.413 §8.4.4.4).
+func (c *connection) faultIn(from *ranNode, req *ngap.PathSwitchRequest) ngap.Cause {
+	if from.named(req.RAN) == c {
+		return ngap.CauseMessageNotCompatibleWithState
+	}
+	cause := ngap.CauseUnknownSessionID
+	for i, item := range req.Sessions {
+		if transferOf(item.PSI, req.Sessions[:i]) != nil {
+			return ngap.CauseMultipleSessionIDs
+		}
+		if _, err := ngap.DecodePathSwitchRequestTransfer(item.Transfer); err == nil && c.ue.session(item.PSI) != nil {
+			cause = 0
+		}
+	}
+	return cause
 }
 
 func notSwitched(req *ngap.PathSwitchRequest, switched []ngap.SessionTransfer, cause ngap.Cause) (list []ngap.SessionTransfer) {

@@ -18,6 +18,7 @@ import (
 // ranNode is a gNB or an N3IWF at the other end of an association.
 type ranNode struct {
 	core.Link
+	roster core.Roster[*connection]
 	amf    *AMF
 	access nas5gs.Access
 	areas  []ngap.SupportedTA // none until NG Setup has succeeded
@@ -25,7 +26,7 @@ type ranNode struct {
 
 func (a *AMF) accept(n2 *link.Association) link.Handler {
 	r := &ranNode{Link: core.Link{Association: n2}, amf: a}
-	a.ran.All = append(a.ran.All, r)
+	a.ran.Accept(r)
 	return r
 }
 
@@ -51,7 +52,8 @@ func (r *ranNode) connection(id ngap.AMFUEID) *connection {
 
 func (r *ranNode) Handle(ue string, m proto.Message) {
 	if r.areas == nil && !sim.Either[*ngap.NGSetupRequest, *ngap.ErrorIndication](m) {
-		m = nil
+		r.Misplaced(ue, m)
+		return
 	}
 	switch m := m.(type) {
 	case *ngap.NGSetupRequest:
@@ -73,24 +75,36 @@ func (r *ranNode) Handle(ue string, m proto.Message) {
 		r.onUEMessage(ue, m)
 	case *ngap.NGResetAcknowledge, *ngap.AMFConfigurationUpdateAcknowledge, *ngap.AMFConfigurationUpdateFailure:
 	default:
-		r.Send(ue, &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+		r.Misplaced(ue, m)
 	}
 }
 
 // TS 38.413 §8.7.4.
 func (r *ranNode) Reset(m proto.Message) {
-	var named []ngap.Connection
-	if reset, ok := m.(*ngap.NGReset); ok {
-		named = reset.Connections
-	} else if m != nil {
-		return
-	}
-	core.Each(r.amf.connections, func(c *connection) {
-		if c.ran == r && (named == nil || slices.ContainsFunc(named, func(n ngap.Connection) bool { return core.Names(n.AMF, n.RAN, c.ids.AMF, c.ids.RAN) })) {
-			c.releaseLocally()
+	switch reset, ok := m.(*ngap.NGReset); {
+	case m == nil || ok && reset.Connections == nil:
+		r.roster.Each((*connection).releaseLocally)
+	case ok:
+		for _, named := range reset.Connections {
+			if named.AMF != nil {
+				named.RAN = nil
+			}
+			r.forget(named.AMF, named.RAN)
 		}
-	})
+	}
 }
+
+// forget releases locally the station's connections that have either identity.
+func (r *ranNode) forget(own *ngap.AMFUEID, remote *ngap.RANUEID) {
+	if own != nil && r.connection(*own) != nil {
+		r.connection(*own).releaseLocally()
+	}
+	if remote != nil && r.named(*remote) != nil {
+		r.named(*remote).releaseLocally()
+	}
+}
+
+func (r *ranNode) named(id ngap.RANUEID) *connection { return r.roster.At(core.Named(id)) }
 
 // TS 38.413 §10.6.
 func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
@@ -100,10 +114,13 @@ func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
 		moved.onFormerLeg(m)
 		return
 	}
-	if c != nil {
-		if c.unnamed {
-			c.ids, c.unnamed = ids, false
+	if c != nil && c.unnamed {
+		r.reclaim(ids.RAN)
+		if c = r.connection(ids.AMF); c != nil {
+			c.move(leg{ran: r, ids: ids})
 		}
+	}
+	if c != nil {
 		if c.ids == ids {
 			c.onN2(m)
 			return
@@ -113,17 +130,23 @@ func (r *ranNode) onUEMessage(ue string, m ngap.UEMessage) {
 	if _, last := m.(*ngap.UEContextReleaseComplete); !last {
 		r.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: cause})
 	}
+	r.forget(&ids.AMF, &ids.RAN)
+}
+
+// reclaim frees an identity that the node gives to a new connection. It has evidently forgotten the one that had it.
+func (r *ranNode) reclaim(id ngap.RANUEID) {
+	if old := r.named(id); old != nil {
+		old.Problem("%s has given RAN UE NGAP ID %d to another connection", r.Peer(), id)
+		old.releaseLocally()
+	}
 }
 
 // TS 38.413 §10.6: a connection that the RAN does not know is released locally.
 func (r *ranNode) onErrorIndication(ue string, m *ngap.ErrorIndication) {
 	scope := r.amf.node.Scope(ue)
 	scope.Problem("%s reports an error: %v", r.Peer(), m.Cause)
-	if m.AMF == nil || m.Cause != ngap.CauseUnknownLocalUEID && m.Cause != ngap.CauseInconsistentRemoteUEID {
-		return
-	}
-	if c := r.connection(*m.AMF); c != nil {
-		c.releaseLocally()
+	if m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID {
+		r.forget(m.AMF, m.RAN)
 	}
 }
 

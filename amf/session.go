@@ -39,6 +39,10 @@ func (u *ueContext) findSession(match func(*session) bool) *session {
 	return nil
 }
 
+func (u *ueContext) awaitsRAN() bool {
+	return u.findSession(func(s *session) bool { return s.up == comingUp }) != nil
+}
+
 func (u *ueContext) session(psi ident.PSI) *session {
 	return u.findSession(func(s *session) bool { return s.psi == psi })
 }

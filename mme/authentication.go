@@ -121,6 +121,7 @@ func (u *ueContext) securityMode(p *sim.Proc, context *protect.NASEPS) (*naseps.
 	switch answer := answer.(type) {
 	case *naseps.SecurityModeComplete:
 		u.security, c.Secured = context, true
+		c.recount()
 		return answer, nil
 	case *naseps.SecurityModeReject:
 		return nil, fmt.Errorf("the UE rejects the security mode: %v", answer.Cause)

@@ -1,6 +1,7 @@
 package mme
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/core"
@@ -31,14 +32,61 @@ type leg struct {
 	unnamed bool // the target of a handover has yet to give its identity
 }
 
-func (r *ranNode) newConnection(ue string, id s1ap.ENBUEID) *connection {
-	m := r.mme
+func (l leg) place() core.Place {
+	if l.unnamed {
+		return core.Unnamed(l.ids.MME)
+	}
+	return core.Named(l.ids.ENB)
+}
+
+// newID returns an identity that no connection has.
+func (m *MME) newID() s1ap.MMEUEID {
 	for m.lastID++; m.connections[m.lastID] != nil; {
 		m.lastID++
 	}
-	c := &connection{Connection: core.Connection{Scope: m.node.Scope(ue), Outside: r.Outside()}, leg: leg{ran: r, ids: s1ap.UEIDs{MME: m.lastID, ENB: id}}}
-	m.connections[c.ids.MME] = c
+	return m.lastID
+}
+
+// newConnection makes one under the station's identity for it, or with none for the target of a handover.
+func (r *ranNode) newConnection(ue string, id *s1ap.ENBUEID) *connection {
+	m := r.mme
+	c := &connection{Connection: core.Connection{Scope: m.node.Scope(ue), Outside: r.Outside()}}
+	c.enter(leg{ran: r, ids: s1ap.UEIDs{MME: m.newID(), ENB: *cmp.Or(id, new(s1ap.ENBUEID))}, unnamed: id == nil})
 	return c
+}
+
+// enter puts the connection on a leg, and leave takes it off.
+func (c *connection) enter(l leg) {
+	c.leg, l.ran.mme.connections[l.ids.MME] = l, c
+	l.ran.roster.Add(l.place(), c)
+	c.recount()
+}
+
+func (c *connection) leave() leg {
+	c.ran.mme.ran.Count(c.ran, &c.Connection, false)
+	c.ran.roster.Remove(c.place(), c)
+	delete(c.ran.mme.connections, c.ids.MME)
+	return c.leg
+}
+
+func (c *connection) move(to leg) {
+	c.leave()
+	c.enter(to)
+}
+
+// recount follows a change in whether the connection has a UE that has proved itself.
+func (c *connection) recount() {
+	c.ran.mme.ran.Count(c.ran, &c.Connection, c.ran.connection(c.ids.MME) == c && (c.ue == nil || !c.Secured))
+}
+
+// awaitSetup gives up a connection on which the station leaves a request for resources unanswered.
+func (c *connection) awaitSetup() {
+	c.ran.mme.ran.AwaitSetup(c.ran, &c.Connection, func() {
+		if c.ue != nil && !c.Releasing && c.ue.awaitsRAN() {
+			c.Problem("%s has not answered the request to set up the UE's resources", c.ran.Peer())
+			c.release(s1ap.CauseRadioNetworkUnspecified)
+		}
+	})
 }
 
 // tell sends a message that is for the present eNB, and no other.
@@ -68,11 +116,17 @@ func (c *connection) sendNAS(pdu []byte) {
 }
 
 func (c *connection) onS1(m s1ap.UEMessage) {
-	if request, ok := m.(*s1ap.UEContextReleaseRequest); ok {
-		c.release(request.Cause)
-	} else if !c.Deliver(m) && sim.Is[*s1ap.UEContextReleaseComplete](m) {
-		c.releaseLocally()
-	} else if c.onHandoverMessage(m) {
+	switch m := m.(type) {
+	case *s1ap.UEContextReleaseRequest:
+		c.release(m.Cause)
+		return
+	case *s1ap.UEContextReleaseComplete:
+		if !c.Deliver(m) {
+			c.releaseLocally()
+		}
+		return
+	}
+	if c.onHandoverMessage(m) {
 		return
 	}
 	u := c.ue
@@ -109,6 +163,9 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 		}
 	case *s1ap.BearerReleaseIndication:
 		u.onBearersSetUp(nil, m.Bearers)
+	case *s1ap.ENBStatusTransfer: // of a handover that is over
+	default:
+		c.ran.Misplaced(c.UE, m)
 	}
 }
 
@@ -127,6 +184,7 @@ func (c *connection) setUp(nas []byte) {
 		return
 	}
 	items[len(items)-1].NAS = nas
+	c.awaitSetup()
 	if c.HasContext {
 		if nas != nil { // E-RAB SETUP REQUEST cannot go without it
 			c.send(&s1ap.BearerSetupRequest{Bearers: items})
@@ -184,7 +242,7 @@ func (c *connection) releaseLocally() {
 	for _, r := range c.accessReleases() {
 		m.gateway.ReleaseAccess.Ask(m.node, c.UE, r, func(link.BearerOutcome) {})
 	}
-	delete(m.connections, c.ids.MME)
+	c.leave()
 	if u := c.ue; u != nil {
 		c.ue, u.conn, c.Ended = nil, nil, true
 		u.OnIdle()

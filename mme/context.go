@@ -55,6 +55,7 @@ func (u *ueContext) guti() ident.GUTI {
 func (u *ueContext) bind(c *connection) {
 	u.unbind()
 	u.conn, c.ue = c, u
+	c.recount()
 	u.OnConnected()
 }
 
@@ -62,6 +63,7 @@ func (u *ueContext) unbind() {
 	if old := u.conn; old != nil {
 		old.release(s1ap.CauseNormalRelease)
 		u.conn, old.ue, old.Ended = nil, nil, true
+		old.recount()
 	}
 }
 

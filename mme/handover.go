@@ -166,8 +166,10 @@ func (h *handover) withinEPS(p *sim.Proc, required *s1ap.HandoverRequired) error
 		return err
 	}
 	old := h.target
-	m.connections[old.ids.MME], m.connections[c.ids.MME] = c, old
-	c.leg, old.leg, c.TAI, c.former = old.leg, c.leg, old.TAI, nil
+	from := c.leave()
+	c.enter(old.leave())
+	old.enter(from)
+	c.TAI, c.former = old.TAI, nil
 	c.Hops.Arrived()
 	// 15 to 19.
 	requests := u.moveBearers(downlink)
@@ -203,8 +205,11 @@ func (h *handover) allocate(p *sim.Proc, to *ranNode, u *ueContext, request *s1a
 	if request.Bearers == nil {
 		return nil, errors.New("none of the UE's bearers can move")
 	}
-	t := to.newConnection(h.UE, 0)
-	h.target, t.handover, t.unnamed = t, h, true
+	if h.mme.ran.Crowded(to) {
+		return nil, core.Reject(s1ap.CauseControlProcessingOverload, "%s: %v", to.Peer(), core.ErrCrowded)
+	}
+	t := to.newConnection(h.UE, nil)
+	h.target, t.handover = t, h
 	request.MME, request.AMBR, request.Capabilities = t.ids.MME, h.mme.config.AMBR, u.radioAlgorithms()
 	answer, err := p.Exchange(timer.HandoverPreparation, func() { t.tell(request) }, sim.Either[*s1ap.HandoverRequestAcknowledge, *s1ap.HandoverFailure])
 	switch answer := answer.(type) {

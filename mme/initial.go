@@ -25,12 +25,20 @@ type initial struct {
 // TS 36.413 §8.6.2.1.
 func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
 	m := r.mme
+	if !r.claim(ue, message.ENB) {
+		return
+	}
 	open := func() *connection {
-		c := r.newConnection(ue, message.ENB)
+		r.forget(nil, &message.ENB) // a tap may have held the message back
+		c := r.newConnection(ue, &message.ENB)
 		c.TAI, c.opening = message.Location.TAI, message.NAS
 		return c
 	}
 	in, err := m.readInitial(message)
+	if m.ran.Crowded(r) {
+		r.turnAway(ue, message.ENB, in.message)
+		return
+	}
 	if err != nil {
 		c := open()
 		c.Problem("an initial NAS message is discarded: %v", err)
@@ -46,6 +54,25 @@ func (r *ranNode) onInitialMessage(ue string, message *s1ap.InitialUEMessage) {
 	link.Tap(m.node, link.Point{UE: ue, Way: link.Inbound, Initial: true}, proto.Message(in.message),
 		func(request proto.Message) { in.contextFor(open()).handle(request) },
 		func(reject proto.Message) { in.contextFor(open()).reject(reject) })
+}
+
+// turnAway refuses a connection and keeps nothing of it. The reject has no T3346, for which a UE would take a quarter of
+// an hour or more from a message that is not protected (TS 24.301 §5.5.1.2.5).
+func (r *ranNode) turnAway(ue string, id s1ap.ENBUEID, request naseps.Message) {
+	var reject proto.Message
+	switch request.(type) {
+	case *naseps.AttachRequest:
+		reject = rejectAttach(naseps.CauseCongestion)
+	case *naseps.TAURequest:
+		reject = rejectUpdate(naseps.CauseCongestion)
+	case *naseps.ServiceRequest, *naseps.ExtendedServiceRequest:
+		reject = rejectService(naseps.CauseCongestion)
+	}
+	ids := s1ap.UEIDs{MME: r.mme.newID(), ENB: id}
+	if reject != nil {
+		r.Send(ue, &s1ap.DownlinkNASTransport{UEIDs: ids, NAS: r.mme.node.EncodeNAS(ue, ue, trace.NAS, reject)})
+	}
+	r.Send(ue, &s1ap.UEContextReleaseCommand{UEIDs: ids, Cause: s1ap.CauseControlProcessingOverload})
 }
 
 // contextFor joins a new connection to the UE's context, or to a fresh one if the message proved nothing.

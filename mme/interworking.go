@@ -88,6 +88,7 @@ func (u *ueContext) arrive(p *sim.Proc, req *naseps.TAURequest) error {
 	}
 	acknowledge(gtpv2.CauseAccepted)
 	u.IMSI, u.security, u.tai, c.Secured = context.IMSI, protect.ImportNASEPS(context.MM), c.TAI, true
+	c.recount()
 	if u.network.IsZero() {
 		u.network = context.MM.Capability
 	}

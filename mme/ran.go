@@ -16,13 +16,14 @@ import (
 // ranNode is an eNB at the other end of an association.
 type ranNode struct {
 	core.Link
-	mme   *MME
-	areas []ident.TAI // none until S1 Setup has succeeded
+	roster core.Roster[*connection]
+	mme    *MME
+	areas  []ident.TAI // none until S1 Setup has succeeded
 }
 
 func (m *MME) accept(s1 *link.Association) link.Handler {
 	r := &ranNode{Link: core.Link{Association: s1}, mme: m}
-	m.ran.All = append(m.ran.All, r)
+	m.ran.Accept(r)
 	return r
 }
 
@@ -40,7 +41,8 @@ func (r *ranNode) Whose(m proto.Message) string {
 
 func (r *ranNode) Handle(ue string, m proto.Message) {
 	if r.areas == nil && !sim.Either[*s1ap.S1SetupRequest, *s1ap.ErrorIndication](m) {
-		m = nil
+		r.Misplaced(ue, m)
+		return
 	}
 	switch m := m.(type) {
 	case *s1ap.InitialUEMessage:
@@ -62,40 +64,75 @@ func (r *ranNode) Handle(ue string, m proto.Message) {
 		r.Send("", &s1ap.ResetAcknowledge{Connections: m.Connections})
 	case *s1ap.ResetAcknowledge, *s1ap.MMEConfigurationUpdateAcknowledge, *s1ap.MMEConfigurationUpdateFailure:
 	default:
-		r.Send(ue, &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
+		r.Misplaced(ue, m)
 	}
 }
 
 // TS 36.413 §8.7.1.
 func (r *ranNode) Reset(m proto.Message) {
-	reset, ok := m.(*s1ap.Reset)
-	if m != nil && !ok {
-		return
-	}
-	core.Each(r.mme.connections, func(c *connection) {
-		named := func(n s1ap.Connection) bool { return core.Names(n.MME, n.ENB, c.ids.MME, c.ids.ENB) }
-		if c.ran == r && (!ok || reset.Connections == nil || slices.ContainsFunc(reset.Connections, named)) {
-			c.releaseLocally()
+	switch reset, ok := m.(*s1ap.Reset); {
+	case m == nil || ok && reset.Connections == nil:
+		r.roster.Each((*connection).releaseLocally)
+	case ok:
+		for _, named := range reset.Connections {
+			if named.MME != nil {
+				named.ENB = nil
+			}
+			r.forget(named.MME, named.ENB)
 		}
-	})
+	}
 }
+
+// forget releases locally the station's connections that have either identity.
+func (r *ranNode) forget(own *s1ap.MMEUEID, remote *s1ap.ENBUEID) {
+	if own != nil && r.connection(*own) != nil {
+		r.connection(*own).releaseLocally()
+	}
+	if remote != nil && r.named(*remote) != nil {
+		r.named(*remote).releaseLocally()
+	}
+}
+
+func (r *ranNode) named(id s1ap.ENBUEID) *connection { return r.roster.At(core.Named(id)) }
 
 // TS 36.413 §10.6.
 func (r *ranNode) onUEMessage(ue string, m s1ap.UEMessage) {
 	ids := m.IDs()
-	_, last := m.(*s1ap.UEContextReleaseComplete)
+	cause := s1ap.CauseUnknownUEIDPair
 	switch c, moved := r.connection(ids.MME), r.mme.connections[ids.MME]; {
 	case moved != nil && moved.former != nil && *moved.former == leg{ran: r, ids: ids}:
 		moved.onFormerLeg(m)
-	case c != nil && (c.ids == ids || c.unnamed):
-		c.ids, c.unnamed = ids, false
+		return
+	case c == nil:
+		cause = s1ap.CauseUnknownMMEUEID
+	case c.unnamed && r.named(ids.ENB) != nil:
+		cause = s1ap.CauseUnknownENBUEID // which also stands for one that is in use
+	case c.unnamed:
+		c.move(leg{ran: r, ids: ids})
+		fallthrough
+	case c.ids == ids:
 		c.onS1(m)
-	case last:
-	case c != nil:
-		r.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownUEIDPair})
-	default:
-		r.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseUnknownMMEUEID})
+		return
 	}
+	if !sim.Is[*s1ap.UEContextReleaseComplete](m) {
+		r.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: cause})
+	}
+	r.forget(&ids.MME, &ids.ENB)
+}
+
+// claim reports whether the eNB may give an identity to a new connection. One that is in use ends both connections
+// (TS 36.413 §10.6), unless the old one is being released: the eNB's word of that may be on another stream.
+func (r *ranNode) claim(ue string, id s1ap.ENBUEID) bool {
+	old := r.named(id)
+	if old == nil {
+		return true
+	}
+	free := old.Releasing
+	if old.releaseLocally(); !free {
+		old.Problem("%s has given eNB UE S1AP ID %d to another connection", r.Peer(), id)
+		r.Send(ue, &s1ap.ErrorIndication{ENB: &id, Cause: s1ap.CauseUnknownENBUEID})
+	}
+	return free
 }
 
 func (r *ranNode) connection(id s1ap.MMEUEID) *connection {
@@ -109,9 +146,8 @@ func (r *ranNode) connection(id s1ap.MMEUEID) *connection {
 func (r *ranNode) onErrorIndication(ue string, m *s1ap.ErrorIndication) {
 	scope := r.mme.node.Scope(ue)
 	scope.Problem("%s reports an error: %v", r.Peer(), m.Cause)
-	unknown := m.Cause == s1ap.CauseUnknownENBUEID || m.Cause == s1ap.CauseUnknownUEIDPair
-	if unknown && m.MME != nil && r.connection(*m.MME) != nil {
-		r.connection(*m.MME).releaseLocally()
+	if m.Cause == s1ap.CauseUnknownENBUEID || m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownUEIDPair {
+		r.forget(m.MME, m.ENB)
 	}
 }
 

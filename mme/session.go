@@ -88,6 +88,15 @@ func (u *ueContext) findPDN(match func(*pdn) bool) *pdn {
 	return nil
 }
 
+func (u *ueContext) awaitsRAN() bool {
+	for _, b := range u.bearers() {
+		if b.inRAN && !b.carried() {
+			return true
+		}
+	}
+	return false
+}
+
 // freeEBI returns zero if there is none.
 func (u *ueContext) freeEBI() ident.EBI {
 	for ebi := ident.MinEBI; ebi <= ident.MaxEBI; ebi++ {

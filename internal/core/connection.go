@@ -30,6 +30,7 @@ type Connection struct {
 	Serving    bool // the procedure that opened it has succeeded, so other messages may use it
 	Releasing  bool
 	Ended      bool // it is no longer its UE's
+	counted    bool // among its station's half-open ones
 
 	Hops   Hops
 	Outbox Outbox

@@ -22,6 +22,8 @@ type Application struct {
 	decode func([]byte) (proto.Message, error)
 	// complaint returns the answer to a PDU that cannot be decoded, or nil if it gets none.
 	complaint func(pdu []byte, err error) proto.Message
+	// misplaced returns the answer to a request that is out of place.
+	misplaced func(m proto.Message, procedure uint8) proto.Message
 }
 
 // UEIDs are a connection's identities in the base station and in the core.
@@ -36,6 +38,7 @@ var N2 = &Application{
 	encode:    encoder(ngap.Encode),
 	decode:    func(b []byte) (proto.Message, error) { return ngap.Decode(b) },
 	complaint: func(pdu []byte, err error) proto.Message { return ngap.Complaint(pdu, err) },
+	misplaced: misplacedOnN2,
 	IDs: func(m proto.Message) (UEIDs, bool) {
 		switch m := m.(type) {
 		case ngap.UEMessage:
@@ -61,6 +64,7 @@ var S1 = &Application{
 	encode:    encoder(s1ap.Encode),
 	decode:    func(b []byte) (proto.Message, error) { return s1ap.Decode(b) },
 	complaint: func(pdu []byte, err error) proto.Message { return s1ap.Complaint(pdu, err) },
+	misplaced: misplacedOnS1,
 	IDs: func(m proto.Message) (UEIDs, bool) {
 		switch m := m.(type) {
 		case s1ap.UEMessage:
