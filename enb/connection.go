@@ -1,6 +1,7 @@
 package enb
 
 import (
+	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/proto"
@@ -15,6 +16,8 @@ type connection struct {
 	*ran.Connection
 	enb       *ENB
 	returning bool
+	dismissed bool
+	backlog   link.Backlog
 }
 
 func (c *connection) ids() s1ap.UEIDs {
@@ -41,19 +44,22 @@ func (c *connection) OnRRC(m proto.Message) {
 func (c *connection) onS1(m s1ap.UEMessage) {
 	switch m := m.(type) {
 	case *s1ap.DownlinkNASTransport:
-		c.InTurn(func() { c.sendNAS(m.NAS) })
+		c.inTurn(func() { c.sendNAS(m.NAS) })
 	case *s1ap.InitialContextSetupRequest:
-		c.Serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
+		c.serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
 	case *s1ap.BearerSetupRequest:
-		c.Serve(func(p *sim.Proc) { c.onBearerSetup(p, m) })
+		c.serve(func(p *sim.Proc) { c.onBearerSetup(p, m) })
 	case *s1ap.BearerModifyRequest:
-		c.Serve(func(p *sim.Proc) { c.onBearerModify(p, m) })
+		c.serve(func(p *sim.Proc) { c.onBearerModify(p, m) })
 	case *s1ap.BearerReleaseCommand:
-		c.Serve(func(p *sim.Proc) { c.onBearerRelease(p, m) })
+		c.serve(func(p *sim.Proc) { c.onBearerRelease(p, m) })
 	case *s1ap.UEContextModificationRequest:
-		c.InTurn(func() { c.onContextModification(m) })
+		c.inTurn(func() { c.onContextModification(m) })
 	case *s1ap.UEContextReleaseCommand:
-		c.Dismiss(c.onReleaseCommand)
+		if !c.dismissed {
+			c.dismissed = true
+			c.Dismiss(c.onReleaseCommand)
+		}
 	case *s1ap.HandoverCommand, *s1ap.HandoverPreparationFailure:
 		if !c.Cancelling {
 			c.Deliver(m)
@@ -67,9 +73,36 @@ func (c *connection) onS1(m s1ap.UEMessage) {
 			c.Continue(ran.Status{EBI: b.EBI, Uplink: b.Uplink, Downlink: b.Downlink})
 		}
 	default:
-		ids := c.ids()
-		c.SendCore(&s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: s1ap.CauseMessageNotCompatibleWithState})
+		misplaced(c.Core, c.UE, m)
 	}
+}
+
+// serve and inTurn queue a request of the core's, unless too many wait.
+func (c *connection) serve(procedure func(*sim.Proc)) {
+	if c.hasRoom() {
+		c.Serve(func(p *sim.Proc) {
+			c.backlog.Done()
+			procedure(p)
+		})
+	}
+}
+
+func (c *connection) inTurn(work func()) {
+	if c.hasRoom() {
+		c.InTurn(func() {
+			c.backlog.Done()
+			work()
+		})
+	}
+}
+
+func (c *connection) hasRoom() bool {
+	room := c.backlog.Admit()
+	if !room {
+		c.Problem("a request of the MME is refused: %d others wait", link.BacklogLimit)
+		c.SendCore(&s1ap.ErrorIndication{MME: new(c.ids().MME), ENB: new(c.ids().ENB), Cause: s1ap.CauseControlProcessingOverload})
+	}
+	return room
 }
 
 // TS 36.331 §5.3.3 and TS 36.413 §8.6.2.1.

@@ -49,34 +49,52 @@ func (e *ENB) onS1(mme *ran.Core, ue string, m proto.Message) {
 	case s1ap.UEMessage:
 		onUEMessage(mme, ue, m)
 	case *s1ap.HandoverRequest:
-		e.onHandoverRequest(mme, ue, m)
+		if mme.Lookup(nil, new(ran.CoreID(m.MME))) == nil {
+			e.onHandoverRequest(mme, ue, m)
+		} else { // TS 36.413 §10.6: the identity is in use
+			mme.Send(ue, &s1ap.ErrorIndication{MME: &m.MME, Cause: s1ap.CauseUnknownMMEUEID})
+			forget(mme, &m.MME, nil)
+		}
 	case *s1ap.Paging:
 		e.onPaging(ue, m)
 	case *s1ap.ErrorIndication:
 		e.Problem("the MME reports an error: %v", m.Cause)
-		if m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownUEIDPair {
-			mme.Forget(ran.IDOf[ran.ID](m.ENB), ran.IDOf[ran.CoreID](m.MME))
+		if m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownENBUEID || m.Cause == s1ap.CauseUnknownUEIDPair {
+			forget(mme, m.MME, m.ENB)
 		}
 	default:
-		onManagement(mme, m)
+		onManagement(mme, ue, m)
 	}
 }
 
 // TS 36.413 §10.6.
 func onUEMessage(mme *ran.Core, ue string, m s1ap.UEMessage) {
 	ids := m.IDs()
-	c, cause := mme.Lookup(nil, new(ran.CoreID(ids.MME))), s1ap.CauseUnknownMMEUEID
+	c, complaint := mme.Lookup(nil, new(ran.CoreID(ids.MME))), &s1ap.ErrorIndication{MME: &ids.MME, Cause: s1ap.CauseUnknownMMEUEID}
 	if release, ok := m.(*s1ap.UEContextReleaseCommand); !ok || !release.OnlyMMEID {
 		var known bool
+		complaint.ENB, complaint.Cause = &ids.ENB, s1ap.CauseUnknownENBUEID
 		if c, known = mme.Find(ran.ID(ids.ENB), ran.CoreID(ids.MME)); known {
-			cause = s1ap.CauseUnknownUEIDPair
-		} else {
-			cause = s1ap.CauseUnknownENBUEID
+			complaint.Cause = s1ap.CauseUnknownUEIDPair
 		}
 	}
 	if c == nil {
-		mme.Send(ue, &s1ap.ErrorIndication{MME: &ids.MME, ENB: &ids.ENB, Cause: cause})
+		mme.Send(ue, complaint)
+		forget(mme, complaint.MME, complaint.ENB)
 		return
 	}
 	c.Procedures.(*connection).onS1(m)
+}
+
+// forget releases locally the connections that have either identity.
+func forget(mme *ran.Core, remote *s1ap.MMEUEID, own *s1ap.ENBUEID) {
+	mme.Forget(nil, ran.IDOf[ran.CoreID](remote))
+	mme.Forget(ran.IDOf[ran.ID](own), nil)
+}
+
+func misplaced(mme *ran.Core, ue string, m proto.Message) {
+	mme.Problem("%s from the MME is out of place", m.MessageName())
+	if answer := link.S1.Misplaced(m); answer != nil {
+		mme.Send(ue, answer)
+	}
 }

@@ -33,7 +33,7 @@ func judge(mme *ran.Core, answer proto.Message) error {
 func offerOf(mme *ran.Core) *s1ap.S1SetupResponse { return mme.Offer.(*s1ap.S1SetupResponse) }
 
 // TS 36.413 §8.7.
-func onManagement(mme *ran.Core, m proto.Message) {
+func onManagement(mme *ran.Core, ue string, m proto.Message) {
 	switch m := m.(type) {
 	case *s1ap.OverloadStart:
 		mme.Overload = ran.Overload{Reduction: m.Reduction, Permits: func(c ran.Cause) bool { return m.Action.Permits(s1ap.EstablishmentCause(c)) }}
@@ -50,7 +50,7 @@ func onManagement(mme *ran.Core, m proto.Message) {
 		mme.Send("", &s1ap.ResetAcknowledge{Connections: m.Connections})
 	case *s1ap.ResetAcknowledge, *s1ap.ENBConfigurationUpdateAcknowledge, *s1ap.ENBConfigurationUpdateFailure:
 	default:
-		mme.Send("", &s1ap.ErrorIndication{Cause: s1ap.CauseMessageNotCompatibleWithState})
+		misplaced(mme, ue, m)
 	}
 }
 

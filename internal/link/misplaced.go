@@ -6,13 +6,22 @@ import (
 	"github.com/cellrig/cellrig/proto/s1ap"
 )
 
-// Misplaced deals with a message that is not for this end, or not in its present state (TS 38.413 and TS 36.413 §10.4).
-// A request gets its procedure's failure, or else an ERROR INDICATION that names the procedure. An outcome gets nothing.
+// Misplaced returns the answer to a message that is not for this end, or not in its present state (TS 38.413 and
+// TS 36.413 §10.4). A request gets its procedure's failure, or else an ERROR INDICATION that names the procedure. An
+// outcome gets nil.
+func (a *Application) Misplaced(m proto.Message) proto.Message {
+	// In both protocols a PDU starts with the choice of its kind, zero for a request, and the procedure's code.
+	if pdu, err := a.encode(m); err == nil && pdu[0] == 0 {
+		return a.misplaced(m, pdu[1])
+	}
+	return nil
+}
+
+// Misplaced reports such a message, and sends its answer.
 func (a *Association) Misplaced(ue string, m proto.Message) {
 	a.node.problem(ue, "%s from %s is out of place", m.MessageName(), a.peer)
-	// In both protocols a PDU starts with the choice of its kind, zero for a request, and the procedure's code.
-	if pdu, err := a.app.encode(m); err == nil && pdu[0] == 0 {
-		a.Send(ue, a.app.misplaced(m, pdu[1]))
+	if answer := a.app.Misplaced(m); answer != nil {
+		a.Send(ue, answer)
 	}
 }
 

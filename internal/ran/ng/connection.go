@@ -3,6 +3,7 @@ package ng
 import (
 	"cmp"
 
+	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/ran"
 	"github.com/cellrig/cellrig/internal/sim"
@@ -48,6 +49,8 @@ type Bearer struct {
 type Connection struct {
 	*ran.Connection
 	fallingBack bool // once the request that has caused it is answered
+	dismissed   bool
+	backlog     link.Backlog
 	node        *Node
 	access      Access
 }
@@ -69,19 +72,22 @@ func (c *Connection) IDs() ngap.UEIDs {
 func (c *Connection) onN2(m ngap.UEMessage) {
 	switch m := m.(type) {
 	case *ngap.DownlinkNASTransport:
-		c.InTurn(func() { c.SendNAS(m.NAS) })
+		c.inTurn(func() { c.SendNAS(m.NAS) })
 	case *ngap.InitialContextSetupRequest:
-		c.Serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
+		c.serve(func(p *sim.Proc) { c.onContextSetup(p, m) })
 	case *ngap.SessionSetupRequest:
-		c.Serve(func(p *sim.Proc) { c.onSessionSetup(p, m) })
+		c.serve(func(p *sim.Proc) { c.onSessionSetup(p, m) })
 	case *ngap.SessionModifyRequest:
-		c.Serve(func(p *sim.Proc) { c.onSessionModify(p, m) })
+		c.serve(func(p *sim.Proc) { c.onSessionModify(p, m) })
 	case *ngap.SessionReleaseCommand:
-		c.Serve(func(p *sim.Proc) { c.onSessionRelease(p, m) })
+		c.serve(func(p *sim.Proc) { c.onSessionRelease(p, m) })
 	case *ngap.UEContextModificationRequest:
-		c.InTurn(func() { c.onContextModification(m) })
+		c.inTurn(func() { c.onContextModification(m) })
 	case *ngap.UEContextReleaseCommand:
-		c.Dismiss(c.onReleaseCommand)
+		if !c.dismissed {
+			c.dismissed = true
+			c.Dismiss(c.onReleaseCommand)
+		}
 	case *ngap.HandoverCommand, *ngap.HandoverPreparationFailure:
 		if !c.Cancelling {
 			c.Deliver(m)
@@ -95,9 +101,36 @@ func (c *Connection) onN2(m ngap.UEMessage) {
 			c.Continue(ran.Status{DRB: radio.DRB(b.DRB), Uplink: b.Uplink, Downlink: b.Downlink})
 		}
 	default:
-		ids := c.IDs()
-		c.SendCore(&ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseMessageNotCompatibleWithState})
+		misplaced(c.Core, c.UE, m)
 	}
+}
+
+// serve and inTurn queue a request of the core's, unless too many wait.
+func (c *Connection) serve(procedure func(*sim.Proc)) {
+	if c.hasRoom() {
+		c.Serve(func(p *sim.Proc) {
+			c.backlog.Done()
+			procedure(p)
+		})
+	}
+}
+
+func (c *Connection) inTurn(work func()) {
+	if c.hasRoom() {
+		c.InTurn(func() {
+			c.backlog.Done()
+			work()
+		})
+	}
+}
+
+func (c *Connection) hasRoom() bool {
+	room := c.backlog.Admit()
+	if !room {
+		c.Problem("a request of the AMF is refused: %d others wait", link.BacklogLimit)
+		c.SendCore(&ngap.ErrorIndication{AMF: new(c.IDs().AMF), RAN: new(c.IDs().RAN), Cause: ngap.CauseControlProcessingOverload})
+	}
+	return room
 }
 
 // SendInitial picks an AMF, and fills in and sends the message that opens the connection (TS 38.413 §8.6.1).

@@ -49,36 +49,55 @@ func (n *Node) onN2(amf *ran.Core, ue string, m proto.Message) {
 			n.kind.Page(ue, m)
 		}
 	case *ngap.HandoverRequest:
-		if n.kind.Handover != nil {
-			n.kind.Handover(amf, ue, m)
-		} else {
+		switch {
+		case n.kind.Handover == nil:
 			amf.Send(ue, &ngap.HandoverFailure{AMF: m.AMF, Cause: ngap.CauseHandoverTargetNotAllowed})
+		case amf.Lookup(nil, new(ran.CoreID(m.AMF))) != nil:
+			amf.Send(ue, &ngap.HandoverFailure{AMF: m.AMF, Cause: ngap.CauseInconsistentRemoteUEID})
+		default:
+			n.kind.Handover(amf, ue, m)
 		}
 	case *ngap.ErrorIndication:
 		n.Problem("the AMF reports an error: %v", m.Cause)
 		if m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID {
-			amf.Forget(ran.IDOf[ran.ID](m.RAN), ran.IDOf[ran.CoreID](m.AMF))
+			forget(amf, m.AMF, m.RAN)
 		}
 	case ngap.UEMessage:
 		onUEMessage(amf, ue, m)
 	default:
-		onManagement(amf, m)
+		onManagement(amf, ue, m)
 	}
 }
 
 // TS 38.413 §10.6.
 func onUEMessage(amf *ran.Core, ue string, m ngap.UEMessage) {
 	ids := m.IDs()
-	c, known := amf.Lookup(nil, new(ran.CoreID(ids.AMF))), true
+	complaint := &ngap.ErrorIndication{AMF: &ids.AMF, Cause: ngap.CauseUnknownLocalUEID}
+	c, known := amf.Lookup(nil, new(ran.CoreID(ids.AMF))), false
 	if release, ok := m.(*ngap.UEContextReleaseCommand); !ok || !release.OnlyAMFID {
 		c, known = amf.Find(ran.ID(ids.RAN), ran.CoreID(ids.AMF))
+		complaint.RAN = &ids.RAN
 	}
-	switch {
-	case c != nil:
+	if c != nil {
 		c.Procedures.(owner).connection().onN2(m)
-	case known:
-		amf.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseInconsistentRemoteUEID})
-	default:
-		amf.Send(ue, &ngap.ErrorIndication{AMF: &ids.AMF, RAN: &ids.RAN, Cause: ngap.CauseUnknownLocalUEID})
+		return
+	}
+	if known {
+		complaint.Cause = ngap.CauseInconsistentRemoteUEID
+	}
+	amf.Send(ue, complaint)
+	forget(amf, complaint.AMF, complaint.RAN)
+}
+
+// forget releases locally the connections that have either identity.
+func forget(amf *ran.Core, remote *ngap.AMFUEID, own *ngap.RANUEID) {
+	amf.Forget(nil, ran.IDOf[ran.CoreID](remote))
+	amf.Forget(ran.IDOf[ran.ID](own), nil)
+}
+
+func misplaced(amf *ran.Core, ue string, m proto.Message) {
+	amf.Problem("%s from the AMF is out of place", m.MessageName())
+	if answer := link.N2.Misplaced(m); answer != nil {
+		amf.Send(ue, answer)
 	}
 }

@@ -35,7 +35,7 @@ func judge(amf *ran.Core, answer proto.Message) error {
 func offerOf(amf *ran.Core) *ngap.NGSetupResponse { return amf.Offer.(*ngap.NGSetupResponse) }
 
 // TS 38.413 §8.7.
-func onManagement(amf *ran.Core, m proto.Message) {
+func onManagement(amf *ran.Core, ue string, m proto.Message) {
 	switch offer := offerOf(amf); m := m.(type) {
 	case *ngap.NGReset:
 		reset(amf, m)
@@ -59,7 +59,7 @@ func onManagement(amf *ran.Core, m proto.Message) {
 		amf.Overload = ran.Overload{}
 	case *ngap.NGResetAcknowledge, *ngap.RANConfigurationUpdateAcknowledge, *ngap.RANConfigurationUpdateFailure:
 	default:
-		amf.Send("", &ngap.ErrorIndication{Cause: ngap.CauseMessageNotCompatibleWithState})
+		misplaced(amf, ue, m)
 	}
 }
 
