@@ -16,7 +16,9 @@ func (u *ueContext) onDeregistrationRequest(req *nas5gs.DeregistrationRequest) {
 		other.Expire()
 	}
 	if req.Access&u.access == 0 && u.conn.Secured {
-		u.send(&nas5gs.DeregistrationAccept{})
+		if u.send(&nas5gs.DeregistrationAccept{}); !u.conn.Serving && !u.conn.Busy() {
+			u.Release() // it came for nothing else
+		}
 		return
 	}
 	u.deregisterWithConnection()

@@ -20,7 +20,7 @@ func (u *ueContext) receive(pdu []byte) {
 		return
 	}
 	m, err := protect.Decode5GS(plain)
-	if req, ok := m.(*nas5gs.RegistrationRequest); ok && genuine && req.Container != nil {
+	if req, ok := m.(*nas5gs.RegistrationRequest); ok && genuine && u.conn.Secured && req.Container != nil {
 		m, plain, err = u.openContainer(req, req.Container) // after a handover from EPS (TS 24.501 §4.4.6)
 	}
 	if err == nil && u.conn.Outside {
@@ -32,6 +32,8 @@ func (u *ueContext) receive(pdu []byte) {
 		if cause := protect.StatusCause(err); genuine && cause != 0 {
 			u.send(&nas5gs.MMStatus{Cause: cause})
 		}
+	case genuine && !u.conn.Secured && !sim.Is[*nas5gs.SecurityModeComplete](m):
+		u.Problem("%s is discarded: its keys are not yet in use", m.MessageName())
 	case !genuine && !allowedUnprotected(m):
 		u.Problem("%s is discarded: it is not integrity protected", m.MessageName())
 	default:
@@ -92,8 +94,10 @@ func (u *ueContext) handle(m proto.Message) {
 	case *nas5gs.RegistrationComplete, *nas5gs.ConfigurationUpdateComplete, *nas5gs.SecurityModeComplete,
 		*nas5gs.AuthenticationResponse, *nas5gs.AuthenticationFailure, *nas5gs.IdentityResponse, testloop.Message:
 		// A second answer to a retransmission.
-	default:
+	case *nas5gs.SecurityModeReject, *nas5gs.NetworkDeregistrationAccept:
 		u.send(&nas5gs.MMStatus{Cause: nas5gs.CauseMessageTypeNotCompatible})
+	default:
+		u.send(&nas5gs.MMStatus{Cause: nas5gs.CauseUnknownMessageType}) // in this direction (TS 24.501 §7.4)
 	}
 }
 

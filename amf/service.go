@@ -34,7 +34,7 @@ func (u *ueContext) serviceRequest(p *sim.Proc, req *nas5gs.ServiceRequest) erro
 	u.Serve()
 	if req.Type == nas5gs.ServiceMobileTerminated && u.conn == c {
 		// An identity that was paged has been on the air in clear (TS 33.501 §6.12.3).
-		c.Enqueue(func(p *sim.Proc) { _ = u.reallocateGUTI(p) })
+		c.Queue(func(p *sim.Proc) { _ = u.reallocateGUTI(p) })
 	}
 	return nil
 }

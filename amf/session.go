@@ -53,7 +53,7 @@ func (u *ueContext) onTransport(m *nas5gs.ULNASTransport) {
 	switch s := u.session(m.PSI); {
 	case m.PayloadType != nas5gs.PayloadSM:
 		u.Problem("there is nobody to take a payload of type %v", m.PayloadType)
-	case !u.Registered() || m.PSI == 0 || m.PSI > ident.MaxPSI:
+	case !u.Registered() || len(u.allowed) == 0 || m.PSI == 0 || m.PSI > ident.MaxPSI:
 		u.notForwarded(m)
 	case m.RequestType == nas5gs.RequestInitial || m.RequestType == nas5gs.RequestInitialEmergency:
 		u.createSession(m)

@@ -1,6 +1,8 @@
 package mme
 
 import (
+	"errors"
+
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/protect"
@@ -27,9 +29,11 @@ func (u *ueContext) receive(pdu []byte) {
 	switch {
 	case err != nil:
 		u.Problem("a NAS message is not understood: %v", err)
-		if status := protect.EPSStatus(plain, err); genuine && status != nil {
-			u.send(status)
+		if answer := complaint(plain, err); genuine && answer != nil {
+			u.send(answer)
 		}
+	case genuine && !u.conn.Secured && !sim.Is[*naseps.SecurityModeComplete](m):
+		u.Problem("%s is discarded: its keys are not yet in use", m.MessageName())
 	case genuine || allowedUnprotected(m):
 		if sim.Either[*naseps.AttachRequest, *naseps.TAURequest](m) {
 			u.conn.opening = pdu
@@ -43,6 +47,17 @@ func (u *ueContext) receive(pdu []byte) {
 	default:
 		u.Problem("%s is discarded: it is not integrity protected", m.MessageName())
 	}
+}
+
+// complaint returns the answer to a message that cannot be decoded, if it gets one (TS 24.301 §7.3.1 f), §7.4 and §7.5).
+func complaint(plain []byte, err error) naseps.Message {
+	if invalid, ok := errors.AsType[*naseps.MandatoryError](err); ok && isRequest(invalid.Message) {
+		return rejectOf(invalid.Message.(naseps.SMMessage), link.BearerOutcome{Cause: naseps.SMCauseInvalidMandatoryInformation})
+	}
+	if header, isSM := naseps.ParseSMHeader(plain); isSM && header.PTI > naseps.MaxPTI {
+		return nil
+	}
+	return protect.EPSStatus(plain, err)
 }
 
 // verify returns a message plain, and whether it passed the integrity check (TS 24.301 §4.4.4.3, §4.4.5).
@@ -82,6 +97,9 @@ func allowedUnprotected(m proto.Message) bool {
 
 func (u *ueContext) handle(m proto.Message) {
 	c := u.conn
+	if sm, ok := m.(naseps.SMMessage); ok && sm.Header().PTI > naseps.MaxPTI && !isRequest(m) {
+		return // TS 24.301 §7.3.1 f)
+	}
 	if c.Deliver(m) {
 		return
 	}

@@ -8,37 +8,68 @@ import (
 	"github.com/cellrig/cellrig/internal/core"
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/naseps"
 )
 
 // onSM takes an ESM message that no procedure waits for (TS 24.301 §7.3).
 func (u *ueContext) onSM(m naseps.SMMessage) {
 	header := *m.Header()
-	repeated := u.findPDN(func(c *pdn) bool { return c.pti == header.PTI }) != nil
-	switch m := m.(type) {
-	case *naseps.SMStatus:
-		if u.Problem("the UE reports ESM status %v", m.Cause); m.Cause == naseps.SMCauseInvalidEBI {
-			u.loseBearers(naseps.EBISet(0).With(m.EBI)) // §6.7
+	switch status, isStatus := m.(*naseps.SMStatus); {
+	case isStatus:
+		if u.Problem("the UE reports ESM status %v", status.Cause); status.Cause == naseps.SMCauseInvalidEBI {
+			u.loseBearers(naseps.EBISet(0).With(header.EBI)) // §6.7
 		}
-	case *naseps.PDNConnectivityRequest, *naseps.PDNDisconnectRequest, *naseps.ResourceAllocationRequest, *naseps.ResourceModificationRequest:
-		switch {
-		case header.PTI == naseps.NoPTI || header.PTI > naseps.MaxPTI:
-			u.send(rejectOf(m, link.BearerOutcome{Cause: naseps.SMCauseInvalidPTI}))
-		case u.conn.Releasing: // the UE asks again on its next connection
-		case !u.Registered() || !u.conn.Serving:
-			u.send(rejectOf(m, link.BearerOutcome{Cause: naseps.SMCauseMessageNotCompatible}))
-		case !repeated:
-			u.onRequest(m)
+	case sim.Is[*naseps.SMInformationResponse](m):
+		if header.PTI != naseps.NoPTI && header.EBI == 0 && !u.serves(header.PTI) {
+			u.send(&naseps.SMStatus{SMHeader: header, Cause: naseps.SMCauseInvalidPTI})
 		}
+	case !isRequest(m):
+	case headerFault(header) != 0:
+		u.send(rejectOf(m, link.BearerOutcome{Cause: headerFault(header)}))
+	case u.conn.Releasing: // the UE asks again on its next connection
+	case !u.Registered() || !u.conn.Serving:
+		u.send(rejectOf(m, link.BearerOutcome{Cause: naseps.SMCauseMessageNotCompatible}))
+	case !u.serves(header.PTI):
+		u.onRequest(m)
+	}
+}
+
+// serves reports whether a request of the UE with that PTI is being served.
+func (u *ueContext) serves(pti naseps.PTI) bool {
+	return u.findPDN(func(c *pdn) bool { return c.pti == pti }) != nil
+}
+
+// isRequest reports whether a message is one of the UE's four requests.
+func isRequest(m proto.Message) bool {
+	return sim.Either[*naseps.PDNConnectivityRequest, *naseps.PDNDisconnectRequest](m) ||
+		sim.Either[*naseps.ResourceAllocationRequest, *naseps.ResourceModificationRequest](m)
+}
+
+// headerFault returns why a request with that header is rejected, or zero (TS 24.301 §7.3.1 and §7.3.2).
+func headerFault(h naseps.SMHeader) naseps.SMCause {
+	switch {
+	case h.PTI == naseps.NoPTI || h.PTI > naseps.MaxPTI:
+		return naseps.SMCauseInvalidPTI
+	case h.EBI != 0:
+		return naseps.SMCauseInvalidEBI
+	}
+	return 0
+}
+
+func (u *ueContext) queue(request naseps.SMMessage, procedure func(*sim.Proc)) {
+	if !u.conn.Queue(procedure) {
+		u.Problem("%s is rejected: %d other requests of the UE wait", request.MessageName(), link.BacklogLimit)
+		u.send(rejectOf(request, link.BearerOutcome{Cause: naseps.SMCauseInsufficientResources}))
 	}
 }
 
 func (u *ueContext) onRequest(m naseps.SMMessage) {
 	switch m := m.(type) {
 	case *naseps.PDNConnectivityRequest:
-		u.conn.Enqueue(func(p *sim.Proc) { u.connectPDN(p, m) })
+		u.queue(m, func(p *sim.Proc) { u.connectPDN(p, m) })
 	case *naseps.PDNDisconnectRequest:
-		u.conn.Enqueue(func(p *sim.Proc) { u.disconnectPDN(p, m) })
+		u.queue(m, func(p *sim.Proc) { u.disconnectPDN(p, m) })
 	case *naseps.ResourceAllocationRequest:
 		u.commandResources(m, m.LinkedEBI, m.TFTError, link.BearerResourceCommand{TFT: m.TFT, QoS: &m.QoS, LowPriority: m.Priority == naseps.LowPriority})
 	case *naseps.ResourceModificationRequest:

@@ -2,6 +2,7 @@ package mme
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/core"
@@ -109,13 +110,22 @@ func (u *ueContext) completeRequest(p *sim.Proc, esm []byte) (*naseps.PDNConnect
 	if !ok {
 		return nil, core.Reject(naseps.CauseInvalidMandatoryInformation, "the attach holds no PDN CONNECTIVITY REQUEST")
 	}
+	refuse := func(cause naseps.SMCause, why error) error {
+		refusal := u.contain(rejectOf(req, link.BearerOutcome{Cause: cause}))
+		return core.Reject(naseps.CauseESMFailure, "%v", why).With(&naseps.AttachReject{Cause: naseps.CauseESMFailure, ESM: refusal})
+	}
+	if cause := headerFault(req.SMHeader); cause != 0 {
+		return nil, refuse(cause, fmt.Errorf("its %s has PTI %d and EPS bearer identity %d", req.MessageName(), req.PTI, req.EBI))
+	}
 	if !req.InformationTransfer {
 		return req, nil
 	}
-	answer, err := core.Exchange(p, timer.T3489, u.send, &naseps.SMInformationRequest{SMHeader: req.SMHeader}, sim.Is[*naseps.SMInformationResponse])
+	answer, err := core.Exchange(p, timer.T3489, u.send, &naseps.SMInformationRequest{SMHeader: req.SMHeader}, func(m proto.Message) bool {
+		response, ok := m.(*naseps.SMInformationResponse)
+		return ok && response.SMHeader == req.SMHeader
+	})
 	if err != nil {
-		refusal := u.contain(&naseps.PDNConnectivityReject{SMHeader: req.SMHeader, Cause: naseps.SMCauseInformationNotReceived})
-		return nil, core.Reject(naseps.CauseESMFailure, "%v", err).With(&naseps.AttachReject{Cause: naseps.CauseESMFailure, ESM: refusal})
+		return nil, refuse(naseps.SMCauseInformationNotReceived, err)
 	}
 	more := answer.(*naseps.SMInformationResponse)
 	req.APN, req.PCO, req.ExtendedPCO = more.APN, append(more.PCO, req.PCO...), append(more.ExtendedPCO, req.ExtendedPCO...)

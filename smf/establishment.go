@@ -52,9 +52,6 @@ func (s *session) onEstablishmentRequest(p *sim.Proc, req *nas5gs.SessionEstabli
 
 // TS 23.502 §4.3.2.2.1. The RAN's answer, steps 14 to 16, is that of any activation.
 func (s *session) establish(p *sim.Proc, req *nas5gs.SessionEstablishmentRequest) error {
-	if req.PTI == nas5gs.NoPTI || req.PTI > nas5gs.MaxPTI {
-		return reject(nas5gs.SMCauseInvalidPTI, "PTI %d", req.PTI)
-	}
 	if req.SSCMode > nas5gs.SSCMode1 {
 		return reject(nas5gs.SMCauseUnsupportedSSCMode, "only SSC mode 1 is offered")
 	}

@@ -89,7 +89,7 @@ func (s *session) modify(p *sim.Proc, c *change, before []flow) (err error) {
 		s.transfer(command, n2)
 		n2 = link.N2Info{}
 	}, func(m proto.Message) bool {
-		return sim.Either[*nas5gs.SessionModificationComplete, *nas5gs.SessionModificationCommandReject](m) || sim.Either[refused, moved](m)
+		return answers[*nas5gs.SessionModificationComplete](m, c.pti) || answers[*nas5gs.SessionModificationCommandReject](m, c.pti) || sim.Either[refused, moved](m)
 	})
 	switch answer := answer.(type) {
 	case *nas5gs.SessionModificationComplete:

@@ -155,7 +155,12 @@ func (f *SMF) onResourceCommand(_ string, r link.BearerResourceCommand, answer f
 		answer(outcomeOf(reject(nas5gs.SMCauseInvalidPSI, "the PDN connection has gone")))
 		return
 	}
+	if !s.backlog.Admit() {
+		answer(outcomeOf(reject(nas5gs.SMCauseInsufficientResources, "%d other requests of the UE wait", link.BacklogLimit)))
+		return
+	}
 	s.Enqueue(func(p *sim.Proc) {
+		s.backlog.Done()
 		c, err := s.commandedChange(r)
 		if err == nil {
 			err = s.change(p, &c)

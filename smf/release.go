@@ -4,6 +4,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/ngap"
 )
@@ -43,7 +44,7 @@ func (s *session) release(p *sim.Proc, pti nas5gs.PTI, cause nas5gs.SMCause) err
 	_, err := p.Exchange(timer.T3592, func() {
 		s.transfer(&nas5gs.SessionReleaseCommand{SMHeader: s.header(pti), Cause: cause}, n2)
 		n2 = link.N2Info{}
-	}, sim.Is[*nas5gs.SessionReleaseComplete])
+	}, func(m proto.Message) bool { return answers[*nas5gs.SessionReleaseComplete](m, pti) })
 	// 11. The session ends whether or not the UE answered (TS 24.501 §6.3.3.5).
 	s.end()
 	return err

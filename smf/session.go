@@ -1,6 +1,7 @@
 package smf
 
 import (
+	"cmp"
 	"errors"
 	"net/netip"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/pool"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/qos"
@@ -34,6 +36,7 @@ type session struct {
 	psi     ident.PSI // in EPS, zero unless the session can move to 5GS
 	ebi     ident.EBI // of the default flow; in 5GS, zero unless the session can move to EPS
 	state   state
+	backlog link.Backlog // of the UE's requests for bearer resources
 	// accepting is the PTI of the establishment until the RAN has confirmed that the UE got its answer.
 	accepting    nas5gs.PTI
 	slice        ident.SNSSAI
@@ -127,9 +130,10 @@ func (s *session) receive(n1 []byte) {
 }
 
 func (s *session) handle(m nas5gs.SMMessage) {
-	if s.smf.sessions[s.context] != s || s.amf == nil || s.Deliver(m) {
+	if s.smf.sessions[s.context] != s || s.amf == nil || !s.checkHeader(m) || s.Deliver(m) {
 		return
 	}
+	cause := nas5gs.SMCauseMessageTypeNotCompatible
 	switch m := m.(type) {
 	case *nas5gs.SessionEstablishmentRequest:
 		if s.state == inactive && !s.Busy() {
@@ -152,23 +156,78 @@ func (s *session) handle(m nas5gs.SMMessage) {
 			s.end() // TS 24.501 §6.5.3
 		}
 		return
+	case *nas5gs.SessionModificationComplete, *nas5gs.SessionModificationCommandReject, *nas5gs.SessionReleaseComplete:
+		cause = nas5gs.SMCausePTIMismatch // §7.3.1 a)
+	default:
+		cause = nas5gs.SMCauseUnknownMessageType // in this direction (§7.4)
 	}
-	s.refuse(&nas5gs.SMStatus{SMHeader: *m.Header(), Cause: nas5gs.SMCauseMessageTypeNotCompatible})
+	s.refuse(&nas5gs.SMStatus{SMHeader: *m.Header(), Cause: cause})
 }
 
-// TS 24.501 §7.4 and §7.5.
+// checkHeader reports whether a message has identities that allow it to be handled, and otherwise deals with it
+// (TS 24.501 §7.3).
+func (s *session) checkHeader(m nas5gs.SMMessage) bool {
+	h := *m.Header()
+	var answer nas5gs.SMMessage
+	switch invalidPSI := rejectOf(m, nas5gs.SMCauseInvalidPSI); {
+	case h.PTI > nas5gs.MaxPTI:
+	case h.PSI != s.psi:
+		answer = invalidPSI
+	case h.PTI == nas5gs.NoPTI && invalidPSI != nil:
+		answer = &nas5gs.SMStatus{SMHeader: h, Cause: nas5gs.SMCauseInvalidPTI}
+	default:
+		return true
+	}
+	s.Problem("%s for session %d is not taken: it has PDU session identity %d and PTI %d", m.MessageName(), s.psi, h.PSI, h.PTI)
+	s.refuse(answer)
+	return false
+}
+
+// rejectOf returns the reject of one of the UE's three requests, and nil for any other message.
+func rejectOf(m nas5gs.Message, cause nas5gs.SMCause) nas5gs.SMMessage {
+	switch m := m.(type) {
+	case *nas5gs.SessionEstablishmentRequest:
+		return &nas5gs.SessionEstablishmentReject{SMHeader: m.SMHeader, Cause: cause}
+	case *nas5gs.SessionModificationRequest:
+		return &nas5gs.SessionModificationReject{SMHeader: m.SMHeader, Cause: cause}
+	case *nas5gs.SessionReleaseRequest:
+		return &nas5gs.SessionReleaseReject{SMHeader: m.SMHeader, Cause: cause}
+	}
+	return nil
+}
+
+// answers accepts the UE's answer of that type in a procedure.
+func answers[M nas5gs.SMMessage](m proto.Message, pti nas5gs.PTI) bool {
+	answer, ok := m.(M)
+	return ok && answer.Header().PTI == pti
+}
+
+// TS 24.501 §7.2, §7.4 and §7.5.
 func (s *session) onUndecodable(err error) {
-	status := &nas5gs.SMStatus{SMHeader: s.header(nas5gs.NoPTI), Cause: nas5gs.SMCauseUnknownMessageType}
-	if _, mandatory := errors.AsType[*nas5gs.MandatoryError](err); mandatory {
-		status.Cause = nas5gs.SMCauseInvalidMandatoryInformation
-	}
 	s.Problem("a 5GSM message for session %d is not understood: %v", s.psi, err)
-	s.refuse(status)
+	status := &nas5gs.SMStatus{SMHeader: s.header(nas5gs.NoPTI), Cause: nas5gs.SMCauseUnknownMessageType}
+	if unknown, ok := errors.AsType[*nas5gs.UnknownMessageError](err); ok && unknown.SM != nil {
+		status.PTI = unknown.SM.PTI
+	}
+	var answer nas5gs.SMMessage = status
+	if invalid, ok := errors.AsType[*nas5gs.MandatoryError](err); ok {
+		if m, isSM := invalid.Message.(nas5gs.SMMessage); isSM {
+			status.PTI = m.Header().PTI
+		}
+		status.Cause = nas5gs.SMCauseInvalidMandatoryInformation
+		answer = cmp.Or(rejectOf(invalid.Message, status.Cause), answer)
+	}
+	if errors.Is(err, nas5gs.ErrTooShort) || status.PTI > nas5gs.MaxPTI {
+		answer = nil
+	}
+	s.refuse(answer)
 }
 
-// refuse sends a negative answer. A session that never came to be ends with it.
+// refuse sends a negative answer, if there is one. A session that never came to be ends with it.
 func (s *session) refuse(answer nas5gs.SMMessage) {
-	s.transfer(answer, link.N2Info{})
+	if answer != nil {
+		s.transfer(answer, link.N2Info{})
+	}
 	if s.state == inactive {
 		s.end()
 	}

@@ -31,6 +31,7 @@ type Connection struct {
 	Releasing  bool
 	Ended      bool // it is no longer its UE's
 	counted    bool // among its station's half-open ones
+	backlog    link.Backlog
 
 	Hops   Hops
 	Outbox Outbox
@@ -55,6 +56,18 @@ func (c *Connection) AwaitUpdate(release func()) {
 			release()
 		}
 	})
+}
+
+// Queue is Enqueue for what the UE has asked for. It reports false, and does nothing, if too much of that waits.
+func (c *Connection) Queue(procedure func(*sim.Proc)) bool {
+	if !c.backlog.Admit() {
+		return false
+	}
+	c.Enqueue(func(p *sim.Proc) {
+		c.backlog.Done()
+		procedure(p)
+	})
+	return true
 }
 
 // Expects reports whether a protected message may be genuine. The UE ciphers once it has been answered.

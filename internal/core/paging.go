@@ -13,10 +13,14 @@ import (
 var (
 	ErrDeregistered = errors.New("the UE has been deregistered")
 
+	errBacklog     = errors.New("too much else waits for the UE")
 	errNoPaging    = errors.New("the UE is idle on an access that has no paging")
 	errNoAnswer    = errors.New("the UE does not answer paging")
 	errUnreachable = errors.New("the UE has missed its periodic update, so it is not paged")
 )
+
+// maxErrands is how many may wait for one UE.
+const maxErrands = 1024
 
 // Errand is something that waits for the UE to be connected. Exactly one of its functions is called.
 type Errand[U Owner] struct {
@@ -26,6 +30,10 @@ type Errand[U Owner] struct {
 
 // Reach runs an errand now if the UE is being served, and otherwise once it has been paged or has come by itself.
 func (c *Context[U]) Reach(e Errand[U]) {
+	if len(c.waiting) >= maxErrands {
+		e.Failed(errBacklog)
+		return
+	}
 	c.waiting = append(c.waiting, e)
 	switch conn := c.self.Link(); {
 	case conn == nil:
