@@ -18,13 +18,16 @@ import (
 // abba is the only value defined so far (TS 33.501 §A.7.1).
 var abba = []byte{0, 0}
 
+// errForgotten is no fault of the UE's, so it must not end in AUTHENTICATION REJECT.
+var errForgotten = errors.New("the home network no longer has the challenge")
+
 // secure proves who the UE is and takes new keys into use. It returns the whole registration request, which the UE
 // could not send in clear.
 func (u *ueContext) secure(p *sim.Proc, req *nas5gs.RegistrationRequest) (*nas5gs.RegistrationRequest, error) {
 	if !req.SecurityCapability.IsZero() {
 		u.capability = req.SecurityCapability
 	}
-	request := link.AuthenticateRequest{IMSI: u.IMSI, Serving: u.conn.TAI.PLMN}
+	request := link.AuthenticateRequest{IMSI: u.IMSI, Serving: u.conn.TAI.PLMN, Outside: u.conn.Outside}
 	if u.IMSI == "" {
 		var err error
 		if request.SUCI, err = u.concealedIdentity(p, req.Identity); err != nil {
@@ -125,7 +128,11 @@ func (u *ueContext) confirm(p *sim.Proc, v link.AuthenticateResponse, res []byte
 	if a := u.amf; len(res) == len(v.HXRESStar) && security.HRESStar(v.RAND, [16]byte(res)) == v.HXRESStar {
 		result, err = a.hss.Confirm.Call(p, a.node, link.ConfirmRequest{Context: v.Context, RESStar: [16]byte(res)})
 	}
-	if err == nil && !result.Success {
+	switch {
+	case err != nil:
+	case result.Forgotten:
+		err = errForgotten
+	case !result.Success:
 		err = fmt.Errorf("%w: RES* is wrong", core.ErrNotAuthentic)
 	}
 	return result, err

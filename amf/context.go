@@ -72,6 +72,17 @@ func (u *ueContext) Release() {
 	}
 }
 
+// Forget drops the contexts of both accesses or of neither, since they share an identity and keys.
+func (u *ueContext) Forget() {
+	switch other := u.other(); {
+	case other == nil:
+		u.Drop()
+	case other.Dormant():
+		u.Drop()
+		other.Drop()
+	}
+}
+
 // succeed makes u the context of its subscriber.
 func (u *ueContext) succeed() {
 	u.Succeed(func(old *ueContext) {

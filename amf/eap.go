@@ -24,6 +24,9 @@ func (u *ueContext) relayEAP(p *sim.Proc, v *link.AuthenticateResponse, ksi nas5
 			return result, err
 		}
 	}
+	if result.Forgotten {
+		return result, errForgotten
+	}
 	if !result.Success {
 		return result, core.Reject(nas5gs.CauseIllegalUE, "EAP-AKA' failed").With(&nas5gs.AuthenticationReject{EAP: result.EAP})
 	}

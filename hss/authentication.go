@@ -14,12 +14,19 @@ import (
 // indexBits is the length of IND, the low part of a sequence number (TS 33.102 §C.3.2).
 const indexBits = 5
 
+// The challenges of UEs in other processes are numbered apart, and only the latest of them are kept.
+const (
+	firstOutside link.AuthContext = 1 << 63
+	maxOutside                    = 1 << 17
+)
+
 // challenge is what the AUSF keeps until the UE has answered.
 type challenge struct {
 	imsi     ident.IMSI
 	xresStar [16]byte
 	kseaf    security.Key256
 	eap      *eapChallenge
+	outside  bool
 	keep     func() // cancels its expiry
 }
 
@@ -35,11 +42,12 @@ func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(lin
 		return
 	}
 	if h.find(imsi).EAP {
-		answer(h.challengeByEAP(imsi, v, r.Serving, false))
+		answer(h.challengeByEAP(challenge{imsi: imsi, outside: r.Outside}, v, r.Serving))
 		return
 	}
 	c := challenge{
 		imsi:     imsi,
+		outside:  r.Outside,
 		xresStar: security.RESStar(v.CK, v.IK, r.Serving, v.RAND, v.XRES[:]),
 		kseaf:    security.KSEAF(security.KAUSF(v.CK, v.IK, r.Serving, v.AUTN), r.Serving),
 	}
@@ -49,10 +57,25 @@ func (h *hss) authenticate(_ string, r link.AuthenticateRequest, answer func(lin
 // keep holds a challenge for as long as the AMF may send it.
 func (h *hss) keep(c challenge) link.AuthContext {
 	h.lastContext++
-	id, lifetime := h.lastContext, h.node.Duration(timer.T3560)*time.Duration(timer.T3560.Row().Retries+2)
+	id := h.lastContext
+	if c.outside {
+		h.lastOutside++
+		id = firstOutside | h.lastOutside
+		h.take(firstOutside | (h.lastOutside - maxOutside))
+	}
+	lifetime := h.node.Duration(timer.T3560) * time.Duration(timer.T3560.Row().Retries+2)
 	c.keep = h.node.After(lifetime, func() { delete(h.challenges, id) })
 	h.challenges[id] = c
 	return id
+}
+
+// take returns a challenge, and forgets it.
+func (h *hss) take(id link.AuthContext) (c challenge, known bool) {
+	if c, known = h.challenges[id]; known {
+		c.keep()
+		delete(h.challenges, id)
+	}
+	return c, known
 }
 
 func (h *hss) reveal(r link.AuthenticateRequest) (ident.IMSI, error) {
@@ -96,17 +119,13 @@ func (h *hss) vector(imsi ident.IMSI, resync *link.Resync) (v security.Vector, e
 
 // TS 33.501 §6.1.3.2 steps 11 and 12.
 func (h *hss) confirm(_ string, r link.ConfirmRequest, answer func(link.ConfirmResponse)) {
-	c, known := h.challenges[r.Context]
-	if known {
-		c.keep()
-		delete(h.challenges, r.Context)
-	}
+	c, known := h.take(r.Context)
 	if c.eap != nil {
 		answer(h.confirmByEAP(c, r.EAP))
 		return
 	}
 	if !known || subtle.ConstantTimeCompare(c.xresStar[:], r.RESStar[:]) != 1 {
-		answer(link.ConfirmResponse{})
+		answer(link.ConfirmResponse{Forgotten: !known})
 		return
 	}
 	answer(link.ConfirmResponse{Success: true, IMSI: c.imsi, KSEAF: c.kseaf})

@@ -19,14 +19,15 @@ type eapChallenge struct {
 }
 
 // TS 33.501 §6.1.3.1 steps 1 to 3.
-func (h *hss) challengeByEAP(imsi ident.IMSI, v security.Vector, serving ident.PLMN, resynced bool) link.AuthenticateResponse {
-	e := &eapChallenge{id: uint8(h.node.Uint64()), vector: v, serving: serving, resynced: resynced}
+func (h *hss) challengeByEAP(c challenge, v security.Vector, serving ident.PLMN) link.AuthenticateResponse {
+	e := &eapChallenge{id: uint8(h.node.Uint64()), vector: v, serving: serving, resynced: c.eap != nil}
 	var kausf security.Key256
-	e.kaut, kausf = security.AKAPrimeKeys(v.CK, v.IK, serving, v.AUTN, imsi)
+	e.kaut, kausf = security.AKAPrimeKeys(v.CK, v.IK, serving, v.AUTN, c.imsi)
+	c.kseaf, c.eap = security.KSEAF(kausf, serving), e
 	request, err := eap.Sign(eap.Packet{ID: e.id, Message: &eap.Challenge{
 		RAND: v.RAND, AUTN: v.AUTN, KDFs: []eap.KDF{eap.KDFPrime}, NetworkName: serving.ServingNetworkName(),
 	}}, e.kaut)
-	return link.AuthenticateResponse{Context: h.keep(challenge{imsi: imsi, kseaf: security.KSEAF(kausf, serving), eap: e}), EAP: request, Err: err}
+	return link.AuthenticateResponse{Context: h.keep(c), EAP: request, Err: err}
 }
 
 // TS 33.501 §6.1.3.1 steps 8 to 10. A synchronisation failure is cured once.
@@ -44,7 +45,7 @@ func (h *hss) confirmByEAP(c challenge, response []byte) (result link.ConfirmRes
 		}
 	case *eap.SynchronizationFailure:
 		if v, err := h.vector(c.imsi, &link.Resync{RAND: e.vector.RAND, AUTS: m.AUTS}); err == nil && !e.resynced {
-			return link.ConfirmResponse{Next: new(h.challengeByEAP(c.imsi, v, e.serving, true))}
+			return link.ConfirmResponse{Next: new(h.challengeByEAP(c, v, e.serving))}
 		}
 	}
 	result.EAP, _ = eap.Encode(eap.Packet{ID: e.id, Message: outcome}) // it is a header and no more

@@ -38,6 +38,7 @@ type hss struct {
 	records     map[ident.IMSI]record
 	challenges  map[link.AuthContext]challenge
 	lastContext link.AuthContext
+	lastOutside link.AuthContext
 }
 
 // record is what changes about a subscriber.

@@ -73,6 +73,8 @@ func (u *ueContext) Release() {
 	}
 }
 
+func (u *ueContext) Forget() { u.Drop() }
+
 // succeed makes u the context of its subscriber.
 func (u *ueContext) succeed() {
 	u.Succeed(func(old *ueContext) {

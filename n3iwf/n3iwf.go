@@ -71,7 +71,7 @@ func (n *N3IWF) SAs() (ikeSAs, childSAs int) { return n.gateway.SAs() }
 
 func (n *N3IWF) addAccessPoint(c *ran.Cell) *radio.AccessPoint {
 	n.cells[&c.Cell] = c
-	return &radio.AccessPoint{Gateway: n.gateway}
+	return &radio.AccessPoint{Gateway: door{n.gateway, n}}
 }
 
 func (n *N3IWF) beacon(c *ran.Cell) (radio.Signal, error) {

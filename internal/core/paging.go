@@ -128,6 +128,7 @@ func (c *Context[U]) OnConnected() {
 func (c *Context[U]) OnIdle() {
 	t := c.table
 	if c.Entered(t.kind.Mode, "IDLE"); !c.registered {
+		c.retire()
 		return
 	}
 	c.StartFor(timer.MobileReachable, t.kind.Periodic+t.node.Duration(timer.MobileReachable), func() {

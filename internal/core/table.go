@@ -24,6 +24,8 @@ type Owner interface {
 	Expire()
 	// Release ends its connection, if it has one.
 	Release()
+	// Forget is the table's wish to be rid of a UE that is neither registered nor connected. Drop grants it.
+	Forget()
 }
 
 // Kind is what differs between an AMF's table and an MME's.
@@ -40,6 +42,7 @@ type Table[U Owner] struct {
 	byIMSI     map[ident.IMSI]*Context[U]
 	byTMSI     map[ident.TMSI]*Context[U]
 	registered int
+	retired    []*Context[U] // those that have been left deregistered, the oldest first
 	// Cancel is where the HSS says that a UE has registered elsewhere.
 	Cancel link.Port[link.CancelLocation]
 }
@@ -63,6 +66,7 @@ func (t *Table[U]) Clear() {
 	Each(t.byIMSI, func(c *Context[U]) { c.self.Expire() })
 	clear(t.byIMSI)
 	clear(t.byTMSI)
+	t.retired = nil
 }
 
 // ByIMSI returns a subscriber's context, or the zero U.
@@ -94,6 +98,7 @@ type Context[U Owner] struct {
 	oldTMSI    ident.TMSI // stays valid until the UE confirms the new one (TS 24.501 §5.5.1.2.8)
 	offered    bool       // it has not
 	registered bool
+	retired    bool // it is in the table's list of those
 	waiting    []Errand[U]
 }
 
@@ -133,6 +138,35 @@ func (c *Context[U]) Deregister() {
 	}
 	c.Close()
 	c.failErrands(ErrDeregistered)
+	c.retire()
+}
+
+// maxRetired is how many UEs a table remembers after their deregistration. One that is forgotten is authenticated again.
+const maxRetired = 1 << 16
+
+// Dormant reports whether the UE is neither registered nor connected.
+func (c *Context[U]) Dormant() bool { return !c.registered && c.self.Link() == nil }
+
+func (c *Context[U]) retire() {
+	t := c.table
+	if c.retired || !c.Dormant() || !c.Current() {
+		return
+	}
+	if c.retired, t.retired = true, append(t.retired, c); len(t.retired) <= maxRetired {
+		return
+	}
+	oldest := t.retired[0]
+	t.retired[0], t.retired = nil, t.retired[1:]
+	if oldest.retired = false; oldest.Dormant() && oldest.Current() {
+		oldest.self.Forget()
+	}
+}
+
+// Drop takes a dormant context out of its table.
+func (c *Context[U]) Drop() {
+	delete(c.table.byIMSI, c.IMSI)
+	c.table.forget(&c.TMSI)
+	c.table.forget(&c.oldTMSI)
 }
 
 // Succeed makes c the context of its subscriber. If there was another, c inherits its registration, and inherit is

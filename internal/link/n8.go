@@ -45,6 +45,7 @@ type AuthenticateRequest struct {
 	IMSI    ident.IMSI
 	SUCI    ident.SUCI
 	Serving ident.PLMN
+	Outside bool // the UE is in another process, so nothing in the config bounds how many like it there are
 	Resync  *Resync
 }
 
@@ -78,11 +79,12 @@ type ConfirmRequest struct {
 
 // ConfirmResponse tells the serving network, only now, who the subscriber is (TS 33.501 §6.1.3.2 step 12).
 type ConfirmResponse struct {
-	Success bool
-	IMSI    ident.IMSI
-	KSEAF   security.Key256
-	EAP     []byte                // the EAP-Success or EAP-Failure
-	Next    *AuthenticateResponse // in place of all else: EAP goes on
+	Forgotten bool // the challenge has expired, or has made room for others
+	Success   bool
+	IMSI      ident.IMSI
+	KSEAF     security.Key256
+	EAP       []byte                // the EAP-Success or EAP-Failure
+	Next      *AuthenticateResponse // in place of all else: EAP goes on
 }
 
 // SubscriptionRequest asks what a subscriber may use.
