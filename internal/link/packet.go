@@ -17,7 +17,8 @@ const Headroom = 32
 // and ports can be read as they are. Whoever needs real packets ranges over Segments.
 type Packet struct {
 	buf    []byte
-	start  int
+	start  int32
+	hops   uint8          // the tunnels within the process that it has come down
 	layout offload.Layout // of the user's packet, whatever headers are before it
 }
 
@@ -25,7 +26,9 @@ type Packet struct {
 func PacketIn(buf []byte) Packet { return Packet{buf: buf, start: Headroom} }
 
 // LargePacketIn is PacketIn for a packet that may be large.
-func LargePacketIn(buf []byte, layout offload.Layout) Packet { return Packet{buf, Headroom, layout} }
+func LargePacketIn(buf []byte, layout offload.Layout) Packet {
+	return Packet{buf: buf, start: Headroom, layout: layout}
+}
 
 // NewBuffer returns a buffer of Headroom bytes, to which a packet of that size can be appended for PacketIn.
 func NewBuffer(size int) []byte { return make([]byte, Headroom, Headroom+size) }
@@ -58,27 +61,27 @@ func (p Packet) Segments(yield func(Packet) bool) {
 	defer scratches.Put(buf)
 	count, _ := p.Count()
 	for i := range count {
-		if !yield(PacketIn(p.layout.AppendSegment(buf[:Headroom], p.Bytes(), i))) {
+		if !yield(Packet{buf: p.layout.AppendSegment(buf[:Headroom], p.Bytes(), i), start: Headroom, hops: p.hops}) {
 			return
 		}
 	}
 }
 
 // Clone returns a copy that the caller owns.
-func (p Packet) Clone() Packet { return LargePacketIn(PacketOf(p.Bytes()).buf, p.layout) }
+func (p Packet) Clone() Packet { return Packet{PacketOf(p.Bytes()).buf, Headroom, p.hops, p.layout} }
 
 // Push returns the packet with room for a header of n bytes, at most Headroom, before it.
 func (p Packet) Push(n int) Packet {
-	if n > p.start {
+	if n > int(p.start) {
 		p = p.Clone()
 	}
-	return Packet{p.buf, p.start - n, p.layout}
+	return Packet{p.buf, p.start - int32(n), p.hops, p.layout}
 }
 
 // Within returns the packet that is inner, a slice of p's bytes.
 func (p Packet) Within(inner []byte) Packet {
 	start := cap(p.buf) - cap(inner)
-	return Packet{p.buf[:start+len(inner)], start, p.layout}
+	return Packet{p.buf[:start+len(inner)], int32(start), p.hops, p.layout}
 }
 
 // Matches reports whether the packet passes any of the filters.

@@ -57,7 +57,12 @@ func (e *Endpoint) transmit(ue string, to netip.AddrPort, h gtpu.Header, p Packe
 	case from.Tapped():
 		frame := Frame{UE: ue, Interface: e.interfaceTo(peer, h), Name: h.Type.String(), Bytes: bytes.Clone(p.Bytes())}
 		if peer != nil {
-			from.Carry(peer.endpoints[0].node, 0, frame, func(b []byte) { peer.receive(source, PacketOf(b)) })
+			hops := p.hops
+			from.Carry(peer.endpoints[0].node, 0, frame, func(b []byte) {
+				arrived := PacketOf(b)
+				arrived.hops = hops
+				peer.receive(source, arrived)
+			})
 		} else {
 			from.cross(from.Name(), e.nameAt(to.Addr()), frame, func(b []byte) { _ = site.Wire.WriteTo(b, to) })
 		}

@@ -15,6 +15,10 @@ import (
 // an orderly release draws one too.
 const indicationGrace = time.Second
 
+// maxHops is how many tunnels in a row a packet may go down. A peer can name tunnels that form a ring, round which a
+// packet would go until the stack ran out.
+const maxHops = 32
+
 // Endpoint is a node's GTP-U entity (TS 29.281). Addr, Send and End may be called from anywhere; the other methods are for
 // the node's actor.
 type Endpoint struct {
@@ -60,6 +64,9 @@ func (e *Endpoint) Addr() netip.Addr { return e.site.Advertised }
 
 // Send wraps a packet in a G-PDU and sends it down a tunnel.
 func (e *Endpoint) Send(ue string, to ident.Tunnel, container gtpu.Container, p Packet) {
+	if p.hops++; p.hops > maxHops {
+		return
+	}
 	h := gtpu.Header{Type: gtpu.GPDU, TEID: to.TEID, Container: container}
 	peer := netip.AddrPortFrom(to.Addr, gtpu.Port)
 	if p.layout.Large() && e.transmitLarge(ue, peer, h, p) {
