@@ -23,7 +23,7 @@ func (e *ENB) Start(mmes []link.Peer, done func(error)) {
 
 func judge(mme *ran.Core, answer proto.Message) error {
 	if response, ok := answer.(*s1ap.S1SetupResponse); ok {
-		mme.Capacity = response.Capacity
+		mme.OwnName, mme.Capacity = response.Name, response.Capacity
 		return nil
 	}
 	failure := answer.(*s1ap.S1SetupFailure)
@@ -43,7 +43,7 @@ func onManagement(mme *ran.Core, ue string, m proto.Message) {
 		if m.GUMMEIs != nil {
 			offerOf(mme).GUMMEIs = m.GUMMEIs
 		}
-		mme.Capacity = *cmp.Or(m.Capacity, &mme.Capacity)
+		mme.OwnName, mme.Capacity = cmp.Or(m.Name, mme.OwnName), *cmp.Or(m.Capacity, &mme.Capacity)
 		mme.Send("", &s1ap.MMEConfigurationUpdateAcknowledge{})
 	case *s1ap.Reset:
 		reset(mme, m)

@@ -97,7 +97,7 @@ func TestARANAndACoreWorkTogetherOverSockets(t *testing.T) {
 	equal(t, status.Peers, []lab.PeerStatus{{Node: "amf", Peer: "ran@" + l.prefix + ".9", Name: "gnb1", Joined: true}, {Node: "mme", Peer: "ran@" + l.prefix + ".9", Name: "enb1", Joined: true}})
 	equal(t, []string{status.Visitors[1].Name, status.Visitors[1].Node}, []string{"imsi-001010000000002", "mme"})
 	equal(t, status.Visitors[1].Sessions[0].IPv4, ran.status().Sessions[0].IPv4)
-	equal(t, get(ran, ran.Status()).Peers, []lab.PeerStatus{{Node: "gnb1", Peer: "amf", Joined: true}, {Node: "enb1", Peer: "mme", Joined: true}})
+	equal(t, get(ran, ran.Status()).Peers, []lab.PeerStatus{{Node: "gnb1", Peer: "amf", Name: "amf", Joined: true}, {Node: "enb1", Peer: "mme", Name: "mme", Joined: true}})
 	for _, r := range []*rig{ran, core} {
 		r.calm()
 		// Each end records both directions, with the NAS in clear.

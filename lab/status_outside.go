@@ -14,7 +14,7 @@ import (
 type PeerStatus struct {
 	Node string `json:"node"` // ours
 	Peer string `json:"peer"` // as the trace names it
-	// Name is a base station's own name for itself.
+	// Name is the peer's own name for itself, from its setup.
 	Name    string `json:"name,omitempty"`
 	Joined  bool   `json:"joined"` // the setup has succeeded
 	Problem string `json:"problem,omitempty"`
@@ -73,7 +73,7 @@ func (n *Network) lookAtCores(s *Status, done func()) {
 		station := n.stations[i]
 		look(station.function, func(g *ran.Station) {
 			for _, c := range g.Cores() {
-				peer := PeerStatus{Node: station.node.Name(), Peer: c.Name, Joined: c.Joined}
+				peer := PeerStatus{Node: station.node.Name(), Peer: c.Name, Name: c.OwnName, Joined: c.Joined}
 				if c.Failure != nil {
 					peer.Problem = n.explainRefusal(station, c.Failure).Error()
 				}

@@ -94,7 +94,7 @@ func visitorSession(s lab.VisitorSession) string {
 	return text
 }
 
-// peerRows may hold a name that a base station sent, which can be any text.
+// peerRows may hold a name that a peer sent, which can be any text.
 func peerRows(peers []lab.PeerStatus) []string {
 	rows := []string{"NODE\tPEER\tITS NAME\tSTATE"}
 	for _, p := range peers {

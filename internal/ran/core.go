@@ -42,6 +42,7 @@ type Core struct {
 	sim.Scope
 	// Offer is the core's setup response, with its later changes. It is nil until the core has accepted the station.
 	Offer    proto.Message
+	OwnName  string // as it last gave it
 	Capacity uint8
 	Overload Overload
 
@@ -236,6 +237,7 @@ func (c *Core) ForgetAll() { c.each((*Connection).ReleaseRadio) }
 // CoreStatus says how a station stands with a core.
 type CoreStatus struct {
 	Name    string
+	OwnName string
 	Joined  bool
 	Failure error // of the last attempt
 }
@@ -243,7 +245,7 @@ type CoreStatus struct {
 // Cores describes the station's cores.
 func (s *Station) Cores() (all []CoreStatus) {
 	for _, c := range s.cores {
-		all = append(all, CoreStatus{c.peer.Name, c.Offer != nil, c.failure})
+		all = append(all, CoreStatus{c.peer.Name, c.OwnName, c.Offer != nil, c.failure})
 	}
 	return all
 }

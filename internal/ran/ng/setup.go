@@ -1,6 +1,7 @@
 package ng
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cellrig/cellrig/internal/link"
@@ -28,7 +29,8 @@ func judge(amf *ran.Core, answer proto.Message) error {
 	if failure, ok := answer.(*ngap.NGSetupFailure); ok {
 		return &ran.SetupError{Procedure: "NG Setup", Cause: failure.Cause, Wait: failure.TimeToWait}
 	}
-	amf.Capacity = answer.(*ngap.NGSetupResponse).Capacity
+	response := answer.(*ngap.NGSetupResponse)
+	amf.OwnName, amf.Capacity = response.Name, response.Capacity
 	return nil
 }
 
@@ -47,9 +49,7 @@ func onManagement(amf *ran.Core, ue string, m proto.Message) {
 		if m.PLMNs != nil {
 			offer.PLMNs = m.PLMNs
 		}
-		if m.Capacity != nil {
-			amf.Capacity = *m.Capacity
-		}
+		amf.OwnName, amf.Capacity = cmp.Or(m.Name, amf.OwnName), *cmp.Or(m.Capacity, &amf.Capacity)
 		amf.Send("", &ngap.AMFConfigurationUpdateAcknowledge{})
 	case *ngap.AMFStatusIndication:
 		offer.GUAMIs = slices.DeleteFunc(offer.GUAMIs, func(g ident.GUAMI) bool { return slices.Contains(m.Unavailable, g) })
