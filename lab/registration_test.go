@@ -117,6 +117,11 @@ func TestIdleUEReselectsAndUpdatesItsArea(t *testing.T) {
 	r.calm()
 }
 
+func TestOfEqualCellsTheFirstInTheConfigIsTakenWhicheverCameOnTheAirFirst(t *testing.T) {
+	r := started(t, "gnbs: [{name: early}, {name: late}]\ncells: [{name: a, gnb: late}, {name: b, gnb: early}]")
+	equal(t, r.status().Cell, "a")
+}
+
 func TestReselectionWithinTheAreaSendsNothing(t *testing.T) {
 	r := idle(t, "cells: [{name: a}, {name: b, level: -100}]")
 	r.do(r.cell("a").Bar(true))

@@ -171,7 +171,7 @@ func (n *Network) addStation(own stationConfig, build func(*station, ran.Config)
 	}
 	for i, cell := range cells {
 		cell.station = s
-		common.Cells = append(common.Cells, cellOf(cell.config, uint16(i+1)))
+		common.Cells = append(common.Cells, cellOf(cell.config, slices.Index(n.cells, cell), uint16(i+1)))
 	}
 	s.node = n.newNode(own.name, own.address, 256+len(n.stations))
 	switch {
@@ -193,9 +193,9 @@ func (n *Network) addStation(own stationConfig, build func(*station, ran.Config)
 	return build(s, common)
 }
 
-func cellOf(c config.Cell, place uint16) ran.CellConfig {
+func cellOf(c config.Cell, order int, place uint16) ran.CellConfig {
 	cell := ran.CellConfig{
-		Cell:    radio.Cell{Name: c.Name, Frequency: uint32(c.Frequency), Delay: c.Delay, Loss: c.Loss},
+		Cell:    radio.Cell{Name: c.Name, Order: order, Frequency: uint32(c.Frequency), Delay: c.Delay, Loss: c.Loss},
 		Setting: radio.Setting{Off: c.Off, Barred: c.Barred, Level: c.Level, EAB: eabOf(c.EAB)},
 		TAI:     ident.TAI{PLMN: c.PLMN, TAC: c.TAC}, Number: *cmp.Or(c.ID, &place),
 	}

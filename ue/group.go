@@ -44,9 +44,9 @@ func (g *Group) Add(d Device) *UE {
 
 // Hear takes a change in a cell's signal.
 func (g *Group) Hear(s radio.Signal) {
-	i := slices.IndexFunc(g.cells, func(c *cell) bool { return c.Cell == s.Cell })
-	if i < 0 {
-		i, g.cells = len(g.cells), append(g.cells, &cell{})
+	i, known := slices.BinarySearchFunc(g.cells, s.Cell.Order, func(c *cell, order int) int { return c.Cell.Order - order })
+	if !known {
+		g.cells = slices.Insert(g.cells, i, &cell{})
 	}
 	g.cells[i].hear(s)
 	for _, u := range g.ues {

@@ -32,6 +32,7 @@ func (r RAT) Mobility() mobility.RAT {
 // Cell is what never changes about a cell.
 type Cell struct {
 	Name      string
+	Order     int // among all cells: of two that are as good, a UE takes the first
 	RAT       RAT
 	Frequency uint32 // ARFCN
 	PCI       mobility.PCI
