@@ -13,7 +13,7 @@ import (
 )
 
 func TestAFloodOfHalfOpenSAsIsDroppedAndSparesATunnelThatStands(t *testing.T) {
-	if !testenv.Capped(t, 192) {
+	if !testenv.Capped(t, 384) {
 		return
 	}
 	r := newRig(t)

@@ -38,14 +38,17 @@ func TestOnlyTheLatestDeregisteredUEsAreRemembered(t *testing.T) {
 		u := &idleUE{}
 		u.Context = table.NewContext(u, "")
 		u.IMSI = ident.IMSI(fmt.Sprintf("00101%010d", n))
-		u.Succeed(nil)
+		u.Succeed(func(*idleUE) {})
 		u.AssignTMSI()
 		u.Register()
 		u.Deregister()
 		return u
 	}
+	comeAndGo(0)
 	back, first := comeAndGo(0), comeAndGo(1)
-	back.Register()
+	if back.Register(); table.retired.Len() != 1 {
+		t.Errorf("%d are retired, though one was replaced and one came back", table.retired.Len())
+	}
 	var last *idleUE
 	for n := range 10 * maxRetired {
 		last = comeAndGo(2 + n)

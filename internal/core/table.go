@@ -3,6 +3,7 @@
 package core
 
 import (
+	"container/list"
 	"errors"
 	"fmt"
 	"time"
@@ -42,7 +43,7 @@ type Table[U Owner] struct {
 	byIMSI     map[ident.IMSI]*Context[U]
 	byTMSI     map[ident.TMSI]*Context[U]
 	registered int
-	retired    []*Context[U] // those that have been left deregistered, the oldest first
+	retired    list.List // of the contexts that have been left deregistered, the oldest first
 	// Cancel is where the HSS says that a UE has registered elsewhere.
 	Cancel link.Port[link.CancelLocation]
 }
@@ -64,9 +65,9 @@ func (t *Table[U]) Count() int { return t.registered }
 // Clear forgets every UE, as a restart does.
 func (t *Table[U]) Clear() {
 	Each(t.byIMSI, func(c *Context[U]) { c.self.Expire() })
+	Each(t.byIMSI, (*Context[U]).unretire)
 	clear(t.byIMSI)
 	clear(t.byTMSI)
-	t.retired = nil
 }
 
 // ByIMSI returns a subscriber's context, or the zero U.
@@ -98,7 +99,7 @@ type Context[U Owner] struct {
 	oldTMSI    ident.TMSI // stays valid until the UE confirms the new one (TS 24.501 §5.5.1.2.8)
 	offered    bool       // it has not
 	registered bool
-	retired    bool // it is in the table's list of those
+	retired    *list.Element // its place in the table's list of those
 	waiting    []Errand[U]
 }
 
@@ -124,6 +125,7 @@ func (c *Context[U]) Registered() bool { return c.registered }
 func (c *Context[U]) Register() {
 	if !c.registered {
 		c.registered = true
+		c.unretire()
 		c.table.registered++
 		c.Entered(c.table.kind.Machine, "REGISTERED")
 	}
@@ -149,21 +151,28 @@ func (c *Context[U]) Dormant() bool { return !c.registered && c.self.Link() == n
 
 func (c *Context[U]) retire() {
 	t := c.table
-	if c.retired || !c.Dormant() || !c.Current() {
+	if c.retired != nil || !c.Dormant() || !c.Current() {
 		return
 	}
-	if c.retired, t.retired = true, append(t.retired, c); len(t.retired) <= maxRetired {
+	if c.retired = t.retired.PushBack(c); t.retired.Len() <= maxRetired {
 		return
 	}
-	oldest := t.retired[0]
-	t.retired[0], t.retired = nil, t.retired[1:]
-	if oldest.retired = false; oldest.Dormant() && oldest.Current() {
+	oldest := t.retired.Front().Value.(*Context[U])
+	if oldest.unretire(); oldest.Dormant() {
 		oldest.self.Forget()
+	}
+}
+
+func (c *Context[U]) unretire() {
+	if c.retired != nil {
+		c.table.retired.Remove(c.retired)
+		c.retired = nil
 	}
 }
 
 // Drop takes a dormant context out of its table.
 func (c *Context[U]) Drop() {
+	c.unretire()
 	delete(c.table.byIMSI, c.IMSI)
 	c.table.forget(&c.TMSI)
 	c.table.forget(&c.oldTMSI)
@@ -183,6 +192,7 @@ func (c *Context[U]) Succeed(inherit func(old U)) {
 	}
 	inherit(old.self)
 	old.Close()
+	old.unretire()
 	c.registered, c.waiting = old.registered, old.waiting
 	t.forget(&old.TMSI)
 	t.forget(&old.oldTMSI)
