@@ -17,6 +17,7 @@ func TestAFloodOfHalfOpenSAsIsDroppedAndSparesATunnelThatStands(t *testing.T) {
 		return
 	}
 	r := newRig(t)
+	r.keys = nil
 	var request inet.Datagram
 	remove := r.tap(func(n int, f *link.Frame) {
 		if n == 1 {

@@ -181,7 +181,11 @@ func newRigAt(t testing.TB, seed uint64, addr netip.Addr, changes ...func(*Confi
 	air.Listen(r.ue.node, &r.ue)
 	config := Config{ID: 9, Slices: []ident.SNSSAI{slice}, Epoch: r.world.Epoch()}
 	config.Cells = []ran.CellConfig{{Cell: radio.Cell{Name: "wifi1"}, TAI: ident.TAI{PLMN: plmn, TAC: 3}}}
-	config.KeyLog = func(file nwu.KeyFile, line string) { r.keys[file] += line }
+	config.KeyLog = func(file nwu.KeyFile, line string) {
+		if r.keys != nil {
+			r.keys[file] += line
+		}
+	}
 	for _, change := range changes {
 		change(&config)
 	}
