@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every fuzz target in turn, on one core and at the lowest priority. docs/limits.md is its manual.
+# Runs every fuzz target in turn, on one core and at the lowest priority. docs/reliability.md is its manual.
 #
 #   scripts/fuzz.sh [DURATION [PATTERN]]
 set -euo pipefail
