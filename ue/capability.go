@@ -13,11 +13,11 @@ var nrBands, eutraBands = []uint16{1, 3, 7, 28, 41, 77, 78}, []uint16{1, 3, 7, 8
 // The radio capabilities are the same for every UE, as they are for every device of one model. Neither can fail to encode.
 var (
 	nrCapability = sync.OnceValue(func() []byte {
-		b, _ := nrrrc.EncodeNRCapabilityWithEUTRA(nrBands, eutraBands)
+		b, _ := nrrrc.EncodeNRCapability(nrBands, eutraBands)
 		return b
 	})
 	eutraCapability = sync.OnceValue(func() []byte {
-		b, _ := lterrc.EncodeEUTRACapabilityWithNR(eutraBands, nrBands)
+		b, _ := lterrc.EncodeEUTRACapability(eutraBands, nrBands)
 		return b
 	})
 )

@@ -87,13 +87,7 @@ const maxDepth = 8
 // keys, and those of a group that cannot be opened, since they may hold an MM context.
 func Describe(b []byte) (proto.Description, error) { return describer{}.message(b) }
 
-// DescribeWithKeys is Describe with nothing hidden, for a reader who has the message's bytes anyway.
-func DescribeWithKeys(b []byte) (proto.Description, error) {
-	return describer{withKeys: true}.message(b)
-}
-
 type describer struct {
-	withKeys    bool
 	piggybacked bool
 }
 
@@ -118,7 +112,7 @@ func (d describer) message(b []byte) (proto.Description, error) {
 		if d.piggybacked { // §5.5.1
 			return proto.Description{}, errors.New("it carries a third")
 		}
-		second, err := describer{d.withKeys, true}.message(f.rest)
+		second, err := describer{piggybacked: true}.message(f.rest)
 		if err != nil {
 			return proto.Description{}, fmt.Errorf("the piggybacked message: %w", err)
 		}
@@ -135,10 +129,10 @@ func (d describer) elements(elements []element, depth int) (all []elementFields)
 		switch {
 		case groupedTypes[e.Type]:
 			if fields.Elements, err = d.group(e.value, depth); err != nil {
-				fields.Value = d.secret(e.value)
+				fields.Value = hidden
 			}
 		case e.Type >= typeMMContextFirst && e.Type <= typeMMContextLast:
-			fields.Value = d.secret(e.value)
+			fields.Value = hidden
 			fields.meaning, err = d.meaning(e)
 		default:
 			fields.Value = hex.EncodeToString(e.value)
@@ -163,12 +157,8 @@ func (d describer) group(b []byte, depth int) ([]elementFields, error) {
 	return d.elements(members, depth+1), nil
 }
 
-func (d describer) secret(b []byte) string {
-	if d.withKeys {
-		return hex.EncodeToString(b)
-	}
-	return security.Key256{}.String()
-}
+// hidden stands for octets that may hold a key.
+var hidden = security.Key256{}.String()
 
 func (d describer) meaning(e element) (meaning, error) {
 	switch b := e.value; e.Type {
@@ -238,12 +228,12 @@ func asWords(v fmt.Stringer, err error) (meaning, error) { return asText(v.Strin
 func (d describer) mmContext(c *MMContext) *mmFields {
 	fields := &mmFields{
 		KSI: c.KSI.String(), Ciphering: fmt.Sprintf("EEA%d", c.Ciphering), Integrity: fmt.Sprintf("EIA%d", c.Integrity),
-		DownlinkCount: c.DownlinkCount, UplinkCount: c.UplinkCount, KASME: d.secret(c.KASME[:]), AMBR: rateFields(c.AMBR),
+		DownlinkCount: c.DownlinkCount, UplinkCount: c.UplinkCount, KASME: hidden, AMBR: rateFields(c.AMBR),
 		Capability: hex.EncodeToString(c.Capability.Bytes()), MSCapability: hex.EncodeToString(c.MSCapability),
 		MEI: string(c.IMEISV) + string(c.IMEI),
 	}
 	if c.NH != (security.Key256{}) {
-		fields.NH, fields.NCC = d.secret(c.NH[:]), &c.NCC
+		fields.NH, fields.NCC = hidden, &c.NCC
 	}
 	if c.AdditionalCapability != (naseps.AdditionalSecurityCapability{}) {
 		fields.AdditionalCapability = hex.EncodeToString(c.AdditionalCapability[:])

@@ -253,16 +253,15 @@ func TestNetworkLeavesOutTheOperatorOfAnAPN(t *testing.T) {
 	}
 }
 
-func TestOnlyDescribeWithKeysShowsAKey(t *testing.T) {
+func TestDescribeShowsNoKey(t *testing.T) {
 	b := encode(t, Header{}, acceptance())
 	for _, b := range [][]byte{
 		b, message(t, TypeContextResponse, ie(106, 0, kasmeHex)), message(t, TypeContextResponse, ie(typeMMContextEPS, 0, kasmeHex)),
 		append(nastest.Octets(t, "50010004 00000100"), b...),
 	} {
 		hidden, _ := Describe(b)
-		shown, _ := DescribeWithKeys(b)
-		if bytes.Contains(hidden.Fields, []byte("a5a5")) || !bytes.Contains(hidden.Fields, []byte("[redacted]")) || !bytes.Contains(shown.Fields, []byte(kasmeHex)) {
-			t.Errorf("hidden: %s\nshown: %s", hidden.Fields, shown.Fields)
+		if bytes.Contains(hidden.Fields, []byte("a5a5")) || !bytes.Contains(hidden.Fields, []byte("[redacted]")) || !bytes.Contains(b, nastest.Octets(t, kasmeHex)) {
+			t.Errorf("%x is described as %s", b, hidden.Fields)
 		}
 	}
 	if text := fmt.Sprintf("%+v %#v %x", acceptance().MM, acceptance().MM, acceptance().MM); strings.Contains(text, "a5") || strings.Contains(text, "165") {
@@ -299,7 +298,7 @@ func TestDescribeStopsOpeningGroupsThatNestWithoutEnd(t *testing.T) {
 
 // survives holds any bytes to this: they are described as JSON if they decode, and what is encoded of them is stable.
 func survives(t *testing.T, b []byte) {
-	d, described := DescribeWithKeys(b)
+	d, described := Describe(b)
 	if described == nil && !json.Valid(d.Fields) {
 		t.Errorf("%x is described as %s", b, d.Fields)
 	}

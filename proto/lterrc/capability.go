@@ -58,14 +58,8 @@ func decodeContainer(v lteasn.UECapabilityRATContainer) CapabilityContainer {
 }
 
 // EncodeEUTRACapability returns the Value of a container for RATEUTRA: the UE-EUTRA-Capability of a Release 16 UE
-// of category 4 that has those bands. It claims nothing else, not even NR.
-func EncodeEUTRACapability(bands []uint16) ([]byte, error) {
-	return EncodeEUTRACapabilityWithNR(bands, nil)
-}
-
-// EncodeEUTRACapabilityWithNR is EncodeEUTRACapability for a UE that can also be handed over to those bands of
-// standalone NR, in FR1, and have voice there.
-func EncodeEUTRACapabilityWithNR(bands, nrBands []uint16) (_ []byte, err error) {
+// of category 4 that has those bands. It can be handed over to nrBands of standalone NR, in FR1, and have voice there.
+func EncodeEUTRACapability(bands, nrBands []uint16) (_ []byte, err error) {
 	v := &lteasn.UEEUTRACapability{AccessStratumRelease: lteasn.AccessStratumRelease_Rel16, UeCategory: 4}
 	gaps := slices.Repeat([]lteasn.InterFreqBandInfo{{InterFreqNeedForGaps: true}}, len(bands))
 	v.MeasParameters.BandListEUTRA = slices.Repeat([]lteasn.BandInfoEUTRA{{InterFreqBandList: gaps}}, len(bands))

@@ -162,12 +162,12 @@ func TestPagingForTheCSDomainIsLeftOut(t *testing.T) {
 
 func TestBandsComeBackFromACapability(t *testing.T) {
 	for _, bands := range [][]uint16{{1}, {3, 64}, {66, 7, 256}} {
-		if got, err := DecodeEUTRACapability(must(EncodeEUTRACapability(bands))); err != nil || !slices.Equal(got, bands) {
+		if got, err := DecodeEUTRACapability(must(EncodeEUTRACapability(bands, nil))); err != nil || !slices.Equal(got, bands) {
 			t.Errorf("%v came back as %v, %v", bands, got, err)
 		}
 	}
 	for _, bands := range [][]uint16{nil, {0}, {257}} {
-		if _, err := EncodeEUTRACapability(bands); err == nil {
+		if _, err := EncodeEUTRACapability(bands, nil); err == nil {
 			t.Errorf("%v was accepted", bands)
 		}
 	}
@@ -244,7 +244,7 @@ func BenchmarkAttach(b *testing.B) {
 		&SetupRequest{Random: true}, &Setup{}, &SetupComplete{NAS: nas},
 		down, up, down, up, down, up, &SecurityModeCommand{}, &SecurityModeComplete{},
 		&CapabilityEnquiry{RATs: []RAT{RATEUTRA}},
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{3}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{3}, nil))}}},
 		&Reconfiguration{AddSRB2: true, AddDRBs: []DRB{{ID: 1, EBI: 5}}, NAS: [][]byte{nas}},
 		&ReconfigurationComplete{}, up, &Release{},
 	}

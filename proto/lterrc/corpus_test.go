@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,7 +19,7 @@ import (
 )
 
 func rowPDU(row testenv.Row) (Channel, []byte) {
-	return must(ParseChannel(strings.TrimPrefix(row.Protocol, "lte-rrc."))), must(hex.DecodeString(row.Hex))
+	return Channel(slices.Index(channels, strings.TrimPrefix(row.Protocol, "lte-rrc."))), must(hex.DecodeString(row.Hex))
 }
 
 func TestCorpusKeepsItsValueOrIsRefusedByName(t *testing.T) {

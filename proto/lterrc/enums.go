@@ -25,11 +25,6 @@ var channels = append(rrc.Channels(), "mcch")
 // String returns what follows "lte-rrc." in the name of Wireshark's dissector, such as ul.ccch.
 func (c Channel) String() string { return enum.Name(c, "channel", 0, channels...) }
 
-// ParseChannel reads what Channel.String writes.
-func ParseChannel(name string) (Channel, error) {
-	return enum.Parse[Channel](name, "LTE RRC channel", channels)
-}
-
 // EstablishmentCause says why a UE wants a connection. S1AP numbers these causes alike.
 type EstablishmentCause uint8
 

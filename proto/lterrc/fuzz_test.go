@@ -18,13 +18,13 @@ func FuzzDecode(f *testing.F) {
 
 // These come on no channel: capabilities, and what one station tells another.
 func FuzzContainer(f *testing.F) {
-	f.Add(must(EncodeEUTRACapabilityWithNR([]uint16{3, 66}, []uint16{78})))
+	f.Add(must(EncodeEUTRACapability([]uint16{3, 66}, []uint16{78})))
 	f.Add(must(EncodeRadioAccessCapability(preparation.Capabilities)))
 	f.Add(must(EncodeHandoverPreparation(preparation)))
 	f.Add(must(EncodeHandoverCommand(must(Encode(handover)))))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		testenv.Parsing.Hold(t, len(b), func() {
-			codectest.Stable(t, b, EncodeEUTRACapability, DecodeEUTRACapability)
+			codectest.Stable(t, b, func(bands []uint16) ([]byte, error) { return EncodeEUTRACapability(bands, nil) }, DecodeEUTRACapability)
 			codectest.Stable(t, b, EncodeRadioAccessCapability, DecodeRadioAccessCapability)
 			codectest.Stable(t, b, EncodeHandoverPreparation, DecodeHandoverPreparation)
 			codectest.Stable(t, b, EncodeHandoverCommand, DecodeHandoverCommand)

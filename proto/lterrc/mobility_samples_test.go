@@ -84,7 +84,7 @@ var mobilitySamples = []sample{
 	{&ReestablishmentComplete{Transaction: 2}, "rrc_TransactionIdentifier=2"},
 	{&ReestablishmentReject{}, "c1=1"},
 	{
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapabilityWithNR([]uint16{66}, []uint16{1, 78}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{66}, []uint16{1, 78}))}}},
 		"bandEUTRA_v9e0=66 sa_NR_r15=0 eutra_EPC_HO_ToNR_FDD_FR1_r15=0 eutra_EPC_HO_ToNR_TDD_FR1_r15=0 bandNR_r15=1,78",
 	},
 }

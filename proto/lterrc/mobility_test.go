@@ -16,7 +16,7 @@ import (
 )
 
 var preparation = &HandoverPreparation{
-	Capabilities: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}))}},
+	Capabilities: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}, nil))}},
 	Source: &SourceConfig{
 		Measurements: mobility.MeasConfig{Add: []mobility.Measurement{a3}},
 		SRB2:         true, DRBs: []DRB{{ID: 1, EBI: 5}}, Algorithms: *algorithms, CRNTI: 0x4601, Frequency: 66886,

@@ -75,7 +75,7 @@ var samples = append([]sample{
 	{&SecurityModeFailure{Transaction: 2}, "rrc_TransactionIdentifier=2"},
 	{&CapabilityEnquiry{Transaction: 2, RATs: []RAT{RATEUTRA, RATNR}}, "rrc_TransactionIdentifier=2 RAT_Type=0,5"},
 	{
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{3, 66}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{3, 66}, nil))}}},
 		"rat_Type=0 accessStratumRelease=8 ue_Category=4 supportedBandListEUTRA=2 bandEUTRA_v9e0=66",
 	},
 	{

@@ -25,7 +25,7 @@ func TestTsharkFindsWhatWasEncoded(t *testing.T) {
 			t.Errorf("%s: tshark calls it %q", want, name)
 		}
 	}
-	wrapped := must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}))}}))
+	wrapped := must(EncodeRadioAccessCapability([]CapabilityContainer{{RATEUTRA, must(EncodeEUTRACapability([]uint16{20}, nil))}}))
 	tshark.Check(t, append(frames, preparationFrame(), tshark.Frame{Dissector: "lte-rrc.ue_radio_access_cap_info", PDU: wrapped, Fields: "bandEUTRA=20+"}))
 }
 

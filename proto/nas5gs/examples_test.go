@@ -80,7 +80,7 @@ const (
 
 var examples = []example{
 	{&RegistrationRequest{
-		Type: MobilityRegistration, FollowOn: true, KSI: MappedKSI(3), Identity: suci, NonCurrentKSI: new(KSI(2)),
+		Type: MobilityRegistration, FollowOn: true, KSI: nasie.MappedKSI(3), Identity: suci, NonCurrentKSI: new(KSI(2)),
 		Capability: &MMCapability{S1Mode: true, LPP: true}, SecurityCapability: capability, RequestedNSSAI: nssai,
 		LastVisitedTAI: tais[1], S1Capability: []byte{0xe0, 0x60}, UplinkDataStatus: one, SessionStatus: nine,
 		UEStatus: &UEStatus{EMMRegistered: true}, AdditionalGUTI: guti, UsageSetting: DataCentric,

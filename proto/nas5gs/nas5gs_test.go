@@ -193,7 +193,7 @@ func TestSetsKeysAndCapabilitiesAnswerQuestions(t *testing.T) {
 	if got := slices.Collect(set.All()); !slices.Equal(got, []ident.PSI{1, 15}) || set.Has(0) || !set.Has(15) || set.Has(16) {
 		t.Errorf("the set holds %v", got)
 	}
-	if k := MappedKSI(3); !k.Mapped() || k.Value() != 3 || !k.HasKey() || MappedKSI(7).HasKey() || NoKey.HasKey() {
+	if k := nasie.MappedKSI(3); !k.Mapped() || k.Value() != 3 || !k.HasKey() || nasie.MappedKSI(7).HasKey() || NoKey.HasKey() {
 		t.Errorf("got %v", k)
 	}
 	if c := capability; !c.SupportsCiphering(security.NEA2) || c.SupportsCiphering(security.NEA1) || !c.SupportsIntegrity(security.NIA2) ||

@@ -25,9 +25,6 @@ const (
 	MaxPTI = nasie.MaxPTI
 )
 
-// MappedKSI returns the identifier of a context that was mapped from EPS.
-func MappedKSI(value uint8) KSI { return nasie.MappedKSI(value) }
-
 // SecurityCapability is a UE security capability (TS 24.501 §9.11.3.54). It keeps its octets, so == tells whether
 // the network replayed it exactly. The zero value is an absent IE.
 type SecurityCapability struct {

@@ -93,8 +93,8 @@ type SecurityCapability struct {
 	length uint8
 }
 
-// ParseSecurityCapability reads what Bytes returns.
-func ParseSecurityCapability(b []byte) (s SecurityCapability, err error) {
+// parseSecurityCapability reads what Bytes returns.
+func parseSecurityCapability(b []byte) (s SecurityCapability, err error) {
 	b = b[:min(len(b), len(s.octets))]
 	if err = mustReplayedCapability.Check(b); err == nil {
 		s.length = uint8(copy(s.octets[:], b))

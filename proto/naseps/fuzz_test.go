@@ -40,11 +40,11 @@ func FuzzLoneIEs(f *testing.F) {
 			if v, err := ParseNetworkCapability(b); err == nil {
 				again, err := ParseNetworkCapability(v.Bytes())
 				same(v, again, err)
-				replayed, err := ParseSecurityCapability(v.Replay(more).Bytes())
+				replayed, err := parseSecurityCapability(v.Replay(more).Bytes())
 				same(v.Replay(more), replayed, err)
 			}
-			if v, err := ParseSecurityCapability(b); err == nil {
-				again, err := ParseSecurityCapability(v.Bytes())
+			if v, err := parseSecurityCapability(b); err == nil {
+				again, err := parseSecurityCapability(v.Bytes())
 				same(v, again, err)
 			}
 			if v, err := ParseTFT(b); err == nil && len(b) <= mustTFT.Max {

@@ -326,8 +326,8 @@ func TestCapabilitiesAndCausesAnswerQuestions(t *testing.T) {
 		t.Errorf("got %x", c)
 	}
 	own := capability.Replay(nil)
-	padded, _ := ParseSecurityCapability(octets(t, "a040 0000"))
-	weakened, _ := ParseSecurityCapability(octets(t, "8040"))
+	padded, _ := parseSecurityCapability(octets(t, "a040 0000"))
+	weakened, _ := parseSecurityCapability(octets(t, "8040"))
 	if !bytes.Equal(own.Bytes(), octets(t, "a040")) || !own.Equal(padded) || own.Equal(weakened) || own.Equal(capability.Replay(gprs)) {
 		t.Errorf("the replay is %x", own.Bytes())
 	}

@@ -58,7 +58,7 @@ func (t *table) capability(s *spec, v *NetworkCapability) {
 
 func (t *table) replayedCapability(v *SecurityCapability) {
 	t.row(mustReplayedCapability, func(dst []byte) []byte { return append(dst, v.Bytes()...) },
-		func(b []byte) (err error) { *v, err = ParseSecurityCapability(b); return err })
+		func(b []byte) (err error) { *v, err = parseSecurityCapability(b); return err })
 }
 
 func (t *table) additionalSecurity(v *AdditionalSecurityCapability) {

@@ -49,10 +49,6 @@ func plainly(err error) error {
 	return err
 }
 
-// Ignorable reports whether a PDU that Decode refused is to get no answer. That goes for an ERROR INDICATION
-// (TS 38.413 §10.5), and for a procedure that is not used here and whose criticality is ignore (§10.3.4.1).
-func Ignorable(pdu []byte) bool { return messages.Ignorable(pdu) }
-
 // CauseOf returns the cause with which to report an error of Decode to the peer (TS 38.413 §10).
 func CauseOf(err error) Cause {
 	var fault Fault

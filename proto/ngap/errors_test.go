@@ -144,7 +144,7 @@ func TestRefusedPDUNeedsAnAnswerUnlessItIsIgnorable(t *testing.T) {
 		"000940ff":       true,  // a faulty ErrorIndication
 		"00":             false,
 	} {
-		if _, err := Decode(unhex(pdu)); err == nil || Ignorable(unhex(pdu)) != want {
+		if _, err := Decode(unhex(pdu)); err == nil || messages.Ignorable(unhex(pdu)) != want {
 			t.Errorf("%s: refused with %v, ignorable: %v", pdu, err, !want)
 		}
 	}

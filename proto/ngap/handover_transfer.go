@@ -121,11 +121,6 @@ func (t HandoverResourceAllocationUnsuccessfulTransfer) Encode() ([]byte, error)
 	return encodeTransfer(&t)
 }
 
-// DecodeHandoverResourceAllocationUnsuccessfulTransfer reads what Encode writes.
-func DecodeHandoverResourceAllocationUnsuccessfulTransfer(b []byte) (*HandoverResourceAllocationUnsuccessfulTransfer, error) {
-	return decodeTransfer[HandoverResourceAllocationUnsuccessfulTransfer](b)
-}
-
 func (*HandoverResourceAllocationUnsuccessfulTransfer) name() string {
 	return "HandoverResourceAllocationUnsuccessfulTransfer"
 }
@@ -141,11 +136,6 @@ type HandoverPreparationUnsuccessfulTransfer struct {
 
 // Encode returns the octets that the AMF passes on.
 func (t HandoverPreparationUnsuccessfulTransfer) Encode() ([]byte, error) { return encodeTransfer(&t) }
-
-// DecodeHandoverPreparationUnsuccessfulTransfer reads what Encode writes.
-func DecodeHandoverPreparationUnsuccessfulTransfer(b []byte) (*HandoverPreparationUnsuccessfulTransfer, error) {
-	return decodeTransfer[HandoverPreparationUnsuccessfulTransfer](b)
-}
 
 func (*HandoverPreparationUnsuccessfulTransfer) name() string {
 	return "HandoverPreparationUnsuccessfulTransfer"

@@ -137,11 +137,6 @@ type PathSwitchRequestSetupFailedTransfer struct {
 // Encode returns the octets that the AMF passes on.
 func (t PathSwitchRequestSetupFailedTransfer) Encode() ([]byte, error) { return encodeTransfer(&t) }
 
-// DecodePathSwitchRequestSetupFailedTransfer reads what PathSwitchRequestSetupFailedTransfer.Encode writes.
-func DecodePathSwitchRequestSetupFailedTransfer(b []byte) (*PathSwitchRequestSetupFailedTransfer, error) {
-	return decodeTransfer[PathSwitchRequestSetupFailedTransfer](b)
-}
-
 func (*PathSwitchRequestSetupFailedTransfer) name() string {
 	return "PathSwitchRequestSetupFailedTransfer"
 }

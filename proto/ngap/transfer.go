@@ -191,11 +191,6 @@ type ReleaseCommandTransfer struct {
 // Encode returns the octets that the AMF passes on.
 func (t ReleaseCommandTransfer) Encode() ([]byte, error) { return encodeTransfer(&t) }
 
-// DecodeReleaseCommandTransfer reads what ReleaseCommandTransfer.Encode writes.
-func DecodeReleaseCommandTransfer(b []byte) (*ReleaseCommandTransfer, error) {
-	return decodeTransfer[ReleaseCommandTransfer](b)
-}
-
 func (*ReleaseCommandTransfer) name() string { return "PDUSessionResourceReleaseCommandTransfer" }
 
 func (t *ReleaseCommandTransfer) layout(c *coder) {
@@ -207,11 +202,6 @@ type ReleaseResponseTransfer struct{}
 
 // Encode returns the octets that the AMF passes on.
 func (t ReleaseResponseTransfer) Encode() ([]byte, error) { return encodeTransfer(&t) }
-
-// DecodeReleaseResponseTransfer reads what ReleaseResponseTransfer.Encode writes.
-func DecodeReleaseResponseTransfer(b []byte) (*ReleaseResponseTransfer, error) {
-	return decodeTransfer[ReleaseResponseTransfer](b)
-}
 
 func (*ReleaseResponseTransfer) name() string { return "PDUSessionResourceReleaseResponseTransfer" }
 

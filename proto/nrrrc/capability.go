@@ -55,14 +55,9 @@ func decodeContainer(v nrasn.UECapabilityRATContainer) CapabilityContainer {
 }
 
 // EncodeNRCapability returns the Value of a container for RATNR: the UE-NR-Capability of a Release 16 UE that has
-// those bands, such as 78 for n78, and can run the bearers that Reconfiguration sets up.
-func EncodeNRCapability(bands []uint16) ([]byte, error) {
-	return rrc.Marshal("UE-NR-Capability", capability(bands), nil)
-}
-
-// EncodeNRCapabilityWithEUTRA is EncodeNRCapability for a UE that also reports events A and B, and can be handed
-// over between NR carriers and to those bands of E-UTRA with an EPC.
-func EncodeNRCapabilityWithEUTRA(bands, eutraBands []uint16) ([]byte, error) {
+// those bands, such as 78 for n78. It can run the bearers that Reconfiguration sets up, reports events A and B, and can
+// be handed over between NR carriers and to eutraBands with an EPC.
+func EncodeNRCapability(bands, eutraBands []uint16) ([]byte, error) {
 	v := capability(bands)
 	v.MeasAndMobParameters = &nrasn.MeasAndMobParameters{
 		MeasAndMobParametersCommon: &nrasn.MeasAndMobParametersCommon{EventBMeasAndReport: true, HandoverFDDTDD: true},
@@ -71,8 +66,10 @@ func EncodeNRCapabilityWithEUTRA(bands, eutraBands []uint16) ([]byte, error) {
 		},
 		MeasAndMobParametersFRXDiff: &nrasn.MeasAndMobParametersFRXDiff{HandoverInterF: true, HandoverLTEEPC: true},
 	}
-	eutra := &nrasn.EUTRAParameters{SupportedBandListEUTRA: rrc.Each(eutraBands, func(band uint16) int64 { return int64(band) })}
-	uper.Make(&v.NonCriticalExtension).InterRATParameters = &nrasn.InterRATParameters{Eutra: eutra}
+	if len(eutraBands) > 0 {
+		eutra := &nrasn.EUTRAParameters{SupportedBandListEUTRA: rrc.Each(eutraBands, func(band uint16) int64 { return int64(band) })}
+		uper.Make(&v.NonCriticalExtension).InterRATParameters = &nrasn.InterRATParameters{Eutra: eutra}
+	}
 	return rrc.Marshal("UE-NR-Capability", v, nil)
 }
 

@@ -71,7 +71,7 @@ var samples = append([]sample{
 	{&SecurityModeFailure{Transaction: 2}, "c1=6 rrc_TransactionIdentifier=2"},
 	{&CapabilityEnquiry{Transaction: 2, RATs: []RAT{RATNR, RATEUTRA}}, "rrc_TransactionIdentifier=2 rat_Type=0,2"},
 	{
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{1, 78}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{1, 78}, nil))}}},
 		"rat_Type=0 accessStratumRelease=1 bandNR=1,78 um_WithLongSN=0",
 	},
 	{
@@ -263,7 +263,7 @@ func BenchmarkRegistration(b *testing.B) {
 		&SetupRequest{Random: true}, &Setup{}, &SetupComplete{NAS: nas, Slices: []ident.SNSSAI{ident.Slice(1)}},
 		down, up, down, up, &SecurityModeCommand{}, &SecurityModeComplete{},
 		&CapabilityEnquiry{RATs: []RAT{RATNR}},
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{78}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{78}, nil))}}},
 		down, up, up,
 		&Reconfiguration{AddSRB2: true, AddDRBs: []DRB{{ID: 1, Session: 1, AddFlows: []qos.QFI{1}}}, NAS: [][]byte{nas}},
 		&ReconfigurationComplete{}, &Release{},

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,7 +31,7 @@ func rowPDU(row testenv.Row) (Channel, []byte) {
 	if isCut(row) {
 		b = append(b, 0)
 	}
-	return must(ParseChannel(strings.TrimPrefix(row.Protocol, "nr-rrc."))), b
+	return Channel(slices.Index(channelNames, strings.TrimPrefix(row.Protocol, "nr-rrc."))), b
 }
 
 func TestCutRowsAreRefusedButStillDescribed(t *testing.T) {

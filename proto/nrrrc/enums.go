@@ -24,11 +24,6 @@ var channelNames = rrc.Channels()
 // String returns what follows "nr-rrc." in the name of Wireshark's dissector, such as ul.ccch.
 func (c Channel) String() string { return enum.Name(c, "channel", 0, channelNames...) }
 
-// ParseChannel reads what Channel.String writes.
-func ParseChannel(name string) (Channel, error) {
-	return enum.Parse[Channel](name, "NR RRC channel", channelNames)
-}
-
 // EstablishmentCause says why a UE wants a connection. NGAP numbers these causes alike.
 type EstablishmentCause uint8
 

@@ -18,14 +18,14 @@ func FuzzDecode(f *testing.F) {
 
 // These come on no channel: capabilities, and what one station tells another.
 func FuzzContainer(f *testing.F) {
-	f.Add(must(EncodeNRCapabilityWithEUTRA([]uint16{78}, []uint16{3, 66})))
+	f.Add(must(EncodeNRCapability([]uint16{78}, []uint16{3, 66})))
 	f.Add(must(EncodeRadioAccessCapability(preparation.Capabilities)))
 	for _, container := range containerFrames() {
 		f.Add(container.PDU)
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
 		testenv.Parsing.Hold(t, len(b), func() {
-			codectest.Stable(t, b, EncodeNRCapability, DecodeNRCapability)
+			codectest.Stable(t, b, func(bands []uint16) ([]byte, error) { return EncodeNRCapability(bands, nil) }, DecodeNRCapability)
 			codectest.Stable(t, b, EncodeReconfiguration, DecodeReconfiguration)
 			codectest.Stable(t, b, EncodeRadioAccessCapability, DecodeRadioAccessCapability)
 			codectest.Stable(t, b, EncodeHandoverPreparation, DecodeHandoverPreparation)

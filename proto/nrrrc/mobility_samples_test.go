@@ -83,7 +83,7 @@ var mobilitySamples = []sample{
 	{&Reestablishment{Transaction: 1, NCC: 5}, "rrc_TransactionIdentifier=1 nextHopChainingCount=5"},
 	{&ReestablishmentComplete{Transaction: 2}, "c1=3 rrc_TransactionIdentifier=2"},
 	{
-		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapabilityWithEUTRA([]uint16{78}, []uint16{3, 66}))}}},
+		&CapabilityInformation{Containers: []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{78}, []uint16{3, 66}))}}},
 		"bandNR=78 FreqBandIndicatorEUTRA=3,66 handoverLTE_EPC=0,0 handoverInterF=0,0 eventA_MeasAndReport=0 eventB_MeasAndReport=0",
 	},
 }

@@ -21,7 +21,7 @@ var (
 	bareHandover = must(EncodeReconfiguration(handover))
 	command      = must(EncodeHandoverCommand(bareHandover))
 	preparation  = &HandoverPreparation{
-		Capabilities:    []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{78}))}},
+		Capabilities:    []CapabilityContainer{{RATNR, must(EncodeNRCapability([]uint16{78}, nil))}},
 		Source:          must(EncodeReconfiguration(&Reconfiguration{AddDRBs: []DRB{{ID: 3, Session: 9}}})),
 		Reestablishment: &mobility.ReestablishmentInfo{SourcePCI: 1007, ShortMAC: 0xbeef},
 	}

@@ -19,10 +19,10 @@ func TestTsharkFindsWhatWasEncoded(t *testing.T) {
 	for _, s := range samples {
 		frames = append(frames, frameOf(s.message.Channel().String(), must(Encode(s.message)), s.fields))
 	}
-	nr := CapabilityContainer{RATNR, must(EncodeNRCapability([]uint16{78}))}
+	nr := CapabilityContainer{RATNR, must(EncodeNRCapability([]uint16{78}, nil))}
 	frames = append(frames, frameOf("ue_radio_access_cap_info", must(EncodeRadioAccessCapability([]CapabilityContainer{nr})), "bandNR=78"))
 	// The second container can only be found behind the fragments of the first.
-	padded := CapabilityContainer{RATNR, append(must(EncodeNRCapability([]uint16{3})), make([]byte, 40000)...)}
+	padded := CapabilityContainer{RATNR, append(must(EncodeNRCapability([]uint16{3}, nil)), make([]byte, 40000)...)}
 	frames = append(frames, frameOf("ul.dcch", must(Encode(&CapabilityInformation{Containers: []CapabilityContainer{padded, nr}})), "bandNR=3,78"))
 	tshark.Check(t, append(frames, containerFrames()...))
 }

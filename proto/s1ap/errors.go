@@ -38,10 +38,6 @@ func (e *IEError) Error() string {
 
 func (e *IEError) Unwrap() error { return e.Err }
 
-// Ignorable reports whether a PDU that Decode refused is to get no answer. That goes for an ERROR INDICATION
-// (TS 36.413 §10.5), and for a procedure that is not used here and whose criticality is ignore (§10.3.4.1).
-func Ignorable(pdu []byte) bool { return messages.Ignorable(pdu) }
-
 // CauseOf returns the cause with which to report an error of Decode to the peer (TS 36.413 §10).
 func CauseOf(err error) Cause {
 	var fault Fault
