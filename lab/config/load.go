@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"unicode/utf8"
 )
 
 // Load reads YAML or JSON files and returns the resolved Config. Later files override earlier ones: mappings merge
@@ -20,6 +21,9 @@ func Load(paths ...string) (*Config, error) {
 		if err != nil {
 			r.errors = append(r.errors, unreadable(name, err))
 			return nil
+		}
+		if !slices.ContainsFunc(text, func(b byte) bool { return b > ' ' && b < utf8.RuneSelf }) { // in any encoding
+			r.warn(position{file: name}, "", "is empty, so it changes nothing")
 		}
 		return parseFile(r, name, text)
 	}))

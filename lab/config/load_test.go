@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +93,20 @@ func TestCurlyQuotesAroundFreeTextGiveAWarning(t *testing.T) {
 func TestFileThatSaysNothingIsTheDefault(t *testing.T) {
 	for _, text := range []string{"", "\n", "# nothing\n", "---\n", "{}", "\xff\xfe", "ues:\ntimers:\n"} {
 		equal(t, mustParse(t, text), Default())
+	}
+}
+
+func TestEmptyFileIsWarnedOfSinceItMayBeAFailedExport(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "a.yaml")
+	for text, empty := range map[string]bool{"": true, "\xef\xbb\xbf\r\n": true, "\xff\xfe\n\x00": true, "# nothing\n": false} {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		c, err := Load(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		equal(t, slices.Equal(c.Warnings, []string{name + ": is empty, so it changes nothing"}), empty)
 	}
 }
 
