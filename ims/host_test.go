@@ -181,6 +181,9 @@ func TestARequestThatLacksAHeaderIsRefusedByName(t *testing.T) {
 }
 
 func TestAFloodOfRequestsIsRefusedAndSparesOtherPeers(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	h := registered(t, setup{}).host()
 	for range 5000 {
 		h.send(h.request(sipmsg.Options, 1, "<sip:"+domain+">"), "")

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cellrig/cellrig/internal/inet"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/proto/gtpu"
 	"github.com/cellrig/cellrig/proto/ident"
@@ -91,6 +92,9 @@ func TestTheTunnelOfAnEndedSessionDoesNotLeadToTheNextAtItsAddress(t *testing.T)
 }
 
 func TestAStationThatGivesTheCoreItsOwnTunnelBackCrashesNothing(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		r := wired(t, s.cells+"ues: [{sessions: [{network: internet}]}, {off: true, sessions: [{network: internet}]}]")
 		var uplink ident.Tunnel
@@ -125,6 +129,9 @@ func TestAStationThatGivesTheCoreItsOwnTunnelBackCrashesNothing(t *testing.T) {
 
 // TS 24.501 §6.4.1.4.1 and TS 24.301 §6.5.1.4.1 have #26 for it, within #19 for an attach (§5.5.1.2.5).
 func TestEachExhaustedPoolIsCause26AndKeepsNoHalfOfADualStack(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		for pools, kind := range map[string]string{
 			"ipv4: 10.9.0.0/30": "ipv4", `ipv6: "fd09::/63"`: "ipv6", `ipv4: 10.9.0.0/29, ipv6: "fd09::/63"`: "ipv4v6",

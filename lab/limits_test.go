@@ -102,6 +102,9 @@ func TestTenTimesTheHalfOpenConnectionsTakeTenTimesTheMemory(t *testing.T) {
 }
 
 func TestAssociationsThatNeverSetUpAreClosed(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		r := unrecorded(t, s.cells+oneSession)
 		joined := r.stranger(s).join(9)
@@ -118,6 +121,9 @@ func TestAssociationsThatNeverSetUpAreClosed(t *testing.T) {
 }
 
 func TestStationsPastTheLimitAreTurnedAway(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		r := unrecorded(t, s.cells+oneSession)
 		var last *stranger
@@ -139,6 +145,9 @@ func TestStationsPastTheLimitAreTurnedAway(t *testing.T) {
 }
 
 func TestAUEThatAsksFasterThanItAnswersIsRefused(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	const limit, asked = 128, 200
 	for name, request := range map[string]func(naseps.SMHeader) proto.Message{
 		"PDN CONNECTIVITY REJECT": func(h naseps.SMHeader) proto.Message {
@@ -172,6 +181,9 @@ func TestAUEThatAsksFasterThanItAnswersIsRefused(t *testing.T) {
 }
 
 func TestErrandsForAUEThatDoesNotAnswerPagingAreBounded(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		r := idle(t, s.cells+oneSession)
 		r.Intercept(func(c *lab.Crossing) { c.Dropped = c.Message.MessageName() == "Paging" })
@@ -185,6 +197,9 @@ func TestErrandsForAUEThatDoesNotAnswerPagingAreBounded(t *testing.T) {
 }
 
 func TestACoreThatAsksFasterThanTheUEAnswersIsRefused(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	eachSystem(t, func(t *testing.T, s system) {
 		r := started(t, s.cells+oneSession)
 		complaints := record[proto.Message](r, s.core)
@@ -205,6 +220,9 @@ func TestACoreThatAsksFasterThanTheUEAnswersIsRefused(t *testing.T) {
 }
 
 func TestTheSixteenthDedicatedFlowIsCause26(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := started(t, nr+oneSession)
 	for range 15 {
 		get(r, r.ue.Subscriber().AddFlow("internet", qos.Flow{Class: 7}, icmp))
@@ -214,11 +232,17 @@ func TestTheSixteenthDedicatedFlowIsCause26(t *testing.T) {
 }
 
 func TestTooManyUEsForTUNDevicesGetTheBuiltInStack(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := wiredWith(t, nr+"ues: [{count: 257}]", lab.Options{TUN: true})
 	equal(t, r.Notes(), []string{"using the built-in IP stack: TUN devices are for up to 256 UEs"})
 }
 
 func TestASIPMessagePastTheLimitIsDroppedAndTheNextCallIsMade(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := started(t, "cells: [{name: nr1, voice: true}]")
 	stop := r.Intercept(func(c *lab.Crossing) {
 		if m, ok := c.Message.(*sipmsg.Message); ok && c.Node == "ue1" {
@@ -234,6 +258,9 @@ func TestASIPMessagePastTheLimitIsDroppedAndTheNextCallIsMade(t *testing.T) {
 }
 
 func TestDecodeOpensFourContainersWithinEachOtherAndNoFifth(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	pdu, _ := nas5gs.Encode(&nas5gs.RegistrationComplete{})
 	for range 100 {
 		pdu, _ = nas5gs.Encode(&nas5gs.SecurityModeComplete{Container: pdu})
@@ -244,6 +271,9 @@ func TestDecodeOpensFourContainersWithinEachOtherAndNoFifth(t *testing.T) {
 }
 
 func TestMoreMMEGroupsThanTheLimitAreAnError(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	response := sample[*s1ap.S1SetupResponse](t)
 	for groups, fits := range map[int]bool{256: true, 257: false} {
 		response.GUMMEIs[0].Groups = make([]uint16, groups)

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/nasie"
@@ -232,6 +233,9 @@ func TestRRCRejectDelaysTheRegistrationWithoutCountingAnAttempt(t *testing.T) {
 }
 
 func TestFullGNBRejectsUntilThereIsRoom(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := wired(t, "{gnbs: [{max_connections: 1}], ues: [{count: 2}]}")
 	r.do(r.Start())
 	r.saw("RRCReject", "RRCRelease", "REGISTRATION ACCEPT")

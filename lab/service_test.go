@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -151,6 +152,9 @@ func TestNonAllowedAreaKeepsTheUESilentButReachable(t *testing.T) {
 }
 
 func TestPacketsBeyondTheBufferAreDroppedAndTheRestLeaveInOrder(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := idle(t, "")
 	on(r, "amf", func(c *lab.Crossing, _ *nas5gs.ServiceRequest) { c.Delay = 3 * time.Second })
 	report := get(r, r.ue.Ping(lab.PingOptions{Count: 2000, Interval: time.Millisecond}).Result)

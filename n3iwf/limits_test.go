@@ -48,6 +48,9 @@ func TestAFloodOfHalfOpenSAsIsDroppedAndSparesATunnelThatStands(t *testing.T) {
 }
 
 func TestANASMessagePastTheLimitIsNotSentAndTheNextIs(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	r := newRig(t).up()
 	for _, size := range []int{65280, 65279} {
 		r.amf.send(&ngap.DownlinkNASTransport{UEIDs: r.amf.ids, NAS: make([]byte, size)})

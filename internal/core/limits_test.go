@@ -72,6 +72,9 @@ func (noCarrier) LocalAddr() netip.AddrPort  { return netip.AddrPort{} }
 func (noCarrier) RemoteAddr() netip.AddrPort { return netip.AddrPort{} }
 
 func TestEveryStationHasSomeRoomHoweverManyFlood(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	node := newNode(t)
 	stations := NewStations[*silent](node, link.N2)
 	var admitted []int

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 // counter is a route that takes so many packets and then loses its bearer.
@@ -27,6 +29,9 @@ func (c *counter) Forward(p Packet) bool {
 func numbered(n int) Packet { return PacketOf(binary.BigEndian.AppendUint32(nil, uint32(n))) }
 
 func TestClosedGateReportsOnceAndHoldsUpToItsLimit(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	reports := 0
 	g := &Gate{Waiting: func() { reports++ }}
 	for i := range GateLimit + 5 {

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
 	"github.com/cellrig/cellrig/lab/config"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -135,6 +136,23 @@ func TestFailuresAreCountedByCauseAndTheirUEsStop(t *testing.T) {
 		{Session, `session "internet": establishment got no answer before T3580 expired`, 1},
 	})
 	equal(t, must(must(run.network.UE("ue1")).Status().Wait(t.Context())).On, false)
+}
+
+func TestCausesPastTheLimitAreCountedTogether(t *testing.T) {
+	if !testenv.Capped(t, 64) {
+		return
+	}
+	run := prepare(t, "", Plan{UEs: 80}, whole)
+	cause := nas5gs.Cause(120)
+	run.network.Intercept(func(c *lab.Crossing) {
+		if _, ok := c.Message.(*nas5gs.RegistrationRequest); ok && c.Way == lab.Inbound {
+			cause++
+			c.Refusal = &nas5gs.RegistrationReject{Cause: cause}
+		}
+	})
+	failures := run.Go(t.Context()).Failures
+	equal(t, len(failures), 51)
+	equal(t, failures[0], Failure{Registration, "other causes", 30})
 }
 
 func TestADeregistrationThatIsNotAnsweredFails(t *testing.T) {

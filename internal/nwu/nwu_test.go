@@ -12,6 +12,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/radio"
 	"github.com/cellrig/cellrig/internal/sim"
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/ike"
@@ -113,5 +114,26 @@ func TestAChildSAThatHasUsedUpItsSequenceNumbersEndsTheTunnel(t *testing.T) {
 	}
 	if e.wait(t, e.down); e.released || e.echoes.Load() != 1 {
 		t.Fatalf("released is %v after %d echoes", e.released, e.echoes.Load())
+	}
+}
+
+func TestChildSAsPastTheLimitAreRefused(t *testing.T) {
+	if !testenv.Capped(t, 64) {
+		return
+	}
+	e := connect(t, sim.NewVirtual(timer.Defaults(), 1))
+	const asked = 200
+	answers, done := 0, make(chan struct{})
+	e.n3iwf.host.node.Post(func() {
+		for range asked {
+			e.n3iwf.Create(ike.QoSInfo{PSI: 2}, mirror{e}, func(*Child) {
+				if answers++; answers == asked {
+					close(done)
+				}
+			})
+		}
+	})
+	if e.wait(t, done); len(e.ue.childSAs()) != 64 || len(e.n3iwf.childSAs()) != 64 || !e.send() {
+		t.Errorf("the UE has %d child SAs, and the N3IWF %d", len(e.ue.childSAs()), len(e.n3iwf.childSAs()))
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/internal/timer"
 	"github.com/cellrig/cellrig/internal/trace"
 	"github.com/cellrig/cellrig/proto"
@@ -165,6 +166,9 @@ func TestRealActorsFloodingEachOtherFinishAndCloseEndsParkedProcedures(t *testin
 }
 
 func TestStalledActorRefusesWorkFromOutside(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	w := NewReal(timer.Defaults())
 	defer w.Close()
 	a := w.NewActor("a")

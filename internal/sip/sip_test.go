@@ -80,6 +80,9 @@ func TestUnansweredRequestsAreRetransmittedAsRFC3261Says(t *testing.T) {
 }
 
 func TestFragmentsAreJoinedInAnyOrderAndStrayOnesAreForgotten(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	n, run := newNode(t)
 	var packets [][]byte
 	u := UDP{Actor: n.Actor, Out: func(p link.Packet) { packets = append(packets, p.Bytes()) }}
@@ -97,6 +100,26 @@ func TestFragmentsAreJoinedInAnyOrderAndStrayOnesAreForgotten(t *testing.T) {
 	held := len(u.partials)
 	if run(time.Minute); held != maxPartials || len(u.partials) != 0 {
 		t.Errorf("%d datagrams were held, and %d still are", held, len(u.partials))
+	}
+}
+
+func TestADatagramInTooManyFragmentsIsDropped(t *testing.T) {
+	if !testenv.Capped(t, 64) {
+		return
+	}
+	n, _ := newNode(t)
+	u := UDP{Actor: n.Actor}
+	for count, joined := range map[int]bool{32: true, 33: false, 2000: false} {
+		const ipHeader, udpHeader, size = 20, 8, 8
+		packet := inet.AppendUDP(nil, here, there, make([]byte, count*size-udpHeader))
+		whole := false
+		for i := range count {
+			f := inet.Fragment{Src: here.Addr(), Dst: there.Addr(), ID: uint32(count), Offset: i * size, More: i < count-1, Data: packet[ipHeader+i*size:][:size]}
+			_, whole = u.Receive(f.Append(nil))
+		}
+		if whole != joined {
+			t.Errorf("%d fragments are joined: %v", count, whole)
+		}
 	}
 }
 

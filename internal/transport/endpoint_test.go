@@ -2,6 +2,7 @@ package transport
 
 import (
 	"bytes"
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 // script is a peer whose packets a test writes itself. They go straight to a listener's endpoint, and no answer
 // reaches a socket.
 type script struct {
+	from netip.Addr
 	carrier
 	listener *userListener
 	answers  chan packet
@@ -39,7 +41,7 @@ func (s *script) write(p []byte, _ route) {
 }
 
 func (s *script) inject(p packet) {
-	s.listener.port.endpoint.receive(p, route{loopback4, netip.AddrPortFrom(loopback4, scriptPort)})
+	s.listener.port.endpoint.receive(p, route{loopback4, netip.AddrPortFrom(cmp.Or(s.from, loopback4), scriptPort)})
 }
 
 func (s *script) send(tag uint32, chunk item) {

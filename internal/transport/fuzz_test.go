@@ -66,13 +66,18 @@ func FuzzEstablishedAssociationEndsWhateverItIsSent(f *testing.F) {
 	})
 }
 
-func converse(t *testing.T, closing bool, dialogue []byte) {
+func scriptWithNoSocket(t *testing.T) *script {
 	config, err := Config{Mode: UDP, Local: netip.AddrPortFrom(loopback4, ngapPort), PPID: ngapPPID}.withDefaults()
 	check(t, err)
 	s := &script{answers: make(chan packet, 64)}
 	s.listener = &userListener{config: config, pending: make(chan *association, backlog), closed: make(chan struct{})}
 	_, err = newEndpoint(endpointKey{UDP, config.Local}, sink{script: s, t: t}).take(ngapPort, s.listener)
 	check(t, err)
+	return s
+}
+
+func converse(t *testing.T, closing bool, dialogue []byte) {
+	s := scriptWithNoSocket(t)
 	defer s.listener.Close()
 	c, tag := s.associate(t)
 	for _, size := range []int{1, 3000, 1} { // five chunks
@@ -102,7 +107,7 @@ func converse(t *testing.T, closing bool, dialogue []byte) {
 		time.Sleep(time.Duration(rest[1]) * time.Second / 10)
 		rest = rest[end:]
 	}
-	time.Sleep((patience + 2) * config.beat)
+	time.Sleep((patience + 2) * s.listener.config.beat)
 	if !isClosed(c.ended) {
 		t.Fatal("the association outlives a silent peer")
 	}

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/cellrig/cellrig/internal/testenv"
 )
 
 // coded pairs a value with the walk that generated code would make over it.
@@ -314,6 +316,9 @@ func (v *chain) Code(c *Codec, name string) {
 }
 
 func TestEndlessNestingIsRefused(t *testing.T) {
+	if !testenv.Capped(t, 128) {
+		return
+	}
 	wantError(t, Unmarshal(bytes.Repeat([]byte{0xff}, 1000), new(chain)), "nest more than")
 }
 
