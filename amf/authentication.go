@@ -10,6 +10,7 @@ import (
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 	"github.com/cellrig/cellrig/proto/security"
@@ -85,7 +86,8 @@ func (u *ueContext) identify(p *sim.Proc, kind nas5gs.IdentityType) (nas5gs.Mobi
 	return answer.(*nas5gs.IdentityResponse).Identity, nil
 }
 
-// TS 33.501 §6.1.3.2 and TS 24.501 §5.4.1.3. Each of the UE's two curable complaints is cured once.
+// TS 33.501 §6.1.3.2 and TS 24.501 §5.4.1.3. Each of the UE's two curable complaints is cured once. The same one
+// again answers a copy of the earlier challenge, and is passed over.
 func (u *ueContext) authenticate(p *sim.Proc, request link.AuthenticateRequest, ksi nas5gs.KSI) (result link.ConfirmResponse, _ nas5gs.KSI, _ error) {
 	a, firstKSI := u.amf, ksi
 	for {
@@ -104,7 +106,12 @@ func (u *ueContext) authenticate(p *sim.Proc, request link.AuthenticateRequest, 
 			return result, ksi, err
 		}
 		challenge := &nas5gs.AuthenticationRequest{KSI: ksi, ABBA: abba, RAND: v.RAND[:], AUTN: v.AUTN[:]}
-		answer, err := core.Exchange(p, timer.T3560, u.send, challenge, sim.Either[*nas5gs.AuthenticationResponse, *nas5gs.AuthenticationFailure])
+		answer, err := core.Exchange(p, timer.T3560, u.send, challenge, func(m proto.Message) bool {
+			if failure, failed := m.(*nas5gs.AuthenticationFailure); failed {
+				return !request.Resync.Has(failure.AUTS) && (failure.Cause != nas5gs.CauseKSIAlreadyInUse || ksi == firstKSI)
+			}
+			return sim.Is[*nas5gs.AuthenticationResponse](m)
+		})
 		if err != nil {
 			return result, 0, err
 		}
@@ -115,7 +122,7 @@ func (u *ueContext) authenticate(p *sim.Proc, request link.AuthenticateRequest, 
 			return result, ksi, err
 		case failure.Cause == nas5gs.CauseSynchFailure && request.Resync == nil && len(failure.AUTS) == len(link.Resync{}.AUTS):
 			request.Resync = &link.Resync{RAND: v.RAND, AUTS: [14]byte(failure.AUTS)}
-		case failure.Cause == nas5gs.CauseKSIAlreadyInUse && ksi == firstKSI:
+		case failure.Cause == nas5gs.CauseKSIAlreadyInUse:
 			ksi = core.NextKSI(ksi)
 		default:
 			return result, 0, fmt.Errorf("%w: the UE answers %v", core.ErrNotAuthentic, failure.Cause)

@@ -5,6 +5,7 @@ import (
 	"github.com/cellrig/cellrig/internal/link"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/nas5gs"
 )
 
@@ -12,7 +13,10 @@ import (
 func (u *ueContext) relayEAP(p *sim.Proc, v *link.AuthenticateResponse, ksi nas5gs.KSI) (result link.ConfirmResponse, err error) {
 	for a := u.amf; v != nil; v = result.Next {
 		request := &nas5gs.AuthenticationRequest{KSI: ksi, ABBA: abba, EAP: v.EAP}
-		answer, err := core.Exchange(p, timer.T3560, u.send, request, sim.Either[*nas5gs.AuthenticationResponse, *nas5gs.AuthenticationFailure])
+		answer, err := core.Exchange(p, timer.T3560, u.send, request, func(m proto.Message) bool {
+			response, ok := m.(*nas5gs.AuthenticationResponse)
+			return ok && !answersAnother(response.EAP, request.EAP) || sim.Is[*nas5gs.AuthenticationFailure](m)
+		})
 		if err != nil {
 			return result, err
 		}
@@ -31,4 +35,10 @@ func (u *ueContext) relayEAP(p *sim.Proc, v *link.AuthenticateResponse, ksi nas5
 		return result, core.Reject(nas5gs.CauseIllegalUE, "EAP-AKA' failed").With(&nas5gs.AuthenticationReject{EAP: result.EAP})
 	}
 	return result, nil
+}
+
+// answersAnother reports whether a response has another identifier than the request, and so is discarded (RFC 3748 §4.1).
+func answersAnother(response, request []byte) bool {
+	const identifier = 1
+	return min(len(response), len(request)) > identifier && response[identifier] != request[identifier]
 }

@@ -21,6 +21,9 @@ type eapChallenge struct {
 // TS 33.501 §6.1.3.1 steps 1 to 3.
 func (h *hss) challengeByEAP(c challenge, v security.Vector, serving ident.PLMN) link.AuthenticateResponse {
 	e := &eapChallenge{id: uint8(h.node.Uint64()), vector: v, serving: serving, resynced: c.eap != nil}
+	if e.resynced {
+		e.id = c.eap.id + 1 // each request has another (RFC 3748 §4.1)
+	}
 	var kausf security.Key256
 	e.kaut, kausf = security.AKAPrimeKeys(v.CK, v.IK, serving, v.AUTN, c.imsi)
 	c.kseaf, c.eap = security.KSEAF(kausf, serving), e

@@ -85,3 +85,19 @@ func TestUEThatReturnsToACoreWhichNeverHeardItLeaveGetsSessionsThatWork(t *testi
 		r.pings(lab.PingOptions{})
 	}
 }
+
+func TestSecondAnswerToAStaleChallengeIsNotTakenForAnAnswerToTheNext(t *testing.T) {
+	for _, network := range []string{nr + "subscribers: [{}]", nr + "subscribers: [{method: eap-aka-prime}]", lte + "subscribers: [{}]"} {
+		r := wired(t, network+"\nues: [{sqn: ffff00}]")
+		copied := false
+		r.InterceptWire(func(f *lab.Frame) {
+			if f.Name == "DownlinkNASTransport" && !copied {
+				copied, f.Replays = true, []time.Duration{0}
+			}
+		})
+		r.do(r.Start())
+		r.count("AUTHENTICATION REJECT", 0)
+		equal(t, len(r.named("AUTHENTICATION FAILURE"))+len(r.named("AUTHENTICATION RESPONSE")), 3)
+		r.pings(lab.PingOptions{})
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/cellrig/cellrig/internal/protect"
 	"github.com/cellrig/cellrig/internal/sim"
 	"github.com/cellrig/cellrig/internal/timer"
+	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/naseps"
 	"github.com/cellrig/cellrig/proto/nasie"
@@ -69,7 +70,8 @@ func (u *ueContext) identify(p *sim.Proc, kind naseps.IdentityType) (identity na
 	return identity, err
 }
 
-// TS 33.401 §6.1 and TS 24.301 §5.4.2. A synchronisation failure is cured once.
+// TS 33.401 §6.1 and TS 24.301 §5.4.2. A synchronisation failure is cured once. The same one again answers a copy of
+// the earlier challenge, and is passed over.
 func (u *ueContext) authenticate(p *sim.Proc, ksi naseps.KSI) (*protect.NASEPS, error) {
 	m, request := u.mme, link.AuthenticationInformation{IMSI: u.IMSI, Serving: u.conn.TAI.PLMN}
 	for {
@@ -83,7 +85,10 @@ func (u *ueContext) authenticate(p *sim.Proc, ksi naseps.KSI) (*protect.NASEPS, 
 			return nil, fmt.Errorf("%w: %w", core.ErrNotAuthentic, v.Err)
 		}
 		challenge := &naseps.AuthenticationRequest{KSI: ksi, RAND: v.RAND, AUTN: v.AUTN}
-		answer, err := core.Exchange(p, timer.T3460, u.send, challenge, sim.Either[*naseps.AuthenticationResponse, *naseps.AuthenticationFailure])
+		answer, err := core.Exchange(p, timer.T3460, u.send, challenge, func(m proto.Message) bool {
+			failure, failed := m.(*naseps.AuthenticationFailure)
+			return failed && !request.Resync.Has(failure.AUTS) || sim.Is[*naseps.AuthenticationResponse](m)
+		})
 		switch answer := answer.(type) {
 		case *naseps.AuthenticationResponse:
 			if subtle.ConstantTimeCompare(answer.RES, v.XRES[:]) != 1 {

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"bytes"
 	"errors"
 
 	"github.com/cellrig/cellrig/proto/ident"
@@ -54,6 +55,9 @@ type Resync struct {
 	RAND [16]byte
 	AUTS [14]byte
 }
+
+// Has reports whether this is the token. r may be nil.
+func (r *Resync) Has(auts []byte) bool { return r != nil && bytes.Equal(r.AUTS[:], auts) }
 
 // AuthenticateResponse is a challenge, or the reason why there is none.
 type AuthenticateResponse struct {
