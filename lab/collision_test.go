@@ -1,6 +1,7 @@
 package lab_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -87,12 +88,12 @@ func TestUEThatReturnsToACoreWhichNeverHeardItLeaveGetsSessionsThatWork(t *testi
 }
 
 func TestSecondAnswerToAStaleChallengeIsNotTakenForAnAnswerToTheNext(t *testing.T) {
-	for _, network := range []string{nr + "subscribers: [{}]", nr + "subscribers: [{method: eap-aka-prime}]", lte + "subscribers: [{}]"} {
-		r := wired(t, network+"\nues: [{sqn: ffff00}]")
+	for _, way := range [][2]string{{"nr", "5g-aka"}, {"nr", "eap-aka-prime"}, {"eutra", "5g-aka"}} {
+		r := wired(t, fmt.Sprintf("cells: [{rat: %s, delay: 5ms}]\nsubscribers: [{method: %s}]\nues: [{sqn: ffff00}]", way[0], way[1]))
 		copied := false
 		r.InterceptWire(func(f *lab.Frame) {
 			if f.Name == "DownlinkNASTransport" && !copied {
-				copied, f.Replays = true, []time.Duration{0}
+				copied, f.Replays = true, []time.Duration{time.Millisecond}
 			}
 		})
 		r.do(r.Start())
