@@ -10,6 +10,7 @@ import (
 
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
+	"github.com/cellrig/cellrig/proto/security"
 )
 
 // With CELLRIG_SOAK=1 it runs for twenty minutes, after a warm-up of two.
@@ -75,6 +76,10 @@ func TestRealTrafficAmongBusyUEsLeavesTheFootprintAsItWas(t *testing.T) {
 		}
 		r.sleep(70 * time.Second) // SIP keeps its transactions for 32 s
 		return measure()
+	}
+	// So few UEs would take an hour to fill the process's fixed table of AES key schedules.
+	for i := range 1 << 16 {
+		security.NEA2.Apply(security.Key128{byte(i >> 8), byte(i)}, 0, 0, 0, []byte{0})
 	}
 	r.sleep(time.Second)
 	warm := runFor(2 * time.Minute)

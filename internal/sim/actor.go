@@ -26,6 +26,7 @@ type Actor struct {
 	alarms *alarms // the scheduler's, in virtual time
 	parked []*Proc
 	spare  []*coroutine
+	reused bool // a procedure has ended since the loop last looked
 
 	mu      sync.Mutex
 	mailbox []func()
@@ -131,6 +132,7 @@ func (a *Actor) loop() {
 	clock := time.NewTimer(time.Hour)
 	defer clock.Stop()
 	var batch []func()
+	var sparesEnd Time
 	for {
 		now := a.Now()
 		a.mu.Lock()
@@ -143,9 +145,17 @@ func (a *Actor) loop() {
 		for first := a.alarms.first(); first != nil && first.when <= now; first = a.alarms.first() {
 			first.expire()
 		}
-		if first := a.alarms.first(); first != nil {
+		if a.reused {
+			a.reused, sparesEnd = false, now+spareLife
+		} else if now >= sparesEnd {
+			a.dropSpares()
+		}
+		switch first := a.alarms.first(); {
+		case len(a.spare) > 0 && (first == nil || sparesEnd < first.when):
+			clock.Reset(sparesEnd - a.Now())
+		case first != nil:
 			clock.Reset(first.when - a.Now())
-		} else {
+		default:
 			clock.Stop()
 		}
 		select {
@@ -161,10 +171,7 @@ func (a *Actor) abortAll() {
 	for len(a.parked) > 0 {
 		a.parked[len(a.parked)-1].scope.Abort()
 	}
-	for _, c := range a.spare {
-		c.stop()
-	}
-	a.spare = nil
+	a.dropSpares()
 }
 
 // SpeakAsUEs makes the actor's events appear under the name of the UE that each concerns.

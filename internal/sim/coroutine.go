@@ -1,9 +1,16 @@
 package sim
 
-import "iter"
+import (
+	"iter"
+	"time"
+)
 
-// spareCoroutines is how many an actor keeps between procedures. A new one must first grow its stack.
-const spareCoroutines = 256
+const (
+	// spareCoroutines is how many an actor keeps between procedures. A new one must first grow its stack.
+	spareCoroutines = 256
+	// spareLife is how long it keeps them in real time, after its last procedure.
+	spareLife = 20 * time.Second
+)
 
 // coroutine runs one procedure after another. It yields whether the present one waits, or else has ended.
 type coroutine struct {
@@ -30,9 +37,16 @@ func (a *Actor) coroutineFor(p *Proc) (c *coroutine) {
 }
 
 func (a *Actor) retire(c *coroutine) {
-	if c.proc = nil; len(a.spare) < spareCoroutines {
+	if c.proc, a.reused = nil, true; len(a.spare) < spareCoroutines {
 		a.spare = append(a.spare, c)
 	} else {
 		c.stop()
 	}
+}
+
+func (a *Actor) dropSpares() {
+	for _, c := range a.spare {
+		c.stop()
+	}
+	a.spare = nil
 }

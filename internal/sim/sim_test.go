@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"go.uber.org/goleak"
@@ -163,6 +164,29 @@ func TestRealActorsFloodingEachOtherFinishAndCloseEndsParkedProcedures(t *testin
 	if err != ErrAborted {
 		t.Errorf("the parked procedure ended with %v", err)
 	}
+}
+
+func TestQuietActorLetsGoOfItsSpareCoroutines(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := NewReal(timer.Defaults())
+		defer w.Close()
+		a := w.NewActor("a")
+		a.Post(func() {
+			for range 10 {
+				s := a.Scope("ue1")
+				s.Go(func(p *Proc) { _, _ = p.Wait(timer.T3517, Is[pong]) })
+			}
+			a.After(time.Hour, func() {})
+		})
+		for _, step := range []struct{ seconds, spare int }{{15 + 19, 10}, {2, 0}} {
+			time.Sleep(time.Duration(step.seconds) * time.Second)
+			spare := make(chan int, 1)
+			a.Post(func() { spare <- len(a.spare) })
+			if got := <-spare; got != step.spare {
+				t.Errorf("at %v there are %d", a.Now(), got)
+			}
+		}
+	})
 }
 
 func TestStalledActorRefusesWorkFromOutside(t *testing.T) {
