@@ -77,7 +77,7 @@ func TestRealTrafficAmongBusyUEsLeavesTheFootprintAsItWas(t *testing.T) {
 		r.sleep(70 * time.Second) // SIP keeps its transactions for 32 s
 		return measure()
 	}
-	// So few UEs would take an hour to fill the process's fixed table of AES key schedules.
+	// So few UEs would take hours to fill the process's fixed table of AES key schedules.
 	for i := range 1 << 16 {
 		security.NEA2.Apply(security.Key128{byte(i >> 8), byte(i)}, 0, 0, 0, []byte{0})
 	}
