@@ -34,6 +34,9 @@ type mischief struct {
 	last    map[string]ids // at each node
 	others  []uint64       // the bystanders' identities in the cores
 	doubled map[string]int // frames on their way to each node, of which one copy is to be replaced
+	// miscounted is set once a handover to EPS has told the UE a wrong downlink NAS COUNT, which it must take on its
+	// gNB's word (TS 33.501 §8.3.2). Its keys may then be of no use until five failed attempts have deleted them.
+	miscounted bool
 }
 
 func (m *mischief) onWire(f *lab.Frame) {
@@ -85,6 +88,10 @@ func (m *mischief) inClear(c *lab.Crossing) {
 		m.rig.ue.Inject(m.oddly(m.pick([]string{"5GMM", "5GSM", "EPS NAS"}[m.IntN(3)]), m.IntN(2)))
 	}
 	m.rig.t.Logf("%v at %s: %T, way %d: %T %+[5]v", m.rig.Now(), c.Node, c.Message, how, spoilt)
+	if now, ok := spoilt.(*ngap.HandoverCommand); ok {
+		was, ok := c.Message.(*ngap.HandoverCommand)
+		m.miscounted = m.miscounted || ok && !slices.Equal(was.NASSecurity, now.NASSecurity)
+	}
 	if c.Message = spoilt; m.impersonates(spoilt) {
 		c.Dropped = true
 	}
@@ -204,6 +211,10 @@ func TestSpoiltSignallingHarmsNoBystanderAndLeavesNothing(t *testing.T) {
 			r.holds(lab.Held{})
 			timers, procedures := r.Pending()
 			equal(t, []int{timers, procedures}, []int{0, 0})
+			if m.miscounted {
+				r.ue.On()
+				r.sleep(15 * time.Minute) // past T3502
+			}
 			r.do(r.ue.On())
 			r.pings(lab.PingOptions{})
 		})
