@@ -53,14 +53,14 @@ func (e *ENB) onS1(mme *ran.Core, ue string, m proto.Message) {
 			e.onHandoverRequest(mme, ue, m)
 		} else { // TS 36.413 §10.6: the identity is in use
 			mme.Send(ue, &s1ap.ErrorIndication{MME: &m.MME, Cause: s1ap.CauseUnknownMMEUEID})
-			forget(mme, &m.MME, nil)
+			mme.Forget(nil, new(ran.CoreID(m.MME)))
 		}
 	case *s1ap.Paging:
 		e.onPaging(ue, m)
 	case *s1ap.ErrorIndication:
 		e.Problem("the MME reports an error: %v", m.Cause)
 		if m.Cause == s1ap.CauseUnknownMMEUEID || m.Cause == s1ap.CauseUnknownENBUEID || m.Cause == s1ap.CauseUnknownUEIDPair {
-			forget(mme, m.MME, m.ENB)
+			mme.ForgetEach(ran.IDOf[ran.ID](m.ENB), ran.IDOf[ran.CoreID](m.MME))
 		}
 	default:
 		onManagement(mme, ue, m)
@@ -80,16 +80,10 @@ func onUEMessage(mme *ran.Core, ue string, m s1ap.UEMessage) {
 	}
 	if c == nil {
 		mme.Send(ue, complaint)
-		forget(mme, complaint.MME, complaint.ENB)
+		mme.ForgetEach(ran.IDOf[ran.ID](complaint.ENB), ran.IDOf[ran.CoreID](complaint.MME))
 		return
 	}
 	c.Procedures.(*connection).onS1(m)
-}
-
-// forget releases locally the connections that have either identity.
-func forget(mme *ran.Core, remote *s1ap.MMEUEID, own *s1ap.ENBUEID) {
-	mme.Forget(nil, ran.IDOf[ran.CoreID](remote))
-	mme.Forget(ran.IDOf[ran.ID](own), nil)
 }
 
 func misplaced(mme *ran.Core, ue string, m proto.Message) {

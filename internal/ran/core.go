@@ -231,6 +231,13 @@ func (c *Core) Forget(id *ID, core *CoreID) {
 	}
 }
 
+// ForgetEach ends the connection of each identity, since two that do not go together may name two (TS 38.413 and
+// TS 36.413 §10.6).
+func (c *Core) ForgetEach(id *ID, core *CoreID) {
+	c.Forget(nil, core)
+	c.Forget(id, nil)
+}
+
 // ForgetAll ends every connection with the core.
 func (c *Core) ForgetAll() { c.each((*Connection).ReleaseRadio) }
 

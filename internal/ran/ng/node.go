@@ -60,7 +60,7 @@ func (n *Node) onN2(amf *ran.Core, ue string, m proto.Message) {
 	case *ngap.ErrorIndication:
 		n.Problem("the AMF reports an error: %v", m.Cause)
 		if m.Cause == ngap.CauseUnknownLocalUEID || m.Cause == ngap.CauseInconsistentRemoteUEID {
-			forget(amf, m.AMF, m.RAN)
+			amf.ForgetEach(ran.IDOf[ran.ID](m.RAN), ran.IDOf[ran.CoreID](m.AMF))
 		}
 	case ngap.UEMessage:
 		onUEMessage(amf, ue, m)
@@ -86,13 +86,7 @@ func onUEMessage(amf *ran.Core, ue string, m ngap.UEMessage) {
 		complaint.Cause = ngap.CauseInconsistentRemoteUEID
 	}
 	amf.Send(ue, complaint)
-	forget(amf, complaint.AMF, complaint.RAN)
-}
-
-// forget releases locally the connections that have either identity.
-func forget(amf *ran.Core, remote *ngap.AMFUEID, own *ngap.RANUEID) {
-	amf.Forget(nil, ran.IDOf[ran.CoreID](remote))
-	amf.Forget(ran.IDOf[ran.ID](own), nil)
+	amf.ForgetEach(ran.IDOf[ran.ID](complaint.RAN), ran.IDOf[ran.CoreID](complaint.AMF))
 }
 
 func misplaced(amf *ran.Core, ue string, m proto.Message) {
