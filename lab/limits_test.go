@@ -9,7 +9,6 @@ import (
 
 	"github.com/cellrig/cellrig/internal/testenv"
 	"github.com/cellrig/cellrig/lab"
-	"github.com/cellrig/cellrig/lab/labtest"
 	"github.com/cellrig/cellrig/proto"
 	"github.com/cellrig/cellrig/proto/ident"
 	"github.com/cellrig/cellrig/proto/nas5gs"
@@ -20,12 +19,6 @@ import (
 	"github.com/cellrig/cellrig/proto/s1ap"
 	"github.com/cellrig/cellrig/proto/sipmsg"
 )
-
-// unrecorded returns a started network of whose events nothing is kept.
-func unrecorded(t *testing.T, yaml string) *rig {
-	n := labtest.Start(t, yaml)
-	return &rig{Network: n, t: t, ue: n.UEs()[0]}
-}
 
 // flood opens connections and answers nothing. It returns how many the core has refused.
 func (p *stranger) flood(count int) (refused int) {
@@ -48,7 +41,7 @@ func TestAFloodOfHalfOpenConnectionsIsRefusedAndSparesOtherStations(t *testing.T
 			return
 		}
 		const limit = 16384
-		r := unrecorded(t, s.cells+oneSession)
+		r := quiet(t, s.cells+oneSession, lab.Options{Virtual: true})
 		p := r.stranger(s).join(9)
 		equal(t, p.flood(2*limit), limit)
 		equal(t, get(r, r.Status()).Held.CoreConnections, limit+1)
@@ -85,7 +78,7 @@ func TestAFloodOfHalfOpenConnectionsIsRefusedAndSparesOtherStations(t *testing.T
 func TestTenTimesTheHalfOpenConnectionsTakeTenTimesTheMemory(t *testing.T) {
 	eachSystem(t, func(t *testing.T, s system) {
 		allocated := func(count int) uint64 {
-			r := unrecorded(t, s.cells+oneSession)
+			r := quiet(t, s.cells+oneSession, lab.Options{Virtual: true})
 			p := r.stranger(s).join(9)
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
@@ -106,7 +99,7 @@ func TestAssociationsThatNeverSetUpAreClosed(t *testing.T) {
 		return
 	}
 	eachSystem(t, func(t *testing.T, s system) {
-		r := unrecorded(t, s.cells+oneSession)
+		r := quiet(t, s.cells+oneSession, lab.Options{Virtual: true})
 		joined := r.stranger(s).join(9)
 		var silent []*stranger
 		for range 1024 + 100 {
@@ -125,7 +118,7 @@ func TestStationsPastTheLimitAreTurnedAway(t *testing.T) {
 		return
 	}
 	eachSystem(t, func(t *testing.T, s system) {
-		r := unrecorded(t, s.cells+oneSession)
+		r := quiet(t, s.cells+oneSession, lab.Options{Virtual: true})
 		var last *stranger
 		setup := r.stranger(s).join(0).setupAs(0)
 		for id := range uint32(16384 - 1) {

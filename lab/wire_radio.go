@@ -153,7 +153,12 @@ func (n *Network) frequencies(rat config.RAT) (all []uint32) {
 // addStation builds a base station, unless it has no cell or no core.
 func (n *Network) addStation(own stationConfig, build func(*station, ran.Config) error) (err error) {
 	c, s := n.config, &station{}
-	cells := slices.DeleteFunc(slices.Clone(n.cells), func(cell *Cell) bool { return cmp.Or(cell.config.GNB, cell.config.ENB, cell.config.N3IWF) != own.name })
+	var cells []int // their places in n.cells
+	for order, cell := range n.cells {
+		if cmp.Or(cell.config.GNB, cell.config.ENB, cell.config.N3IWF) == own.name {
+			cells = append(cells, order)
+		}
+	}
 	kind, app, outside := "amf", link.N2, c.Core.AMFs
 	if own.lte {
 		kind, app, outside = "mme", link.S1, c.Core.MMEs
@@ -169,9 +174,9 @@ func (n *Network) addStation(own stationConfig, build func(*station, ran.Config)
 		MaxConnections: own.maxConnections, Ciphering: c.Security.Ciphering, Integrity: c.Security.Integrity, Emergency: n.takesEmergency(),
 		Neighbours: &n.neighbours,
 	}
-	for i, cell := range cells {
-		cell.station = s
-		common.Cells = append(common.Cells, cellOf(cell.config, slices.Index(n.cells, cell), uint16(i+1)))
+	for i, order := range cells {
+		n.cells[order].station = s
+		common.Cells = append(common.Cells, cellOf(n.cells[order].config, order, uint16(i+1)))
 	}
 	s.node = n.newNode(own.name, own.address, 256+len(n.stations))
 	switch {
