@@ -42,22 +42,17 @@ var deterministic = append([]string{
 type goPackage struct {
 	ImportPath, Dir, Export string
 	GoFiles, Imports        []string
-	ImportMap               map[string]string
 }
 
-var listed = sync.OnceValues(func() ([]goPackage, error) { return goList(nil, "-export") })
-
-func goList(env []string, flags ...string) (all []goPackage, err error) {
-	cmd := exec.Command("go", slices.Concat([]string{"list", "-deps", "-json=ImportPath,Dir,Export,GoFiles,Imports,ImportMap"}, flags, []string{module + "..."})...)
-	cmd.Env = append(os.Environ(), env...)
-	out, err := cmd.Output()
+var listed = sync.OnceValues(func() (all []goPackage, err error) {
+	out, err := exec.Command("go", "list", "-deps", "-export", "-json=ImportPath,Dir,Export,GoFiles,Imports", module+"...").Output()
 	for d := json.NewDecoder(bytes.NewReader(out)); err == nil && d.More(); {
 		var p goPackage
 		err = d.Decode(&p)
 		all = append(all, p)
 	}
 	return all, err
-}
+})
 
 func packages(t *testing.T) []goPackage {
 	all, err := listed()
